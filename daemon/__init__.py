@@ -1,0 +1,1 @@
+"""Everything that has state or a user."""

@@ -1,0 +1,27 @@
+"""The `gearwatch` command: wires the subcommands together."""
+
+import sys
+
+import typer
+
+from gearwatch.daemon.errors import UserError
+
+app = typer.Typer(
+    help="Gearbox reliability, remaining life and mission risk for a wind park, from its SCADA exports.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+study = typer.Typer(help="Design and decision studies.", no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(study, name="study")
+
+
+def main() -> None:
+    """Run the command line, and show a user's error without a traceback."""
+    try:
+        app(prog_name="gearwatch")
+    except UserError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_code)

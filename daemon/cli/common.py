@@ -1,0 +1,33 @@
+"""Options and output that the commands share."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+DEFAULT_CONFIG = Path("park.toml")
+
+ConfigOption = Annotated[Path, typer.Option("--config", "-c", help="The park's settings.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", "-o", help="Draw the result to this .png, .svg or .pdf file.")
+]
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """A console that shows names as they are, never as markup, and does not squeeze tables into a pipe's 80 columns."""
+    from rich.console import Console
+
+    terminal = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not terminal.is_terminal:
+        terminal.width = max(terminal.width, 160)
+    return terminal
+
+
+def print_json(document: object) -> None:
+    """Print strict JSON: an infinite value must have become None."""
+    print(json.dumps(document, indent=2, allow_nan=False))

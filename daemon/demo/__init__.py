@@ -1,0 +1,1 @@
+"""A synthetic park that keeps producing data."""

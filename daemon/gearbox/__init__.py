@@ -1,0 +1,1 @@
+"""Gearbox files and presets, resolved into components with life laws."""

@@ -1,0 +1,1 @@
+"""From the daily ledger to reliability, remaining life and mission risk."""

@@ -1,0 +1,1 @@
+"""park.toml, and what all settings files share."""

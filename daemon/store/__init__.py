@@ -1,0 +1,1 @@
+"""The SQLite state: samples, ledger, results and the record of files read."""

@@ -1,0 +1,1 @@
+"""From exports to stored samples, and from stored samples to the daily ledger."""

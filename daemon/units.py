@@ -1,0 +1,37 @@
+"""Units of time, and times as people read them."""
+
+import math
+from datetime import UTC, datetime, timedelta
+
+HOUR_S = 3600
+DAY_S = 24 * HOUR_S
+YEAR_S = 365.25 * DAY_S
+SECOND_US = 1_000_000
+DAY_US = DAY_S * SECOND_US
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def to_us(moment: datetime) -> int:
+    """Microseconds since 1970 UTC."""
+    return (moment - _EPOCH) // timedelta(microseconds=1)
+
+
+def from_us(moment_us: int) -> datetime:
+    """The UTC time that is so many microseconds after 1970."""
+    return _EPOCH + timedelta(microseconds=moment_us)
+
+
+def years_and_days(seconds: float | None) -> str:
+    """A length of time such as "5 y 240 d". None stands for a time without end."""
+    if seconds is None or math.isinf(seconds):
+        return "unlimited"
+    years, rest = divmod(seconds, YEAR_S)
+    if years >= 1000:
+        return "over 1000 y"
+    if years >= 100:
+        return f"{years:.0f} y"
+    days = f"{rest // DAY_S:.0f} d"
+    if years:
+        return f"{years:.0f} y {days}"
+    return days if rest >= DAY_S else f"{rest / HOUR_S:.1f} h"
