@@ -1,0 +1,82 @@
+"""How to read a source's files: its settings, once they have been checked."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import timedelta, timezone, tzinfo
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+TURBINE = "{turbine}"
+"""Stands for a turbine's id in the name of a column or a tag."""
+
+POWER_UNITS = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
+TORQUE_UNITS = {"Nm": 1e-3, "kNm": 1.0, "MNm": 1e3}
+SPEED_UNITS = {"rpm": 1.0, "rad/s": 30 / math.pi}
+TEMPERATURE_UNITS = {"degC": 1.0, "degF": 5 / 9, "K": 1.0}
+UNIT_SCALES = POWER_UNITS | TORQUE_UNITS | SPEED_UNITS | TEMPERATURE_UNITS
+UNIT_ZEROS = {"degF": 32.0, "K": 273.15}
+"""A signal is (value - zero) × scale."""
+
+EPOCH_UNITS_US = {"epoch_s": 1e6, "epoch_ms": 1e3, "epoch_us": 1.0, "epoch_ns": 1e-3}
+NUMBER_FORMATS = (*EPOCH_UNITS_US, "spreadsheet", "seconds")
+"""The values of `time_format` for times that are numbers."""
+
+DateOrder = Literal["day-first", "month-first"]
+
+_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(0?\d|1[0-4])(?::?([0-5]\d))?")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Where one of `SIGNALS` stands: a column's name, or a historian's tag."""
+
+    signal: str
+    name: str
+    unit: str
+    required: bool = True
+
+
+@dataclass(frozen=True)
+class ReadSpec:
+    """All that decides what a file gives. docs/sources.md explains each setting."""
+
+    time_column: str
+    columns: tuple[Column, ...]
+    timezone: str
+    stamp: Literal["start", "end"]
+    interval_us: int
+
+    date_column: str | None = None
+    time_format: str | None = None
+    date_order: DateOrder | None = None
+    start_us: int | None = None
+
+    turbine_column: str | None = None
+    turbine_preamble: str | None = None
+    turbine_pattern: str | None = None
+    turbine: str | None = None
+    rename: tuple[tuple[str, str], ...] = ()
+
+    tag_column: str | None = None
+    value_column: str | None = None
+    separate_tables: bool = False
+
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header_line: int | None = None
+    sheet: str | None = None
+    missing: tuple[float | str, ...] = ()
+
+
+def zone_named(name: str) -> tzinfo:
+    """The zone that "UTC", an offset such as "+01:00" or a name such as "Europe/Berlin" stands for."""
+    if name.upper() in ("UTC", "GMT", "Z"):
+        return timezone(timedelta(0))
+    if offset := _OFFSET.fullmatch(name):
+        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"{name!r} is not a time zone") from None
