@@ -10,14 +10,18 @@ from gearwatch.kernels.laws import BearingLaw, Lubrication
 
 KAPPA_RANGE = (0.1, 4.0)
 KAPPA_BANDS = (0.4, 1.0)
-"""Where the constants of a_ISO change."""
+"""Where the constants B and c of a_ISO change."""
+KAPPA_EXPONENTS = (0.054381, 0.19087, 0.071739)
+"""The constant c in each band."""
+CONTAMINATION_EXPONENT = 0.68
 FAST_RPM = 1000.0
 """Where the rated viscosity changes its formula, and steps by 2.3 %."""
+SPEED_EXPONENTS = (0.83, 0.5)
+"""Of the rated viscosity, below that speed and from it on."""
 MAX_LOAD_RATIO = 5.0
 A_ISO_RANGE = (0.1, 50.0)
-
-_KAPPA_EXPONENTS = np.array([0.054381, 0.19087, 0.071739])
-_ZERO_CELSIUS_K = 273.15
+ZERO_CELSIUS_K = 273.15
+VISCOSITY_OFFSET = 0.7
 
 
 class Contact(NamedTuple):
@@ -50,36 +54,52 @@ def contact(*, ball: bool) -> Contact:
     return BALL if ball else ROLLER
 
 
+def viscosity_line(viscosity_40c: float, viscosity_100c: float) -> tuple[float, float]:
+    """The intercept and slope of ASTM D341's straight line: log2 log2(ν + 0.7) over log2 of the temperature in K."""
+    at_40c, at_100c = (math.log2(math.log2(nu + VISCOSITY_OFFSET)) for nu in (viscosity_40c, viscosity_100c))
+    slope = (at_100c - at_40c) / math.log2((100 + ZERO_CELSIUS_K) / (40 + ZERO_CELSIUS_K))
+    return at_40c - slope * math.log2(40 + ZERO_CELSIUS_K), slope
+
+
 def viscosity_at(temperature_c: Floats | float, viscosity_40c: float, viscosity_100c: float) -> Floats:
-    """Kinematic viscosity in mm²/s by ASTM D341: log log(ν + 0.7) is straight over the log of absolute temperature."""
-    log_40c, log_100c = math.log(viscosity_40c + 0.7), math.log(viscosity_100c + 0.7)
-    slope = math.log(log_100c / log_40c) / math.log((100 + _ZERO_CELSIUS_K) / (40 + _ZERO_CELSIUS_K))
-    relative_temperature = np.add(temperature_c, _ZERO_CELSIUS_K) / (40 + _ZERO_CELSIUS_K)
-    viscosity: Floats = np.exp(log_40c * relative_temperature**slope) - 0.7
+    """Kinematic viscosity in mm²/s, by ASTM D341."""
+    intercept, slope = viscosity_line(viscosity_40c, viscosity_100c)
+    viscosity: Floats = np.exp2(np.exp2(intercept + slope * np.log2(temperature_c + ZERO_CELSIUS_K))) - VISCOSITY_OFFSET
     return viscosity
+
+
+def rated_viscosities(speed_rpm: Floats | float, pitch_diameter_mm: float) -> tuple[Floats, Floats]:
+    """ν1 by the formula for slow bearings and by that for fast ones."""
+    slow, fast = SPEED_EXPONENTS
+    size = math.sqrt(pitch_diameter_mm)
+    with np.errstate(divide="ignore"):
+        return 45000 / size / np.power(speed_rpm, slow), 4500 / size / np.power(speed_rpm, fast)
 
 
 def rated_viscosity(speed_rpm: Floats | float, pitch_diameter_mm: float) -> Floats:
     """The viscosity ν1 in mm²/s that a bearing needs for a full film. Infinite at rest."""
-    with np.errstate(divide="ignore"):
-        slow, fast = 45000 * np.power(speed_rpm, -0.83), 4500 / np.sqrt(speed_rpm)
-    return np.where(np.less(speed_rpm, FAST_RPM), slow, fast) / math.sqrt(pitch_diameter_mm)
+    return np.where(np.less(speed_rpm, FAST_RPM), *rated_viscosities(speed_rpm, pitch_diameter_mm))[()]
+
+
+def contamination_terms(pitch_diameter_mm: float, constants: tuple[float, float]) -> tuple[float, float]:
+    """The `growth` and `ceiling` in eC = min(growth · κ^0.68, 1) · ceiling."""
+    c1, c2 = constants
+    return c1 * math.pow(pitch_diameter_mm, 0.55), max(1 - c2 / math.cbrt(pitch_diameter_mm), 0.0)
 
 
 def contamination_factor(kappa: Floats | float, pitch_diameter_mm: float, constants: tuple[float, float]) -> Floats:
     """The factor eC, from the constants c1 and c2 of the oil's cleanliness."""
-    c1, c2 = constants
-    film = np.minimum(c1 * pitch_diameter_mm**0.55 * np.clip(kappa, *KAPPA_RANGE) ** 0.68, 1.0)
-    factor: Floats = film * max(1 - c2 / pitch_diameter_mm ** (1 / 3), 0.0)
+    growth, ceiling = contamination_terms(pitch_diameter_mm, constants)
+    factor: Floats = np.minimum(growth * np.clip(kappa, *KAPPA_RANGE) ** CONTAMINATION_EXPONENT, 1.0) * ceiling
     return factor
 
 
-def film_term(kappa: Floats | float, *, ball: bool) -> Floats:
+def _film_term(kappa: Floats | float, *, ball: bool) -> Floats:
     """The part of a_ISO's bracket that depends on κ alone."""
     kind = contact(ball=ball)
     clamped = np.clip(kappa, *KAPPA_RANGE)
     band = (clamped >= KAPPA_BANDS[0]).astype(np.intp) + (clamped >= KAPPA_BANDS[1])
-    inner = kind.a - np.take(kind.b, band) * clamped ** -_KAPPA_EXPONENTS[band]
+    inner = kind.a - np.take(kind.b, band) * clamped ** -np.take(KAPPA_EXPONENTS, band)
     # The standard's rounded constants leave it a hair below 0 at κ = 0.1, where a_ISO is meant to be 0.1.
     term: Floats = np.maximum(inner, 0.0) ** kind.film_exponent
     return term
@@ -89,13 +109,13 @@ def life_modification(kappa: Floats | float, load_ratio: Floats | float, *, ball
     """a_ISO, from the viscosity ratio and `load_ratio` = eC · Cu / P."""
     kind = contact(ball=ball)
     least, most = A_ISO_RANGE
-    bracket = 1 - film_term(kappa, ball=ball) * np.minimum(load_ratio, MAX_LOAD_RATIO) ** kind.load_exponent
+    bracket = 1 - _film_term(kappa, ball=ball) * np.minimum(load_ratio, MAX_LOAD_RATIO) ** kind.load_exponent
     # At light load the bracket passes through 0, long after a_ISO has reached its cap.
     a_iso: Floats = np.minimum(least * np.maximum(bracket, 0.1) ** -kind.slope, most)
     return a_iso
 
 
-def running_viscosity(lubrication: Lubrication, oil_temperature_c: Floats | float) -> Floats:
+def _running_viscosity(lubrication: Lubrication, oil_temperature_c: Floats | float) -> Floats:
     """The oil's viscosity at the measured temperature, or at its assumed one where that is NaN."""
     temperature_c = np.where(np.isnan(oil_temperature_c), lubrication.temperature_c, oil_temperature_c)
     return viscosity_at(temperature_c, lubrication.viscosity_40c, lubrication.viscosity_100c)
@@ -123,7 +143,7 @@ def operating_point(
         ones = np.ones_like(basic_hours)[()]
         return OperatingPoint(ones * math.nan, ones * math.nan, ones, basic_hours)
     needed = rated_viscosity(law.speed_rpm * speed, oil.pitch_diameter_mm)
-    kappa = running_viscosity(oil, oil_temperature_c) / needed
+    kappa = _running_viscosity(oil, oil_temperature_c) / needed
     contamination = contamination_factor(kappa, oil.pitch_diameter_mm, oil.contamination)
     load_kn = np.maximum(law.load_kn * torque, 1e-100)  # Without load the ratio is at its cap, or 0 with eC.
     a_iso = life_modification(kappa, contamination * oil.fatigue_limit_kn / load_kn, ball=law.ball)
