@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from gearwatch.kernels.gear_forces import MeshForce
 from gearwatch.kernels.laws import Law
 
 
@@ -19,6 +20,30 @@ class Component:
     stage: str | None = None
     element_class: str = "A1"
     """The class in VDMA 23904."""
+    part: str | None = None
+    """The gear, where this is its flank or its root."""
+    stated_reliability: float | None = None
+    """Of one unit at the design life, where that is all that is known of it."""
+    speed_rpm: float | None = None
+    """At rated speed, where it is known. A planet's is relative to its carrier."""
+    cycles_per_hour: float | None = None
+    """The load cycles of a gear's tooth at rated speed, where they are known."""
+    radial_load_kn: float | None = None
+    """On a bearing at rated torque, as is `axial_load_kn`."""
+    axial_load_kn: float | None = None
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What follows from a stage's teeth and size at rated torque and speed."""
+
+    name: str
+    kind: str
+    ratio: float
+    output_speed_rpm: float
+    output_torque_knm: float
+    force: MeshForce | None
+    """In one mesh, where the stage's size is known."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +61,9 @@ class Gearbox:
     preset: str | None = None
     not_covered: tuple[str, ...] = ()
     """The failure modes that its figures leave out."""
+    stages: tuple[Stage, ...] = ()
+    """The stages whose geometry is known."""
+    design_life_years: float = 20.0
 
     @property
     def rated_power_kw(self) -> float:

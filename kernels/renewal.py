@@ -1,0 +1,31 @@
+"""The renewal function: how many replacements to expect when each failed unit makes way for a new one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gearwatch.kernels.arrays import Floats
+
+_STEPS = 2000
+_MOST_LIVES = 40
+"""The grid spans at most this many median lives, so that each life has 50 steps or more."""
+
+
+def expected_renewals(failure_probability: Callable[[Floats], Floats], times: Floats) -> Floats:
+    """M(t) = F(t) + ∫ F(t - x) dM(x), for the life distribution F, by the midpoint rule of Xie (1989)."""
+    span = float(times.max())
+    while failure_probability(np.array([span / _MOST_LIVES]))[0] > 0.5:
+        span /= 2
+    grid, step = np.linspace(0, span, _STEPS + 1, retstep=True)
+    failed = failure_probability(grid)
+    failed_midway = failure_probability(grid[1:] - step / 2)
+
+    renewals, added = np.zeros(_STEPS + 1), np.zeros(_STEPS + 1)
+    for i in range(1, _STEPS + 1):
+        from_earlier = added[1:i] @ failed_midway[i - 1 : 0 : -1]
+        added[i] = (failed[i] + from_earlier - renewals[i - 1]) / (1 - failed_midway[0])
+        renewals[i] = renewals[i - 1] + added[i]
+
+    # After so many lives, replacements come at a steady one per mean life.
+    mean_life = step * np.sum(1 - failed_midway)
+    return np.asarray(np.interp(times, grid, renewals) + np.maximum(times - span, 0) / mean_life)
