@@ -9,6 +9,9 @@ YEAR_S = 365.25 * DAY_S
 SECOND_US = 1_000_000
 DAY_US = DAY_S * SECOND_US
 
+# Before and after every time that can occur.
+BEGINNING_US, END_US = -(2**62), 2**62
+
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -35,3 +38,13 @@ def years_and_days(seconds: float | None) -> str:
     if years:
         return f"{years:.0f} y {days}"
     return days if rest >= DAY_S else f"{rest / HOUR_S:.1f} h"
+
+
+def iso_time(moment_us: int) -> str:
+    """A time as ISO 8601 in UTC, such as "2021-07-01T00:00:00Z"."""
+    return from_us(moment_us).isoformat().replace("+00:00", "Z")
+
+
+def time_us(iso: str) -> int:
+    """The inverse of `iso_time`."""
+    return to_us(datetime.fromisoformat(iso))

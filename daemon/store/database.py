@@ -1,0 +1,168 @@
+"""The state file: opening it, its format version, its one writer, and its transactions."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from importlib import resources
+from pathlib import Path
+
+from gearwatch.daemon.errors import StateError, UserError
+
+FORMAT_VERSION = 1
+STATE_FILE = "gearwatch.sqlite"
+_LOCK_FILE = "writer.lock"
+OWN_FILES = (STATE_FILE, _LOCK_FILE)
+"""How the names of the files in state_dir begin."""
+
+_APPLICATION_ID = int.from_bytes(b"GEAR")
+_MOST_BYTES_CHECKED = 256 * 2**20  # A larger file would delay the start; its damage shows when the page is read.
+
+
+class DamagedError(Exception):
+    """Something in the state file is not what was written there."""
+
+
+class NoStateError(UserError):
+    """Nothing has been stored yet."""
+
+
+@contextmanager
+def reading(state_dir: Path) -> Iterator[sqlite3.Connection]:
+    """A read-only view of the last commit, also while the daemon writes."""
+    path = state_dir / STATE_FILE
+    with explained(path):
+        if not path.exists():
+            raise NoStateError(f"{path}: nothing is stored yet. Run `gearwatch ingest` or `gearwatch run` first.")
+        with closing(_open_read_only(path)) as db:
+            db.execute("BEGIN")
+            _check_format(db, path)
+            yield db
+
+
+class Writer:
+    """The one connection that may write a state. It may be handed from thread to thread."""
+
+    def __init__(self, state_dir: Path) -> None:
+        self.path = state_dir / STATE_FILE
+        with explained(self.path):
+            state_dir.mkdir(parents=True, exist_ok=True)
+            self._lock = _take_lock(state_dir)
+            try:
+                self.db = _open_for_writing(self.path)
+            except BaseException:
+                self._lock.close()
+                raise
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """Everything in the block is stored, or nothing."""
+        with explained(self.path):
+            self.db.execute("BEGIN IMMEDIATE")
+            try:
+                yield self.db
+                self.db.commit()
+            finally:
+                self.db.rollback()
+
+    def close(self) -> None:
+        """Let another process write."""
+        self.db.close()
+        self._lock.close()
+
+
+@contextmanager
+def savepoint(db: sqlite3.Connection) -> Iterator[None]:
+    """Undo the block's writes if it raises, and leave the transaction open."""
+    db.execute("SAVEPOINT step")
+    try:
+        yield
+    except BaseException:
+        if db.in_transaction:  # SQLite ends the transaction itself when the disk is full.
+            db.execute("ROLLBACK TO step")
+        raise
+    finally:
+        if db.in_transaction:
+            db.execute("RELEASE step")
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turn a failure of the state file into a message with a remedy."""
+    try:
+        yield
+    except (sqlite3.OperationalError, OSError) as error:
+        raise StateError(
+            f"{path}: {getattr(error, 'strerror', None) or error}. Check the free space and the permissions of "
+            "state_dir, which must be on a local disk. What was stored is kept."
+        ) from error
+    except (sqlite3.DatabaseError, DamagedError) as error:
+        raise StateError(
+            f"{path}: the state is damaged ({str(error)[:200]}), and has been left as it is. Restore a backup, or "
+            "move the folder aside to start again from the exports that are still on disk."
+        ) from error
+
+
+def _open_read_only(path: Path) -> sqlite3.Connection:
+    # Reading a WAL database creates two files beside it. Where we may not, and no writer has, nothing can change.
+    at_rest = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
+    mode = "immutable=1" if at_rest else "mode=ro"
+    return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, isolation_level=None)
+
+
+def _check_format(db: sqlite3.Connection, path: Path) -> None:
+    (application,) = db.execute("PRAGMA application_id").fetchone()
+    (version,) = db.execute("PRAGMA user_version").fetchone()
+    if application != _APPLICATION_ID or version < 1:
+        raise DamagedError("it is empty, or no gearwatch state")
+    if version > FORMAT_VERSION:
+        raise StateError(
+            f"{path}: the state has format version {version}, from a newer gearwatch; this one reads up to version "
+            f"{FORMAT_VERSION}. The file has been left as it is. Upgrade gearwatch, or restore an older backup."
+        )
+
+
+def _take_lock(state_dir: Path) -> sqlite3.Connection:
+    """An exclusive SQLite transaction is a lock that works on every system and ends with its process."""
+    lock = sqlite3.connect(state_dir / _LOCK_FILE, timeout=0, isolation_level=None, check_same_thread=False)
+    try:
+        lock.execute("PRAGMA journal_mode = OFF")
+        lock.execute("BEGIN EXCLUSIVE")
+    except sqlite3.Error as error:
+        lock.close()
+        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+            raise
+        raise StateError(
+            f"{state_dir}: another gearwatch process is already writing this state, and holds its lock. Stop that "
+            "one first, or choose another state_dir. `gearwatch status` and `backup` work while it runs."
+        ) from None
+    return lock
+
+
+def _open_for_writing(path: Path) -> sqlite3.Connection:
+    if not path.exists():
+        _create(path)
+    with reading(path.parent) as db:
+        if path.stat().st_size <= _MOST_BYTES_CHECKED:
+            (verdict,) = db.execute("PRAGMA quick_check(1)").fetchone()
+            if verdict != "ok":
+                raise DamagedError(" ".join(verdict.split()))
+    db = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+    db.execute("PRAGMA journal_mode = WAL")
+    db.execute("PRAGMA synchronous = FULL")  # An export may be gone by the time a power cut undoes its commit.
+    db.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
+    return db
+
+
+def _create(path: Path) -> None:
+    """Build the file under another name, so that an empty state file is always a damaged one."""
+    draft = Path(f"{path}.new")
+    for leftover in (draft, f"{draft}-journal", f"{path}-wal", f"{path}-shm"):
+        Path(leftover).unlink(missing_ok=True)
+    schema = resources.files("gearwatch.daemon.store").joinpath("schema.sql").read_text(encoding="utf-8")
+    with closing(sqlite3.connect(draft)) as db:
+        db.executescript(
+            f"BEGIN; PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};{schema}COMMIT;"
+        )
+        db.execute("PRAGMA journal_mode = WAL")
+    draft.replace(path)

@@ -1,0 +1,112 @@
+"""The record of the files that were read, refused or skipped."""
+
+import json
+import sqlite3
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from gearwatch.daemon.store.database import DamagedError
+
+Outcome = Literal["read", "refused", "skipped"]
+
+_COLUMNS = "path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, unfinished, details, id"
+_DETAILS = ("reason", "warnings", "rows", "producing_rows", "implausible_rows", "overwritten")
+
+
+@dataclass(frozen=True, slots=True)
+class FileRecord:
+    """What is known of one file under one set of reading settings."""
+
+    path: str
+    fingerprint: str
+    size: int = -1
+    seen_ns: int = 0
+    modified_ns: int = 0
+    bookmark: str | None = None
+    outcome: Outcome = "read"
+    unfinished: bool = False
+    """Whether to look at it again even if it does not change."""
+    reason: str | None = None
+    """Why it was refused or skipped."""
+    warnings: list[str] = field(default_factory=list)
+    rows: dict[str, int] = field(default_factory=dict)
+    """Its rows by outcome: "accepted", or why they were dropped."""
+    producing_rows: int = 0
+    implausible_rows: int = 0
+    overwritten: bool = False
+    """Whether the store may hold rows that it no longer has."""
+    id: int | None = None
+
+
+def records_of(db: sqlite3.Connection, path: str) -> list[FileRecord]:
+    """A file's records, under whatever settings it was read."""
+    return [_record(row) for row in db.execute(f"SELECT {_COLUMNS} FROM files WHERE path = ?", (path,))]
+
+
+def find_record(db: sqlite3.Connection, path: str, fingerprint: str) -> FileRecord | None:
+    """A file's record under some reading settings."""
+    return next((record for record in records_of(db, path) if record.fingerprint == fingerprint), None)
+
+
+def paths_read_with(db: sqlite3.Connection, fingerprint: str) -> dict[int, str]:
+    """By id, the files that have given rows under some reading settings."""
+    return dict(db.execute("SELECT id, path FROM files WHERE fingerprint = ? AND bookmark NOT NULL", (fingerprint,)))
+
+
+def any_read_with(db: sqlite3.Connection, fingerprint: str) -> bool:
+    """Whether some reading settings have ever worked."""
+    query = "SELECT 1 FROM files WHERE fingerprint = ? AND bookmark NOT NULL"
+    return db.execute(query, (fingerprint,)).fetchone() is not None
+
+
+def any_overwritten(db: sqlite3.Connection, fingerprint: str) -> bool:
+    """Whether a file has been overwritten while some reading settings applied."""
+    query = "SELECT 1 FROM files WHERE fingerprint = ? AND json_extract(details, '$.overwritten')"
+    return db.execute(query, (fingerprint,)).fetchone() is not None
+
+
+def save_record(db: sqlite3.Connection, record: FileRecord, previous: FileRecord | None = None) -> int:
+    """Store a record in the place of the previous one, and give its id."""
+    details = json.dumps({name: getattr(record, name) for name in _DETAILS})
+    cursor = db.execute(
+        f"INSERT OR REPLACE INTO files ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (
+            *(record.path, record.fingerprint, record.size, record.seen_ns, record.modified_ns, record.bookmark),
+            *(record.outcome, record.unfinished, details, record.id),
+        ),
+    )
+    _count_rows(db, added=record.rows, removed=previous.rows if previous else {})
+    assert cursor.lastrowid is not None
+    return cursor.lastrowid
+
+
+def delete_record(db: sqlite3.Connection, record: FileRecord) -> None:
+    """Remove a record whose rows have been withdrawn or detached."""
+    db.execute("DELETE FROM files WHERE id = ?", (record.id,))
+    _count_rows(db, added={}, removed=record.rows)
+
+
+def row_counts(db: sqlite3.Connection) -> dict[str, int]:
+    """The rows of all files by outcome, those of deleted files included."""
+    return {"accepted": 0} | dict(db.execute("SELECT outcome, rows FROM row_counts WHERE rows != 0"))
+
+
+def _count_rows(db: sqlite3.Connection, added: dict[str, int], removed: dict[str, int]) -> None:
+    change = Counter(added)
+    change.subtract(removed)
+    db.executemany(
+        "INSERT INTO row_counts VALUES (?, ?) ON CONFLICT (outcome) DO UPDATE SET rows = rows + excluded.rows",
+        change.items(),
+    )
+
+
+def _record(row: tuple[Any, ...]) -> FileRecord:
+    path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, unfinished, details, file = row
+    try:
+        more = json.loads(details)
+    except ValueError as error:
+        raise DamagedError(f"the record of {path} cannot be read") from error
+    return FileRecord(
+        path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, bool(unfinished), id=file, **more
+    )

@@ -1,0 +1,53 @@
+"""The stored results, which `status` and a restarted daemon show without computing anything."""
+
+import json
+import sqlite3
+from typing import Any
+
+from gearwatch.daemon.results import ParkReport, Status, TurbineResult
+from gearwatch.daemon.store.database import DamagedError
+
+
+def save_result(db: sqlite3.Connection, turbine: str, key: str, result: TurbineResult) -> None:
+    """Store a turbine's result. `key` is a digest of the settings that it follows from."""
+    db.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?)", (turbine, key, json.dumps(result, allow_nan=False)))
+
+
+def delete_result(db: sqlite3.Connection, turbine: str) -> None:
+    """Remove the result of a turbine that has neither samples nor settings."""
+    db.execute("DELETE FROM results WHERE turbine = ?", (turbine,))
+
+
+def result_keys(db: sqlite3.Connection) -> dict[str, str]:
+    """Every turbine, with the key of its result."""
+    return dict(db.execute("SELECT turbine, key FROM results ORDER BY turbine"))
+
+
+def save_report(db: sqlite3.Connection, report: ParkReport) -> None:
+    """Store all but the turbines."""
+    db.execute("INSERT OR REPLACE INTO park VALUES (1, ?)", (json.dumps(report, allow_nan=False),))
+
+
+def load_report(db: sqlite3.Connection) -> ParkReport | None:
+    """All but the turbines, if there was a commit."""
+    row = db.execute("SELECT document FROM park").fetchone()
+    return None if row is None else _parse(row[0])
+
+
+def load_results(db: sqlite3.Connection) -> dict[str, TurbineResult]:
+    """The turbines' results, by name."""
+    rows = db.execute("SELECT turbine, document FROM results ORDER BY turbine")
+    return {turbine: _parse(document) for turbine, document in rows}
+
+
+def load_status(db: sqlite3.Connection) -> Status | None:
+    """The results of the last commit, if there was one."""
+    report = load_report(db)
+    return None if report is None else Status(**report, turbines=load_results(db))
+
+
+def _parse(document: str) -> Any:
+    try:
+        return json.loads(document)
+    except ValueError as error:
+        raise DamagedError("a stored result cannot be read") from error

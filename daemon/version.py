@@ -1,0 +1,3 @@
+"""The version of gearwatch."""
+
+VERSION = "0.1.0"
