@@ -1,1 +1,1 @@
-"""park.toml, and what all settings files share."""
+"""What settings files share, and the tables that park.toml is made of."""

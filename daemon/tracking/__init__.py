@@ -1,1 +1,1 @@
-"""From exports to stored samples, and from stored samples to the daily ledger."""
+"""The one writer's work: reading exports, and keeping ledgers and results in step with them."""

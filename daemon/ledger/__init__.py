@@ -1,0 +1,1 @@
+"""From stored samples to the daily ledger, and its running totals."""

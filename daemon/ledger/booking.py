@@ -1,0 +1,127 @@
+"""Turning samples into ledger entries."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from gearwatch.daemon.ledger.loads import Operation, Stretches, speed_curve, stretches
+from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
+from gearwatch.daemon.store.ledgers import Entries
+from gearwatch.daemon.store.rows import Rows
+from gearwatch.daemon.units import DAY_US, HOUR_S, SECOND_US
+from gearwatch.kernels import operation
+from gearwatch.kernels.arrays import Bools, Floats, Ints
+from gearwatch.kernels.damage import DamageModel
+from gearwatch.kernels.loads import SpeedCurve
+from gearwatch.kernels.scatter import accumulate_scattered
+
+NEAR_RATED = 0.5
+RATIO_TOLERANCE = 0.03
+FROZEN_HOURS = 3
+
+_DEEPLY_NEGATIVE = -0.25  # A turbine's own consumption is a few per cent of its rated power at most.
+_GAP_TALLIES = {
+    operation.NO_LOAD: Tally.NO_LOAD,
+    operation.NO_SPEED: Tally.NO_SPEED,
+    operation.TORQUE_TOO_HIGH: Tally.TORQUE_TOO_HIGH,
+    operation.SPEED_TOO_HIGH: Tally.SPEED_TOO_HIGH,
+}
+
+_damage_model = lru_cache(maxsize=256)(DamageModel)
+
+
+def book(plan: LedgerPlan, rows: Rows, days: range) -> Entries:
+    """The entries for a run of days, given the samples of those days and the one before."""
+    edges_us = np.arange(days.start, days.stop + 1) * DAY_US
+    if cuts_us := [cut for cut in plan.cuts_us if edges_us[0] < cut < edges_us[-1]]:
+        edges_us = np.union1d(edges_us, cuts_us)
+    samples = Operation(rows, plan.gearbox)
+    measured = stretches(samples, edges_us)
+    values = np.zeros((len(edges_us) - 1, plan.columns))
+    values[:, plan.damage_columns], values[:, plan.scatter_columns], faulty = _damage(plan, measured)
+    _tally_time(values, plan, samples, measured)
+    sample_bounds = np.searchsorted(rows.start_us, edges_us)
+    _tally_samples(values, plan, samples, measured.sample[faulty], sample_bounds)
+
+    first_us, end_us = edges_us[:-1].copy(), edges_us[:-1].copy()
+    has_time = np.diff(measured.bounds) > 0
+    first_us[has_time] = measured.start_us[measured.bounds[:-1][has_time]]
+    end_us[has_time] = measured.end_us[measured.bounds[1:][has_time] - 1]
+    kept = has_time | (np.diff(sample_bounds) > 0)
+    return Entries(edges_us[:-1][kept], first_us[kept], end_us[kept], values[kept])
+
+
+def accumulate(model: DamageModel, measured: Stretches, curve: SpeedCurve, factor: float = 1.0) -> tuple[Floats, Bools]:
+    """Each period's damage if torque were `factor` times as high, and the pieces whose statistics are faulty."""
+    loads, scatter = measured.loads._replace(torque=measured.loads.torque * factor), measured.scatter
+    if scatter is None:
+        return model.accumulate(loads, measured.bounds), np.zeros(len(loads.torque), dtype=np.bool_)
+    scatter = scatter._replace(std=scatter.std * factor, low=scatter.low * factor, high=scatter.high * factor)
+    return accumulate_scattered(model, loads, scatter, curve._replace(power=curve.power * factor), measured.bounds)
+
+
+def _damage(plan: LedgerPlan, measured: Stretches) -> tuple[Floats, Floats | float, Bools]:
+    model, curve = _damage_model(plan.laws), speed_curve(plan.gearbox)
+    damage, faulty = accumulate(model, measured, curve)
+    added = 0.0 if measured.scatter is None else damage - model.accumulate(measured.loads, measured.bounds)
+    others = [accumulate(model, measured, curve, factor)[0] for factor in plan.torque_factors[1:]]
+    return np.hstack([damage, *others]), added, faulty
+
+
+def _tally_time(values: Floats, plan: LedgerPlan, samples: Operation, measured: Stretches) -> None:
+    length_us = measured.end_us - measured.start_us
+    for tally, weight in (
+        (Tally.MEASURED_S, 1),
+        (Tally.NEAR_RATED_S, measured.loads.torque * measured.loads.speed >= NEAR_RATED),
+        (Tally.FROM_CURVE_S, samples.verdict[measured.sample] == operation.SPEED_FROM_CURVE),
+        (Tally.FROZEN_S, _frozen(samples)[measured.sample]),
+        (Tally.ENERGY_J, measured.power * (plan.gearbox.rated_power_kw * 1000)),
+    ):
+        values[:, tally] = _period_sums(length_us * weight, measured.bounds) / SECOND_US
+
+
+def _tally_samples(values: Floats, plan: LedgerPlan, samples: Operation, faulty: Ints, bounds: Ints) -> None:
+    faulty_statistics = np.zeros(len(samples.rows), dtype=np.bool_)
+    faulty_statistics[faulty] = True
+    marks: dict[Tally, Bools | Floats] = {
+        Tally.LOADED: (samples.verdict == operation.LOADED) | (samples.verdict == operation.SPEED_FROM_CURVE),
+        Tally.FAULTY_STATISTICS: faulty_statistics,
+        Tally.FAULTY_OIL: samples.faulty_oil,
+        Tally.DEEPLY_NEGATIVE: samples.power < _DEEPLY_NEGATIVE,
+        **{tally: samples.verdict == verdict for verdict, tally in _GAP_TALLIES.items()},
+    }
+    if {"rotor_speed_rpm", "generator_speed_rpm"} <= samples.rows.signals.keys():
+        rotor, generator = samples.share("rotor_speed_rpm"), samples.share("generator_speed_rpm")
+        both = marks[Tally.LOADED].astype(np.bool_) & (rotor > 0) & (generator > 0)
+        relative = np.divide(generator, rotor, out=np.ones_like(rotor), where=both)
+        other = np.abs(relative - 1) > RATIO_TOLERANCE
+        marks[Tally.BOTH_SPEEDS], marks[Tally.OTHER_RATIO] = both, other
+        marks[Tally.OTHER_RATIO_SUM] = other * np.minimum(relative * plan.gearbox.ratio, 1e6)
+    for tally, mark in marks.items():
+        if mark.any():
+            values[:, tally] = _period_sums(mark.astype(np.float64), bounds)
+
+
+def _frozen(samples: Operation) -> Bools:
+    """The samples in runs that repeat all their signals for hours. A standstill that reads all zeros is no such run.
+
+    A run ends at midnight, so that a day's entry depends on that day alone.
+    """
+    rows = samples.rows
+    same = (samples.power[1:] != 0) & ~np.isnan(samples.power[1:]) | (samples.torque[1:] > 0)
+    for signal in rows.signals.values():
+        same &= (signal[1:] == signal[:-1]) | (np.isnan(signal[1:]) & np.isnan(signal[:-1]))
+    if not same.any():
+        return np.zeros(len(rows), dtype=np.bool_)
+    same &= np.diff(rows.start_us // DAY_US) == 0
+    firsts = np.flatnonzero(np.concatenate([[True], ~same]))
+    counts = np.diff(firsts, append=len(rows))
+    lasting_us = np.add.reduceat(rows.interval_us, firsts)
+    return np.repeat((counts > 2) & (lasting_us >= FROZEN_HOURS * HOUR_S * SECOND_US), counts)
+
+
+def _period_sums(amounts: Floats | Ints, bounds: Ints) -> Floats:
+    sums = np.zeros(len(bounds) - 1)
+    filled = bounds[1:] > bounds[:-1]
+    sums[filled] = np.add.reduceat(amounts[: bounds[-1]], bounds[:-1][filled])
+    return sums

@@ -1,0 +1,75 @@
+"""Keeping the stored ledgers in step with the samples and the settings."""
+
+import sqlite3
+from collections.abc import Callable, Collection, Iterator
+
+from gearwatch.daemon.ledger.booking import book
+from gearwatch.daemon.ledger.loads import windows
+from gearwatch.daemon.ledger.plan import LedgerPlan, ledger_plans
+from gearwatch.daemon.ledger.totals import Totals
+from gearwatch.daemon.park.plan import TurbinePlan
+from gearwatch.daemon.store import ledgers
+from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore
+from gearwatch.daemon.units import BEGINNING_US, DAY_US
+
+_OPEN_DAYS = 3  # Most new data falls within so many days of a ledger's end.
+
+
+class LedgerKeeper:
+    """Recomputes the days that changed, and remembers the totals of the days that seldom do.
+
+    After a rollback its memory is wrong, so a new keeper must take over.
+    """
+
+    def __init__(self, db: sqlite3.Connection, samples: SampleStore, checkpoint: Callable[[], None]) -> None:
+        self._db = db
+        self._samples = samples
+        self._checkpoint = checkpoint
+        self._closed: dict[int, tuple[int, Totals]] = {}
+
+    def update(self, turbine: str, plan: TurbinePlan) -> list[Totals]:
+        """Bring a turbine's ledgers up to date, and give the totals of each chapter's ledger."""
+        changed = list(_runs(self._samples.changed_days.pop(turbine, ())))
+        wanted = {ledger.key: ledger for ledger in ledger_plans(plan)}
+        stored = self.drop(turbine, keep=wanted)
+        totals = {}
+        for key, ledger in wanted.items():
+            number = stored.get(key) or ledgers.create_ledger(self._db, turbine, key)
+            for days in changed if key in stored else [ALL_DAYS]:
+                self._recompute(turbine, number, ledger, days)
+            totals[key] = self._totals(number, ledger)
+        return [totals[ledger.key] for ledger in ledger_plans(plan)]
+
+    def drop(self, turbine: str, keep: Collection[str] = ()) -> dict[str, int]:
+        """Delete a turbine's ledgers but for some keys, and give the ids of those that are left."""
+        stored = ledgers.ledgers_of(self._db, turbine)
+        for key in stored.keys() - set(keep):
+            ledgers.delete_ledger(self._db, stored[key])
+            self._closed.pop(stored.pop(key), None)
+        return stored
+
+    def _recompute(self, turbine: str, number: int, ledger: LedgerPlan, days: range) -> None:
+        if number in self._closed and days.start * DAY_US < self._closed[number][0]:
+            del self._closed[number]
+        ledgers.delete_entries(self._db, number, days.start * DAY_US, days.stop * DAY_US)
+        for window, rows in windows(self._samples, turbine, days):
+            self._checkpoint()
+            ledgers.save_entries(self._db, number, book(ledger, rows, window))
+
+    def _totals(self, number: int, ledger: LedgerPlan) -> Totals:
+        until_us, closed = self._closed.get(number) or (BEGINNING_US, Totals.empty(ledger))
+        entries = ledgers.load_entries(self._db, number, ledger.columns, until_us)
+        if len(entries) > _OPEN_DAYS:
+            closed, entries = closed.plus(entries[:-_OPEN_DAYS]), entries[-_OPEN_DAYS:]
+            self._closed[number] = int(entries.start_us[0]), closed
+        return closed.plus(entries)
+
+
+def _runs(changed_days: Collection[int]) -> Iterator[range]:
+    """The runs of days to recompute. A changed day's last sample may reach into the next."""
+    days = sorted({*changed_days, *(day + 1 for day in changed_days)})
+    first = 0
+    for index, day in enumerate(days):
+        if index + 1 == len(days) or days[index + 1] > day + 1:
+            yield range(days[first], day + 1)
+            first = index + 1

@@ -1,0 +1,92 @@
+"""The sums over a ledger that a prognosis needs. They add up, so a poll need not read the whole history."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
+from gearwatch.daemon.store.ledgers import Entries
+from gearwatch.daemon.units import BEGINNING_US, DAY_S, DAY_US, END_US, SECOND_US
+from gearwatch.kernels.arrays import Floats, Ints
+from gearwatch.kernels.seasons import harmonics
+
+
+@dataclass(frozen=True)
+class Totals:
+    """A ledger's entries up to some time. `sums`, `first_us` and `end_us` have a row for each chapter."""
+
+    plan: LedgerPlan
+    sums: Floats
+    first_us: Ints
+    """Where measured time begins and, in `end_us`, ends: `END_US` and `BEGINNING_US` in a chapter without any."""
+    end_us: Ints
+    gram: Floats
+    """With `moments`, the normal equations of the seasonal fit."""
+    moments: Floats
+    gap_start_us: Ints
+    """The stretches between the first and the last measured second, of which `gap_share` was not measured."""
+    gap_end_us: Ints
+    gap_share: Floats
+
+    @classmethod
+    def empty(cls, plan: LedgerPlan) -> "Totals":
+        """The totals of no entries."""
+        chapters, damage_columns = len(plan.cuts_us) + 1, len(plan.torque_factors) * len(plan.laws)
+        no_times = np.empty(0, dtype=np.int64)
+        return cls(
+            plan=plan,
+            sums=np.zeros((chapters, plan.columns)),
+            first_us=np.full(chapters, END_US),
+            end_us=np.full(chapters, BEGINNING_US),
+            gram=np.zeros((3, 3)),
+            moments=np.zeros((3, damage_columns)),
+            gap_start_us=no_times,
+            gap_end_us=no_times,
+            gap_share=np.empty(0),
+        )
+
+    def plus(self, entries: Entries) -> "Totals":
+        """These totals with later entries added."""
+        if not len(entries):
+            return self
+        chapter = np.searchsorted(self.plan.cuts_us, entries.start_us, side="right")
+        firsts = np.flatnonzero(np.diff(chapter, prepend=-1))
+        sums = self.sums.copy()
+        sums[chapter[firsts]] += np.add.reduceat(entries.values, firsts)
+
+        measured_s = entries.values[:, Tally.MEASURED_S]
+        has_time = measured_s > 0
+        starts_us, ends_us = entries.first_us[has_time], entries.end_us[has_time]
+        first_us, end_us = self.first_us.copy(), self.end_us.copy()
+        np.minimum.at(first_us, chapter[has_time], starts_us)
+        np.maximum.at(end_us, chapter[has_time], ends_us)
+
+        within = 1 - measured_s[has_time] / ((ends_us - starts_us) / SECOND_US)
+        previous_us = np.concatenate([[self.end_us.max()], ends_us])[:-1]
+        between = (previous_us > BEGINNING_US) & (previous_us < starts_us)
+        partial = within > 0
+
+        # A day that an event splits is still one point of the fit, so both its parts stand at noon.
+        noon = harmonics((entries.start_us // DAY_US + 0.5) * DAY_S)
+        return Totals(
+            plan=self.plan,
+            sums=sums,
+            first_us=first_us,
+            end_us=end_us,
+            gram=self.gram + np.einsum("di,dj,d->ij", noon, noon, measured_s),
+            moments=self.moments + np.einsum("di,dj->ij", noon, entries.values[:, self.plan.damage_columns]),
+            gap_start_us=np.concatenate([self.gap_start_us, previous_us[between], starts_us[partial]]),
+            gap_end_us=np.concatenate([self.gap_end_us, starts_us[between], ends_us[partial]]),
+            gap_share=np.concatenate([self.gap_share, np.ones(between.sum()), within[partial]]),
+        )
+
+    def gaps(self, start_us: int, end_us: int) -> tuple[Floats, Floats, Floats]:
+        """The time in a period that was not measured: each stretch's start and length in seconds, and its share."""
+        first_us, last_us = self.first_us.min(), self.end_us.max()
+        if first_us == END_US:
+            first_us = last_us = 0
+        starts_us = np.maximum(np.concatenate([[BEGINNING_US, last_us], self.gap_start_us]), start_us)
+        ends_us = np.minimum(np.concatenate([[first_us, END_US], self.gap_end_us]), end_us)
+        inside = starts_us < ends_us
+        shares = np.concatenate([[1.0, 1.0], self.gap_share])[inside]
+        return starts_us[inside] / SECOND_US, (ends_us[inside] - starts_us[inside]) / SECOND_US, shares

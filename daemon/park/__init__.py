@@ -1,0 +1,1 @@
+"""park.toml, resolved into what is tracked for each turbine."""

@@ -1,0 +1,90 @@
+"""The tables of park.toml."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from gearwatch.daemon.gearbox.loading import GearboxChoice
+from gearwatch.daemon.gearbox.oil import OilChange
+from gearwatch.daemon.settings.address import DEFAULT_LISTEN, Address, parse_address
+from gearwatch.daemon.settings.fields import Moment, Name, Number, Probability, Seconds, Table, duration_seconds
+from gearwatch.daemon.settings.pitting import PittingModel
+from gearwatch.daemon.settings.source import Source
+from gearwatch.daemon.units import DAY_S, YEAR_S
+
+ALL_COMPONENTS = "*"
+
+
+def _mission(text: str) -> str:
+    if duration_seconds(text) > 1000 * YEAR_S:
+        raise ValueError(f"{text!r} is too long. Write a mission of at most 1000 years")
+    return text.strip()
+
+
+class ParkTable(Table):
+    """[park]"""
+
+    name: Name
+    gearbox: GearboxChoice
+    state_dir: Name = "state"
+    missions: Annotated[tuple[Annotated[str, AfterValidator(_mission)], ...], Field(min_length=1)] = ("30d", "1y")
+    confidence: Probability = 0.9
+    gaps: Literal["estimate", "ignore"] = "estimate"
+    forecast: Literal["seasonal", "mean"] = "seasonal"
+    commissioned: Moment | None = None
+    torque_uncertainty: Annotated[Number, Field(ge=0, le=0.15)] = 0.0
+
+
+class ServerTable(Table):
+    """[server]"""
+
+    listen: Annotated[Address, BeforeValidator(parse_address)] = parse_address(DEFAULT_LISTEN)
+    poll: Annotated[Seconds, Field(ge=0.01, le=7 * DAY_S)] = 60.0
+
+
+class TurbineTable(Table):
+    """[turbines.NAME]"""
+
+    commissioned: Moment | None = None
+    gearbox: GearboxChoice | None = None
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+
+    @model_validator(mode="after")
+    def _both_coordinates(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("only one of latitude and longitude is given. Give both, or neither")
+        return self
+
+
+class EventTable(Table):
+    """[[event]]"""
+
+    turbine: Name
+    at: Moment
+    replaced: tuple[Name, ...] = ()
+    failed: tuple[Name, ...] = ()
+    gearbox: GearboxChoice | None = None
+    oil: OilChange | None = None
+    inspected: tuple[Name, ...] = ()
+    repaired: tuple[Name, ...] = ()
+    note: str | None = None
+
+    @model_validator(mode="after")
+    def _something_happened(self) -> Self:
+        if not (self.replaced or self.failed or self.gearbox or self.oil or self.inspected or self.repaired):
+            raise ValueError("the event changes nothing. Add replaced, failed, gearbox, oil, inspected or repaired")
+        if ALL_COMPONENTS in self.failed:
+            raise ValueError(f'failed has "{ALL_COMPONENTS}". Name what failed, and keep "*" for replaced')
+        return self
+
+
+class ParkFile(Table):
+    """The whole file."""
+
+    park: ParkTable
+    server: ServerTable = Field(default_factory=ServerTable)
+    source: Annotated[tuple[Source, ...], Field(min_length=1)]
+    turbines: dict[Name, TurbineTable] = Field(default_factory=dict)
+    event: tuple[EventTable, ...] = ()
+    pitting: tuple[PittingModel, ...] = ()

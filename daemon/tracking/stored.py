@@ -1,0 +1,34 @@
+"""Reading a park's state without writing it: for the status, the history and the studies."""
+
+import sqlite3
+
+from gearwatch.daemon.errors import SettingsError, UserError
+from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.results import Status, TurbineResult
+from gearwatch.daemon.settings.toml import nearest
+from gearwatch.daemon.store.database import NoStateError
+from gearwatch.daemon.store.results import load_status
+
+
+def stored_status(db: sqlite3.Connection, park: Park) -> Status:
+    """The results of the last commit."""
+    status = load_status(db)
+    if status is None:
+        raise NoStateError(f"{park.state_dir}: the first pass has stored nothing yet. Try again in a moment.")
+    return status
+
+
+def check_turbine(status: Status, turbine: str) -> None:
+    """Refuse a name that is no turbine's."""
+    if turbine not in status["turbines"]:
+        advice = nearest(turbine, list(status["turbines"])) if status["turbines"] else "It has none yet"
+        raise SettingsError(f'The park {status["park"]} has no turbine "{turbine}". {advice}.')
+
+
+def tracked_result(status: Status, turbine: str) -> TurbineResult:
+    """The result of a turbine that must have figures."""
+    check_turbine(status, turbine)
+    result = status["turbines"][turbine]
+    if result["reliability"] is None:
+        raise UserError(f'The turbine "{turbine}" has no usable data. `gearwatch status` says why.')
+    return result

@@ -1,0 +1,142 @@
+"""One pass over a park: read what is new, recompute what it touches, commit, and publish."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.results import ParkReport, Scan, Status
+from gearwatch.daemon.store import files
+from gearwatch.daemon.store.database import Writer
+from gearwatch.daemon.store.files import FileRecord
+from gearwatch.daemon.tracking.books import Books
+from gearwatch.daemon.tracking.intake import Intake
+from gearwatch.daemon.tracking.survey import Key, Survey
+from gearwatch.daemon.units import iso_time
+from gearwatch.daemon.version import VERSION
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """How a pass meets the outside. `checkpoint` is called often, and may raise to stop the pass."""
+
+    publish: Callable[[Status], None] = lambda status: None
+    progress: Callable[[str, float], None] = lambda step, share: None
+    checkpoint: Callable[[], None] = lambda: None
+    now_us: Callable[[], int] = lambda: time.time_ns() // 1000
+    commit_every_s: float = 5.0
+
+
+class Tracker:
+    """The one writer of a park's state. Whatever it commits has samples, ledgers, results and files in step."""
+
+    def __init__(self, writer: Writer, hooks: Hooks | None = None) -> None:
+        self._writer = writer
+        self._hooks = hooks or Hooks()
+        self._books: Books | None = None
+        self._records: dict[Key, FileRecord] = {}
+        self._settings: str | None = None
+
+    def poll(self, park: Park) -> Status:
+        """Bring the state up to date with the exports and the settings."""
+        started = time.monotonic()
+        with self._open_books() as books:
+            with self._writer.transaction() as db:
+                survey = Survey(db, park, self._records)
+                # A file may have been refused for the gearbox's sake, or by an older gearwatch.
+                work = _Pass(park, books, survey, self._hooks, retry_refused=self._settings != park.key)
+            while True:
+                with self._writer.transaction():
+                    work.advance(until=time.monotonic() + self._hooks.commit_every_s)
+                    report = work.report(time.monotonic() - started)
+                    books.save_report(report)
+                status = Status(**report, turbines=dict(sorted(books.turbines.items())))
+                self._hooks.publish(status)
+                if work.is_done:
+                    self._records, self._settings = survey.records, park.key
+                    return status
+
+    def forget(self, park: Park, turbines: Collection[str], start_us: int, end_us: int) -> dict[str, int]:
+        """Remove a period from some turbines, and give the number of samples that each has lost."""
+        with self._open_books() as books, self._writer.transaction():
+            removed = {turbine: books.samples.forget(turbine, start_us, end_us) for turbine in turbines}
+            books.settle_changes(park)
+            if books.report is not None:
+                books.save_report(books.report | {"expected_failures": books.expected_failures(park)})
+            return removed
+
+    @contextmanager
+    def _open_books(self) -> Iterator[Books]:
+        """The books are kept only if the block succeeds: after a rollback they would be ahead of the store."""
+        books, self._books = self._books, None
+        if books is None:
+            with self._writer.transaction() as db:
+                books, self._records, self._settings = Books(db, self._hooks.checkpoint), {}, None
+        yield books
+        self._books = books
+
+
+class _Pass:
+    """The work of one poll: first the files, then the turbines whose settings have changed."""
+
+    def __init__(self, park: Park, books: Books, survey: Survey, hooks: Hooks, *, retry_refused: bool) -> None:
+        self._park, self._books, self._survey, self._hooks = park, books, survey, hooks
+        self._intake = Intake(books.db, books.samples, park, survey)
+        self._tasks = deque(survey.tasks(retry_refused=retry_refused))
+        self._bytes, self._bytes_done = sum(task.export.size + 1 for task in self._tasks), 0
+        self._stale = len(books.stale(park))
+        self.is_done = False
+
+    def advance(self, until: float) -> None:
+        """Do at least one step, go on until a time, and leave the books fit to commit."""
+        while self._tasks:
+            self._read_next()
+            if time.monotonic() >= until:
+                break
+        self._books.settle_changes(self._park)
+        if self._tasks:
+            return
+        stale = self._books.stale(self._park)
+        for done, turbine in enumerate(stale):
+            if done and time.monotonic() >= until:
+                return
+            self._hooks.progress(f"Recomputing {turbine}", 1 - (len(stale) - done) / max(self._stale, len(stale)))
+            self._books.settle(self._park, turbine)
+        self.is_done = True
+
+    def report(self, duration_s: float) -> ParkReport:
+        """The park's part of the results, as of now."""
+        park, survey = self._park, self._survey
+        scan = Scan(last_successful=None, duration_seconds=None, pending_files=0, settings=None)
+        if self.is_done:
+            finished = iso_time(self._hooks.now_us())
+            scan = Scan(last_successful=finished, duration_seconds=duration_s, pending_files=0, settings=park.key)
+        elif self._books.report is not None:
+            scan = self._books.report["scan"].copy()
+        scan["pending_files"] = len(self._tasks)
+        return ParkReport(
+            park=park.name,
+            version=VERSION,
+            confidence=park.method.confidence,
+            gaps="estimate" if park.method.estimate_gaps else "ignore",
+            missions=[mission for mission, _ in park.method.missions_s],
+            expected_failures=self._books.expected_failures(park),
+            scan=scan,
+            sources=list(survey.source_reports()),
+            files=survey.file_counts(),
+            file_reports=survey.file_reports(),
+            rows=files.row_counts(self._books.db),
+        )
+
+    def _read_next(self) -> None:
+        task = self._tasks.popleft()
+
+        def on_batch(share: float) -> None:
+            self._hooks.checkpoint()
+            self._hooks.progress(f"Reading {task.key[0]}", (self._bytes_done + share * task.export.size) / self._bytes)
+
+        on_batch(0.0)
+        self._intake.take(task, self._hooks.now_us(), on_batch)
+        self._bytes_done += task.export.size + 1
