@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from gearwatch.daemon.cli import demo, track, upkeep
 from gearwatch.daemon.errors import UserError
 
 app = typer.Typer(
@@ -13,6 +14,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+for command in (demo.demo, track.run, track.ingest, track.status, upkeep.backup, upkeep.forget):
+    app.command()(command)
 
 study = typer.Typer(help="Design and decision studies.", no_args_is_help=True, rich_markup_mode=None)
 app.add_typer(study, name="study")

@@ -31,3 +31,8 @@ def console(*, stderr: bool = False) -> "Console":
 def print_json(document: object) -> None:
     """Print strict JSON: an infinite value must have become None."""
     print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def printable(text: str) -> str:
+    """Text from a file or a setting, with the control characters that a terminal would obey spelled out."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

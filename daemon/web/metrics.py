@@ -1,0 +1,192 @@
+"""The Prometheus metrics. File names and error texts are never labels."""
+
+import math
+import platform
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from prometheus_client import generate_latest
+from prometheus_client.core import Metric
+
+from gearwatch.daemon.results import Status, TurbineResult
+from gearwatch.daemon.units import SECOND_US, time_us
+from gearwatch.daemon.version import VERSION
+
+Point = tuple[str, dict[str, str], float]
+"""A metric's name without `gearwatch_`, its further labels, and its value."""
+
+HELP = {
+    "gearbox_reliability_ratio": "Probability that a gearbox with this load history has had no fatigue failure.",
+    "gearbox_used_capacity": "Used capacity of the gearbox as a series system.",
+    "gearbox_rul_seconds": "Remaining useful life at the park's confidence, from the last sample on.",
+    "gearbox_rul_lower_seconds": "Remaining useful life if torque is higher by its stated uncertainty.",
+    "gearbox_rul_upper_seconds": "Remaining useful life if torque is lower by its stated uncertainty.",
+    "gearbox_mission_risk_ratio": "Probability of a fatigue failure within the mission.",
+    "gearbox_mission_risk_lower_ratio": "Mission risk if torque is lower by its stated uncertainty.",
+    "gearbox_mission_risk_upper_ratio": "Mission risk if torque is higher by its stated uncertainty.",
+    "gearbox_static_reliability_ratio": "Reliability at the same age on the design load spectrum.",
+    "gearbox_miner_life_seconds": "Time until the first component has used its L10, by Miner's rule.",
+    "gearbox_limiting_component_info": "Names the component with the shortest remaining useful life.",
+    "component_used_capacity": "Used capacity of one unit.",
+    "component_damage_ratio": "Share of its L10 that one unit has used, measured and estimated.",
+    "component_estimated_damage_ratio": "The part of the damage that was estimated for gaps.",
+    "component_scatter_damage_ratio": "The part of the damage that the correction for load scatter added.",
+    "component_reliability_ratio": "Reliability of all the component's units.",
+    "component_rul_seconds": "Remaining useful life of all the component's units.",
+    "component_pitting_probability_ratio": "Probability of a critical pitting crack, given the inspections.",
+    "turbine_info": "The turbine's gearbox, the preset that it rests on if any, and the forecast in use.",
+    "turbine_last_sample_timestamp_seconds": "End of the last usable sample.",
+    "turbine_coverage_ratio": "Share of the time since commissioning, or the first sample, that was measured.",
+    "turbine_measured_seconds": "Measured time.",
+    "turbine_energy_joules": "Electrical energy in the measured time.",
+    "turbine_latitude_degrees": "Latitude of the turbine.",
+    "turbine_longitude_degrees": "Longitude of the turbine.",
+    "turbine_unusable_samples": "Stored samples that count as gaps, by reason.",
+    "turbine_ignored_values": "Stored samples that count without some faulty values, by reason.",
+    "turbine_warnings": "Number of warnings about the turbine's data, which `gearwatch status` lists.",
+    "park_expected_failures": "Gearboxes that are expected to fail within the mission.",
+    "park_confidence_ratio": "The confidence of the remaining useful lives.",
+    "files": "Exports on disk, by outcome.",
+    "files_with_warnings": "Exports on disk that have warnings.",
+    "pending_files": "Exports that the pass under way has yet to read.",
+    "rows": "Rows of all exports that were read, as accepted or by the reason for dropping them.",
+    "failing_sources": "Sources whose folder is unreadable, or in which no file can be read.",
+    "last_successful_scan_timestamp_seconds": "End of the last pass that finished, or 0 before the first.",
+    "scan_duration_seconds": "Duration of the last pass that finished.",
+    "scans_total": "Passes since the daemon started, by outcome.",
+    "poll_interval_seconds": "Time between passes.",
+    "settings_valid": "0 while the settings on disk are wrong and older ones are in use.",
+    "start_timestamp_seconds": "When the daemon started.",
+    "build_info": "The versions of gearwatch and Python.",
+}
+
+
+@dataclass(frozen=True)
+class Health:
+    """What only the running daemon knows."""
+
+    park: str
+    poll_s: float
+    started_s: float
+    settings_error: str | None = None
+    scan_error: str | None = None
+    scans: Mapping[str, int] = field(default_factory=lambda: {"success": 0, "failure": 0})
+
+
+def turbine_points(result: TurbineResult) -> Iterator[Point]:
+    """The series of one turbine. Without usable data it has no figure of reliability."""
+    info = {"gearbox": result["gearbox"], "preset": result["preset"] or "", "forecast": result["forecast"] or ""}
+    yield "turbine_info", info, 1
+    yield "turbine_coverage_ratio", {}, result["coverage"]
+    yield "turbine_measured_seconds", {}, result["measured_seconds"]
+    yield "turbine_energy_joules", {}, result["energy_joules"]
+    yield "turbine_warnings", {}, len(result["warnings"])
+    yield from _by("turbine_unusable_samples", "reason", result["unusable_samples"])
+    yield from _by("turbine_ignored_values", "reason", result["ignored_values"])
+    if result["latitude"] is not None and result["longitude"] is not None:
+        yield "turbine_latitude_degrees", {}, result["latitude"]
+        yield "turbine_longitude_degrees", {}, result["longitude"]
+    if result["last_sample"] is not None:
+        yield "turbine_last_sample_timestamp_seconds", {}, time_us(result["last_sample"]) / SECOND_US
+        yield from _gearbox_points(result)
+        yield from _component_points(result)
+
+
+def render_turbines(status: Status) -> bytes:
+    """The exposition of every turbine."""
+    return _render(
+        (name, {"park": status["park"], "turbine": turbine, **labels}, value)
+        for turbine, result in status["turbines"].items()
+        for name, labels, value in turbine_points(result)
+    )
+
+
+def render_park(status: Status | None, health: Health) -> bytes:
+    """The exposition of the park and the daemon."""
+    points = [*_daemon_points(status, health), *(_park_points(status) if status else ())]
+    return _render((name, {"park": health.park, **labels}, value) for name, labels, value in points)
+
+
+def _gearbox_points(result: TurbineResult) -> Iterator[Point]:
+    for name, value in (
+        ("gearbox_reliability_ratio", result["reliability"]),
+        ("gearbox_used_capacity", result["used_capacity"]),
+        ("gearbox_static_reliability_ratio", result["static_reliability"]),
+    ):
+        if value is not None:
+            yield name, {}, value
+    yield "gearbox_rul_seconds", {}, _time(result["rul_seconds"])
+    yield "gearbox_miner_life_seconds", {}, _time(result["miner_life_seconds"])
+    yield from _by("gearbox_mission_risk_ratio", "mission", result["mission_risk"])
+    if result["limiting_component"] is not None:
+        yield "gearbox_limiting_component_info", {"component": result["limiting_component"]}, 1
+    if bounds := result["bounds"]:
+        yield "gearbox_rul_lower_seconds", {}, _time(bounds["rul_lower_seconds"])
+        yield "gearbox_rul_upper_seconds", {}, _time(bounds["rul_upper_seconds"])
+        yield from _by("gearbox_mission_risk_lower_ratio", "mission", bounds["mission_risk_lower"])
+        yield from _by("gearbox_mission_risk_upper_ratio", "mission", bounds["mission_risk_upper"])
+
+
+def _component_points(result: TurbineResult) -> Iterator[Point]:
+    has_scatter = any(component["scatter_damage"] for component in result["components"].values())
+    for name, component in result["components"].items():
+        labels = {"component": name}
+        yield "component_used_capacity", labels, component["used_capacity"]
+        yield "component_damage_ratio", labels, component["damage"]
+        yield "component_estimated_damage_ratio", labels, component["estimated_damage"]
+        yield "component_reliability_ratio", labels, component["reliability"]
+        yield "component_rul_seconds", labels, _time(component["rul_seconds"])
+        if has_scatter:
+            yield "component_scatter_damage_ratio", labels, component["scatter_damage"]
+        if "pitting_probability" in component:
+            yield "component_pitting_probability_ratio", labels, component["pitting_probability"]
+
+
+def _park_points(status: Status) -> Iterator[Point]:
+    yield from _by("park_expected_failures", "mission", status["expected_failures"])
+    yield "park_confidence_ratio", {}, status["confidence"]
+    yield from _by("files", "outcome", status["files"])
+    yield "files_with_warnings", {}, sum(bool(report["warnings"]) for report in status["file_reports"])
+    yield "pending_files", {}, status["scan"]["pending_files"]
+    yield from _by("rows", "outcome", status["rows"])
+    yield "failing_sources", {}, sum(source["problem"] is not None for source in status["sources"])
+    if status["scan"]["duration_seconds"] is not None:
+        yield "scan_duration_seconds", {}, status["scan"]["duration_seconds"]
+
+
+def _daemon_points(status: Status | None, health: Health) -> Iterator[Point]:
+    last_scan = status["scan"]["last_successful"] if status else None
+    yield "last_successful_scan_timestamp_seconds", {}, time_us(last_scan) / SECOND_US if last_scan else 0
+    yield from _by("scans_total", "outcome", health.scans)
+    yield "poll_interval_seconds", {}, health.poll_s
+    yield "settings_valid", {}, health.settings_error is None
+    yield "start_timestamp_seconds", {}, health.started_s
+    yield "build_info", {"version": VERSION, "python": platform.python_version()}, 1
+
+
+def _by(name: str, label: str, values: Mapping[str, float]) -> Iterator[Point]:
+    return ((name, {label: key}, value) for key, value in values.items())
+
+
+def _time(seconds: float | None) -> float:
+    return math.inf if seconds is None else seconds
+
+
+@dataclass(frozen=True)
+class _Families:
+    """A collector of metrics that are already there."""
+
+    families: Iterable[Metric]
+
+    def collect(self) -> Iterable[Metric]:
+        return self.families
+
+
+def _render(points: Iterable[Point]) -> bytes:
+    families: dict[str, Metric] = {}
+    for name, labels, value in points:
+        if name not in families:
+            kind = "counter" if name.endswith("_total") else "gauge"
+            families[name] = Metric(f"gearwatch_{name.removesuffix('_total')}", HELP[name], kind)
+        families[name].add_sample(f"gearwatch_{name}", labels, float(value))
+    return generate_latest(_Families(families.values()))
