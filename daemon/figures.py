@@ -5,7 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from gearwatch.daemon.errors import SettingsError
 
@@ -39,3 +41,9 @@ def figure_file(path: Path, size_inches: tuple[float, float] = (8, 5)) -> Iterat
             figure.savefig(path)
         except OSError as error:
             raise SettingsError(f"{path}: {error.strerror}. Choose a folder that you can write to.") from None
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with plain numbers. Its usual labels are formulas, which `chart_style` turns off."""
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())

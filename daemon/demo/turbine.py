@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from gearwatch.daemon.demo.settings import EFFICIENCY, RATED_POWER_KW, RATED_SPEED_RPM, name_of
-from gearwatch.daemon.demo.wind import Weather, wind_at
+from gearwatch.daemon.demo.wind import Weather, noise, wind_at
 from gearwatch.kernels.arrays import Floats
 
 _CUT_IN_MS, _RATED_WIND_MS, _CUT_OUT_MS = 3.0, 11.5, 25.0
@@ -25,6 +25,8 @@ def readings(turbine: int, outside: Weather) -> pl.DataFrame:
     powers_kw = _power_kw(wind_ms * (1 + _TURBULENCE * _GUSTS))
     power_kw = (_WEIGHTS[:, None] * powers_kw).sum(axis=0)
     spread_kw = np.sqrt((_WEIGHTS[:, None] * (powers_kw - power_kw) ** 2).sum(axis=0) + (0.004 * power_kw) ** 2)
+    jitter = noise(outside.time_s, 200 + turbine, 7, 600, 3)
+    power_kw *= 1 + 0.001 * jitter
     speed_rpm = RATED_SPEED_RPM * np.clip((power_kw / (0.6 * RATED_POWER_KW)) ** (1 / 3), 0.6, 1)
     columns = {
         "wind_ms": wind_ms,
@@ -32,7 +34,7 @@ def readings(turbine: int, outside: Weather) -> pl.DataFrame:
         "power_std_kw": running * spread_kw,
         "power_min_kw": np.where(running, 0.98 * _power_kw(wind_ms * (1 - _EXTREME * _TURBULENCE)), _IDLE_POWER_KW),
         "power_max_kw": np.where(running, 1.02 * _power_kw(wind_ms * (1 + _EXTREME * _TURBULENCE)), _IDLE_POWER_KW),
-        "rotor_rpm": np.where(running, speed_rpm, 0.5),
+        "rotor_rpm": np.where(running, speed_rpm, 0.8 + 0.2 * jitter),
         "torque_knm": running * power_kw / (EFFICIENCY * speed_rpm * math.tau / 60),
         "oil_c": 48 + 0.3 * outside.air_c + running * 14 * np.sqrt(power_kw / RATED_POWER_KW),
     }

@@ -27,6 +27,8 @@ class Totals:
     """The stretches between the first and the last measured second, of which `gap_share` was not measured."""
     gap_end_us: Ints
     gap_share: Floats
+    last_frozen_us: int
+    """The start of the last entry in which signals were frozen."""
 
     @classmethod
     def empty(cls, plan: LedgerPlan) -> "Totals":
@@ -43,6 +45,7 @@ class Totals:
             gap_start_us=no_times,
             gap_end_us=no_times,
             gap_share=np.empty(0),
+            last_frozen_us=BEGINNING_US,
         )
 
     def plus(self, entries: Entries) -> "Totals":
@@ -78,6 +81,9 @@ class Totals:
             gap_start_us=np.concatenate([self.gap_start_us, previous_us[between], starts_us[partial]]),
             gap_end_us=np.concatenate([self.gap_end_us, starts_us[between], ends_us[partial]]),
             gap_share=np.concatenate([self.gap_share, np.ones(between.sum()), within[partial]]),
+            last_frozen_us=int(
+                entries.start_us[entries.values[:, Tally.FROZEN_S] > 0].max(initial=self.last_frozen_us)
+            ),
         )
 
     def gaps(self, start_us: int, end_us: int) -> tuple[Floats, Floats, Floats]:

@@ -57,7 +57,8 @@ def warnings(gearbox: Gearbox, tallies: Floats, record: Record | None) -> Iterat
     if tallies[Tally.FROZEN_S]:
         yield (
             f"All signals stayed frozen for {FROZEN_HOURS} hours or more, {tallies[Tally.FROZEN_S] / HOUR_S:,.0f} h "
-            "in all. They count as measured; if the logger was stuck, remove them with `gearwatch forget`."
+            f"in all, last on {iso_time(record.last_frozen_us)[:10]}. They count as measured; if the logger was stuck, "
+            "remove them with `gearwatch forget`."
         )
     if tallies[Tally.DEEPLY_NEGATIVE]:
         yield (

@@ -57,6 +57,7 @@ class Record:
     begin_us: int
     """Its commissioning, or else its first sample."""
     unmeasured_s: float
+    last_frozen_us: int
 
 
 def tallies_of(totals: Sequence[Totals]) -> Floats:
@@ -75,7 +76,7 @@ def record_of(plan: TurbinePlan, totals: Sequence[Totals]) -> Record | None:
     for index, (start_us, end_us) in enumerate(_spans(plan, begin_us, now_us)):
         _, seconds, shares = totals[index].gaps(start_us, end_us)
         unmeasured_s += float((seconds * shares).sum())
-    return Record(first_us, now_us, begin_us, round(unmeasured_s, 6))
+    return Record(first_us, now_us, begin_us, round(unmeasured_s, 6), max(ledger.last_frozen_us for ledger in totals))
 
 
 def forecast_from(totals: Totals, *, seasonal: bool) -> Forecast:

@@ -53,7 +53,7 @@ def validate(model: type[Model], tables: Mapping[str, Any], origin: object) -> M
     try:
         return model.model_validate(tables)
     except ValidationError as error:
-        faults = [(_place(tables, fault), _explain(model, fault)) for fault in error.errors()[:_MOST_ERRORS]]
+        faults = [(_place(tables, fault), _explain(model, fault)) for fault in _causes(error)[:_MOST_ERRORS]]
         lines = [f"{origin}: {place}: {cause}." if place else f"{origin}: {cause}." for place, cause in faults]
         raise SettingsError("\n".join(dict.fromkeys(lines))) from None
 
@@ -63,6 +63,13 @@ def nearest(name: str, known: list[str]) -> str:
     if close := difflib.get_close_matches(name, known, n=1):
         return f'The nearest is "{close[0]}"'
     return f"Choose from {', '.join(known)}"
+
+
+def _causes(error: ValidationError) -> list[ErrorDetails]:
+    """The faults, less the lists that are too short only because their entries are wrong."""
+    faults = error.errors()
+    parents = {fault["loc"][:depth] for fault in faults for depth in range(len(fault["loc"]))}
+    return [fault for fault in faults if not (fault["type"] == "too_short" and fault["loc"] in parents)]
 
 
 def _place(tables: object, fault: ErrorDetails) -> str:
@@ -86,6 +93,8 @@ def _explain(model: type[BaseModel], fault: ErrorDetails) -> str:
     kind, given = fault["type"], fault["input"]
     if kind == "missing":
         return "is missing. Add it"
+    if kind == "too_short" and not given:
+        return "is empty. Add at least one entry"
     if kind == "extra_forbidden":
         *parents, key = fault["loc"]
         return f"unknown key. {nearest(str(key), _keys_below(model, parents))}"

@@ -1,0 +1,39 @@
+"""The wheel holds all that the checkout runs with."""
+
+import os
+import shutil
+import site
+import subprocess
+import sys
+import zipfile
+
+from tests.support.shared import CHECKOUT
+
+PACKAGES = ("connectors", "daemon", "kernels")
+
+
+def test_a_wheel_has_every_source_file_and_runs_outside_the_checkout(tmp_path):
+    source, target = tmp_path / "source", tmp_path / "site"
+    for package in PACKAGES:
+        shutil.copytree(CHECKOUT / package, source / package, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(CHECKOUT / name, source)
+    expected = {f"gearwatch/{path.relative_to(source)}" for path in source.glob("*/**/*") if path.is_file()}
+
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info" not in name} == expected
+        wheel.extractall(target)
+
+    shutil.copytree(CHECKOUT / "sample_data", tmp_path / "park", ignore=shutil.ignore_patterns("state"))
+    # -S leaves out the .pth files, and with them the checkout's editable install.
+    done = subprocess.run(
+        [sys.executable, "-S", "-m", "gearwatch.daemon", "ingest"],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join([str(target), *site.getsitepackages()])},
+        cwd=tmp_path / "park",
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "Results for 4 turbines" in done.stdout
