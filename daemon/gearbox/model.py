@@ -25,7 +25,7 @@ class Component:
     stated_reliability: float | None = None
     """Of one unit at the design life, where that is all that is known of it."""
     speed_rpm: float | None = None
-    """At rated speed, where it is known. A planet's is relative to its carrier."""
+    """At rated speed, where it is known. Planets, their bearings, suns and rings turn relative to the carrier."""
     cycles_per_hour: float | None = None
     """The load cycles of a gear's tooth at rated speed, where they are known."""
     radial_load_kn: float | None = None

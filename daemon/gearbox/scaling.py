@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.description import RatingKeys
-from gearwatch.daemon.gearbox.model import Component, Gearbox, Stage
+from gearwatch.daemon.gearbox.faults import given
+from gearwatch.daemon.gearbox.model import Component, Gearbox
 from gearwatch.daemon.settings.toml import nearest
 from gearwatch.kernels.gear_forces import MeshForce
 from gearwatch.kernels.laws import BearingLaw, CurveLaw, PowerLaw
@@ -19,40 +20,29 @@ def rescaled(gearbox: Gearbox, rating: RatingKeys) -> Gearbox:
 
     Speeds follow the rotor's. The last stage makes up a new ratio, as it does between a gearbox's variants.
     """
+    if not given(rating, "rated_torque_knm", "rated_power_kw", "rated_speed_rpm", "ratio", "efficiency", "speed_curve"):
+        return gearbox
     speed_rpm, efficiency = rating.rated_speed_rpm or gearbox.rated_speed_rpm, rating.efficiency or gearbox.efficiency
-    torque_knm = gearbox.rated_torque_knm
-    if rating.rated_torque_knm or rating.rated_power_kw or rating.rated_speed_rpm or rating.efficiency:
-        torque_knm = rating.torque_knm(speed_rpm, efficiency, otherwise_kw=gearbox.rated_power_kw)
     ratio = rating.ratio or gearbox.ratio
-    faster, geared_up = speed_rpm / gearbox.rated_speed_rpm, ratio / gearbox.ratio
+    faster, output_rpm = speed_rpm / gearbox.rated_speed_rpm, gearbox.rated_speed_rpm * gearbox.ratio
 
-    def gearing(old_rpm: float | None) -> float:
-        on_output_shaft = math.isclose(old_rpm or 0, gearbox.rated_speed_rpm * gearbox.ratio, rel_tol=_SAME_SPEED)
-        return geared_up if on_output_shaft else 1.0
+    def speed_factor(component: Component) -> float:
+        on_output_shaft = math.isclose(component.speed_rpm or 0, output_rpm, rel_tol=_SAME_SPEED)
+        return faster * ratio / gearbox.ratio if on_output_shaft else faster
 
-    stronger = torque_knm / gearbox.rated_torque_knm
     scaled = replace(
         gearbox,
-        rated_torque_knm=torque_knm,
+        rated_torque_knm=rating.torque_knm(speed_rpm, efficiency, otherwise_kw=gearbox.rated_power_kw),
         rated_speed_rpm=speed_rpm,
         ratio=ratio,
         efficiency=efficiency,
-        components=tuple(_sped_up(c, faster * gearing(c.speed_rpm)) for c in gearbox.components),
-        stages=tuple(_stage_rescaled(s, stronger, faster, gearing(s.output_speed_rpm)) for s in gearbox.stages),
+        components=tuple(_sped_up(component, speed_factor(component)) for component in gearbox.components),
+        stages=(),  # Their torques and forces belong to the original size.
     )
     if rating.speed_curve is not None:
         return replace(scaled, speed_curve=rating.checked_speed_curve(scaled.rated_power_kw, speed_rpm))
     more_power = scaled.rated_power_kw / gearbox.rated_power_kw
     return replace(scaled, speed_curve=tuple((kw * more_power, rpm * faster) for kw, rpm in gearbox.speed_curve))
-
-
-def _stage_rescaled(stage: Stage, stronger: float, faster: float, geared_up: float) -> Stage:
-    return replace(
-        stage,
-        ratio=stage.ratio * geared_up,
-        output_speed_rpm=stage.output_speed_rpm * faster * geared_up,
-        output_torque_knm=stage.output_torque_knm * stronger / geared_up,
-    )
 
 
 def _sped_up(component: Component, factor: float) -> Component:
