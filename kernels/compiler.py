@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -25,13 +25,26 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile a function into the kernels of its file that call it.
+    """Compile a function into the kernels of its file that call it. A product and a sum may become one instruction."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy", fastmath={"contract"})(function))
 
-    Its sums may be reordered and fused with its products, which lets a loop use vector instructions.
-    NaN and infinity keep their meaning.
-    """
-    options = {"forceinline": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-    return cast(Function, register_jitable(**options)(function))
+
+def inlined_sum(function: Function) -> Function:
+    """Like `inlined`, and free to reorder a sum, without which it cannot use vectors. NaN keeps its meaning."""
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy", fastmath={"reassoc"})(function))
+
+
+def _prefer_wide_vectors(typing_context: object) -> tuple[object, Callable[..., object]]:
+    def emit(context: Any, builder: Any, signature: object, arguments: object) -> object:
+        # llvmlite's own `add` takes only the attributes on its list.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return numba.void(), emit
+
+
+prefer_wide_vectors: Callable[[], None] = intrinsic(_prefer_wide_vectors)
+"""Lets the calling function's loops use 512-bit vectors where the processor has them. LLVM stops at 256 by itself."""
 
 
 def kernel_input(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:

@@ -1,142 +1,121 @@
 """The compiled loops behind `DamageModel`.
 
 A library `pow` costs more than all else in a row, and keeps its loop from using vector instructions. So the loops
-work on base-2 logarithms, with short series for `log2` and `exp2` that the compiler can vectorise. Powers of torque
-are in double precision, good to 1e-10. a_ISO is in single precision, which takes twice as many rows at a time.
+work on base-2 logarithms, with polynomials for `log2` and `exp2`. Powers of torque are in double precision; a_ISO,
+which needs four digits, is in single precision. Each step is a short loop of its own over a block of rows: the
+processor overlaps the turns of a short loop, but waits its way through a long one.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gearwatch.kernels.arrays import Floats, Ints
-from gearwatch.kernels.compiler import inlined, kernel
+from gearwatch.kernels.compiler import inlined, inlined_sum, kernel, kernel_input, prefer_wide_vectors
+from gearwatch.kernels.loads import Loads
+from gearwatch.kernels.plan import Plan, Records
 
 Single = np.float32
 Singles = NDArray[np.float32]
-Records = NDArray[np.void]
 
-# Every constant of a law arrives in a record: one compiled in would go stale in numba's cache when its file changed.
-CURVE = np.dtype([("knee", "f8"), ("log_knee", "f8"), ("exponent", "f8"), ("tail_exponent", "f8")])
-"""(torque / knee)^exponent, with `tail_exponent` below the knee."""
-OIL = np.dtype([(name, "f4") for name in ("assumed_c", "zero_celsius_k", "intercept", "slope", "viscosity_offset")])
-"""An oil's line of viscosity over temperature."""
-BEARING = np.dtype(
-    [
-        ("curve", "i8"),
-        ("oil", "i8"),
-        ("speed_rpm", "f8"),
-        ("fast_rpm", "f8"),
-        ("log_rated_viscosity", "f4", 2),  # At rated speed, by the formula for slow and for fast bearings.
-        ("speed_exponent", "f4", 2),
-        ("log_kappa_range", "f4", 2),
-        ("log_kappa_bands", "f4", 2),
-        ("a", "f4"),
-        ("b", "f4", 3),
-        ("c", "f4", 3),
-        ("film_exponent", "f4"),
-        ("log_contamination_growth", "f4"),
-        ("contamination_exponent", "f4"),
-        ("log_load_ratio", "f4"),  # At rated torque, with eC at its ceiling.
-        ("log_max_load_ratio", "f4"),
-        ("load_exponent", "f4"),
-        ("slope", "f4"),
-        ("least_factor", "f4"),  # The smallest a_ISO over the largest.
-    ],
-    align=True,
-)
-"""What a_ISO needs of a bearing; `curve` and `oil` are indices. See `iso281` for the formulas."""
+_BLOCK_ROWS = 576  # Four days of ten-minute rows: whole vectors, and few enough for the first-level cache.
+_CACHE_LINE_BYTES = 64
 
-_BLOCK_ROWS = 256  # The work arrays of a block stay in the first-level cache.
 
-# Taylor series, highest power first: 2^f for |f| ≤ 1/2, and log2((1 + s) / (1 − s)) / s in s² for |s| ≤ 0.172.
-_EXP2_SERIES = tuple(math.log(2) ** n / math.factorial(n) for n in range(9, -1, -1))
-_LOG2_SERIES = tuple(2 / math.log(2) / n for n in range(13, 0, -2))
-_EXP2_SERIES_SINGLE = tuple(Single(term) for term in _EXP2_SERIES[-7:])
-_LOG2_SERIES_SINGLE = tuple(Single(term) for term in _LOG2_SERIES[-4:])
+def _fit(function: Callable[[Floats], Floats], low: float, high: float, terms: int, kind: type) -> tuple[Any, ...]:
+    """A polynomial p, highest power first, with f · p(f) close to a function that is 0 at 0. So it is exact there."""
+    fit = np.polynomial.Chebyshev.interpolate(lambda f: function(f) / f, terms - 1, (low, high))
+    return tuple(kind(term) for term in fit.convert(kind=np.polynomial.Polynomial).coef[::-1])
+
+
+_EXP2_MINUS_1 = (lambda f: np.expm1(f * math.log(2)), -0.5, 0.5001)  # Lopsided, so that no point of the fit is 0.
+_LOG2_OF_1_PLUS = (lambda f: np.log1p(f) / math.log(2), math.sqrt(0.5) - 1, math.sqrt(2) - 1)
+_EXP2, _EXP2_SINGLE = _fit(*_EXP2_MINUS_1, 7, float), _fit(*_EXP2_MINUS_1, 5, Single)
+_LOG2, _LOG2_SINGLE = _fit(*_LOG2_OF_1_PLUS, 13, float), _fit(*_LOG2_OF_1_PLUS, 7, Single)
 _ROOT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.int64)
 _ROOT_HALF_BITS_SINGLE = Single(math.sqrt(0.5)).view(np.int32)
+# Adding one of these rounds a number, and leaves it in the lowest bits as a float's exponent field would hold it.
+_ROUNDER, _ROUNDER_SINGLE = 2.0**52 + 1023, Single(2**23 + 127)
 
 
 @inlined
 def _polynomial(x: Any, coefficients: tuple[Any, ...]) -> Any:
-    total = coefficients[0]
+    value = coefficients[0]
     for coefficient in coefficients[1:]:
-        total = total * x + coefficient
-    return total
+        value = value * x + coefficient
+    return value
 
 
 @inlined
 def _log2(x: float) -> Any:
-    """Split x into a power of two and a factor near 1. Zero gives -1023."""
-    bits = np.float64(x).view(np.int64)
+    """Split |x| into a power of two and a factor near 1. Zero gives -1023."""
+    bits = np.float64(abs(x)).view(np.int64)
     power = (bits - _ROOT_HALF_BITS) >> 52
-    factor = np.int64(bits - (power << 52)).view(np.float64)
-    s = (factor - 1) / (factor + 1)
-    return np.int32(power) + s * _polynomial(s * s, _LOG2_SERIES)
+    f = np.int64(bits - (power << 52)).view(np.float64) - 1
+    return power + f * _polynomial(f, _LOG2)
 
 
 @inlined
 def _exp2(x: float) -> Any:
     """Write the whole part of x into a float's exponent. The ends of the range give exactly 0 and infinity."""
     x = min(max(x, -1023.0), 1024.0)
-    whole = np.rint(x)
-    bits = np.float64(whole + (2.0**52 + 1023)).view(np.int64) << 52
-    return np.int64(bits).view(np.float64) * _polynomial(x - whole, _EXP2_SERIES)
+    rounded = np.float64(x + _ROUNDER)
+    f = x - (rounded - _ROUNDER)
+    return np.int64(rounded.view(np.int64) << 52).view(np.float64) * (1 + f * _polynomial(f, _EXP2))
 
 
 @inlined
 def _log2_single(x: Single) -> Any:
-    bits = Single(x).view(np.int32)
+    bits = Single(abs(x)).view(np.int32)
     power = np.int32(bits - _ROOT_HALF_BITS_SINGLE) >> 23
-    factor = np.int32(bits - (power << 23)).view(np.float32)
-    s = (factor - Single(1)) / (factor + Single(1))
-    return Single(np.int32(power)) + s * _polynomial(s * s, _LOG2_SERIES_SINGLE)
+    f = np.int32(bits - (power << 23)).view(np.float32) - Single(1)
+    return Single(np.int32(power)) + f * _polynomial(f, _LOG2_SINGLE)
 
 
 @inlined
 def _exp2_single(x: Single) -> Any:
     """For x up to 127."""
     x = max(x, Single(-127))
-    whole = np.rint(x)
-    bits = Single(whole + Single(2**23 + 127)).view(np.int32) << 23
-    return np.int32(bits).view(np.float32) * _polynomial(x - whole, _EXP2_SERIES_SINGLE)
+    rounded = Single(x + _ROUNDER_SINGLE)
+    f = x - (rounded - _ROUNDER_SINGLE)
+    return np.int32(rounded.view(np.int32) << 23).view(np.float32) * (Single(1) + f * _polynomial(f, _EXP2_SINGLE))
 
 
 @inlined
-def _read_rows(torque: Floats, speed: Floats, seconds: Floats, log_torque: Floats, turns: Floats) -> float:
-    """Fill in what all curves share, and return the rows' time."""
-    total_seconds = 0.0
+def _fill_shared(torque: Floats, speed: Floats, seconds: Floats, log_torque: Floats, turns: Floats) -> None:
+    prefer_wide_vectors()
     for row in range(len(torque)):
-        log_torque[row] = _log2(torque[row]) if torque[row] > 0 else -1e9
+        log_torque[row] = _log2(torque[row])
         turns[row] = speed[row] * seconds[row]
-        total_seconds += seconds[row]
-    return total_seconds
 
 
 @inlined
-def _sum_curve(curve: Any, torque: Floats, log_torque: Floats, turns: Floats, terms: Floats) -> float:
-    """Fill in each row's turns weighted by the curve, and return their sum."""
+def _fill_curve_terms(curve: Any, torque: Floats, log_torque: Floats, turns: Floats, terms: Floats) -> None:
+    """Each row's turns, weighted by the curve."""
+    prefer_wide_vectors()
     knee, log_knee, exponent, tail_exponent = curve.knee, curve.log_knee, curve.exponent, curve.tail_exponent
-    total = 0.0
+    if knee == 1 and exponent == tail_exponent:
+        for row in range(len(torque)):
+            terms[row] = turns[row] * _exp2(exponent * log_torque[row])
+        return
     for row in range(len(torque)):
         height = log_torque[row] - log_knee
         # Rounding must not turn an infinite tail, which is an endurance limit, into NaN or a gain.
         log_weight = exponent * height if torque[row] >= knee else tail_exponent * min(height, -1e-100)
-        terms[row] = term = turns[row] * _exp2(log_weight)
-        total += term
-    return total
+        terms[row] = turns[row] * _exp2(log_weight)
 
 
 @inlined
 def _fill_log_viscosity(oil: Any, temperature_c: Floats, log_viscosity: Singles) -> None:
+    prefer_wide_vectors()
     assumed_c, zero_celsius_k, offset = oil.assumed_c, oil.zero_celsius_k, oil.viscosity_offset
     intercept, slope = oil.intercept, oil.slope
     for row in range(len(temperature_c)):
         measured_c = Single(temperature_c[row])
-        kelvin = (assumed_c if np.isnan(measured_c) else measured_c) + zero_celsius_k
+        kelvin = (assumed_c if math.isnan(measured_c) else measured_c) + zero_celsius_k
         log_viscosity[row] = _exp2_single(min(intercept + slope * _log2_single(kelvin), Single(6)))
     for row in range(len(temperature_c)):
         log_viscosity[row] = _log2_single(_exp2_single(log_viscosity[row]) - offset)
@@ -144,6 +123,7 @@ def _fill_log_viscosity(oil: Any, temperature_c: Floats, log_viscosity: Singles)
 
 @inlined
 def _fill_log_kappa(bearing: Any, speed: Floats, log_speed: Singles, log_viscosity: Singles, out: Singles) -> None:
+    prefer_wide_vectors()
     speed_rpm, fast_rpm = bearing.speed_rpm, bearing.fast_rpm
     slow_need, fast_need = bearing.log_rated_viscosity[0], bearing.log_rated_viscosity[1]
     slow_exponent, fast_exponent = bearing.speed_exponent[0], bearing.speed_exponent[1]
@@ -156,7 +136,8 @@ def _fill_log_kappa(bearing: Any, speed: Floats, log_speed: Singles, log_viscosi
 
 @inlined
 def _fill_bracket(bearing: Any, rows: int, log_kappa: Singles, log_torque: Floats, bracket: Singles) -> None:
-    """Fill in 1 − (A − B/κ^c)^film_exponent · x^load_exponent, a factor at a time: short loops overlap better."""
+    """1 − (A − B/κ^c)^film_exponent · x^load_exponent."""
+    prefer_wide_vectors()
     a, thin, full = bearing.a, bearing.log_kappa_bands[0], bearing.log_kappa_bands[1]
     b_thin, b_mixed, b_full = bearing.b[0], bearing.b[1], bearing.b[2]
     c_thin, c_mixed, c_full = bearing.c[0], bearing.c[1], bearing.c[2]
@@ -176,52 +157,92 @@ def _fill_bracket(bearing: Any, rows: int, log_kappa: Singles, log_torque: Float
 
 
 @inlined
-def _sum_bearing(bearing: Any, rows: int, bracket: Singles, terms: Floats) -> float:
-    """Sum the terms of the bearing's curve, each times the smallest a_ISO over the row's own."""
+def _fill_bearing_terms(bearing: Any, rows: int, bracket: Singles, curve_terms: Floats, terms: Floats) -> None:
+    """The terms of the bearing's curve, each times the smallest a_ISO over the row's own. Uses up `bracket`."""
+    prefer_wide_vectors()
     slope, least = bearing.slope, bearing.least_factor
     for row in range(rows):
         bracket[row] = slope * _log2_single(max(bracket[row], Single(0.1)))
-    total = 0.0
     for row in range(rows):
-        total += terms[row] * max(_exp2_single(bracket[row]), least)
-    return total
+        terms[row] = curve_terms[row] * max(_exp2_single(bracket[row]), least)
+
+
+@inlined_sum
+def _add_by_period(terms: Floats, start: int, bounds: Ints, sums: Floats, column: int | np.int64) -> None:
+    """Add the terms of the block that begins at row `start` to the sums of its periods."""
+    prefer_wide_vectors()
+    for period in range(len(sums)):
+        own = terms[max(bounds[period] - start, 0) : bounds[period + 1] - start]
+        total = 0.0
+        for row in range(len(own)):
+            total += own[row]
+        sums[period, column] += total
 
 
 @kernel
-def sum_periods(
-    torque: Floats,
-    speed: Floats,
-    seconds: Floats,
-    oil_temperature_c: Floats,
+def _sum_periods(
+    loads: tuple[Floats, ...],
     bounds: Ints,
-    curves: Records,
-    oils: Records,
-    bearings: Records,
+    tables: tuple[Records, ...],
+    doubles: Floats,
+    singles: Singles,
     sums: Floats,
 ) -> None:
-    """Add to each period's row of `sums`: its seconds, then its weighted turns by curve, then by bearing.
+    prefer_wide_vectors()
+    curves, oils, bearings = tables
+    log_torque, turns, bearing_terms, curve_terms = doubles[0], doubles[1], doubles[2], doubles[3:]
+    log_speed, log_kappa, bracket, log_viscosity = singles[0], singles[1], singles[2], singles[3:]
+    first, start = 0, bounds[0]
+    while first < len(sums):
+        # A block is as many whole periods as fit, or a part of a long one, counted from the period's first row.
+        last = first + 1
+        while last < len(sums) and bounds[last + 1] - bounds[first] <= _BLOCK_ROWS:
+            last += 1
+        stop = min(start + _BLOCK_ROWS, bounds[last])
+        torque, speed, seconds = loads[0][start:stop], loads[1][start:stop], loads[2][start:stop]
+        rows, own_bounds, own_sums = stop - start, bounds[first:], sums[first:last]
 
-    Blocks start at their period's first row, so a sum is the same to the last bit whatever else is in the call.
-    """
-    log_torque, turns, terms = np.empty(_BLOCK_ROWS), np.empty(_BLOCK_ROWS), np.empty((len(curves), _BLOCK_ROWS))
-    log_speed, log_viscosity = np.empty(_BLOCK_ROWS, Single), np.empty((len(oils), _BLOCK_ROWS), Single)
-    log_kappa, bracket = np.empty(_BLOCK_ROWS, Single), np.empty(_BLOCK_ROWS, Single)
-    for period in range(len(bounds) - 1):
-        for start in range(bounds[period], bounds[period + 1], _BLOCK_ROWS):
-            rows = min(_BLOCK_ROWS, bounds[period + 1] - start)
-            block = slice(start, start + rows)
-            block_torque, block_speed = torque[block], speed[block]
-            sums[period, 0] += _read_rows(block_torque, block_speed, seconds[block], log_torque, turns)
-            for index in range(len(curves)):
-                sums[period, 1 + index] += _sum_curve(curves[index], block_torque, log_torque, turns, terms[index])
-            if len(bearings) == 0:
-                continue
-            for row in range(rows):
-                log_speed[row] = _log2_single(Single(block_speed[row]))
-            for index in range(len(oils)):
-                _fill_log_viscosity(oils[index], oil_temperature_c[block], log_viscosity[index])
-            for index in range(len(bearings)):
-                bearing = bearings[index]
-                _fill_log_kappa(bearing, block_speed, log_speed, log_viscosity[bearing["oil"]], log_kappa)
-                _fill_bracket(bearing, rows, log_kappa, log_torque, bracket)
-                sums[period, 1 + len(curves) + index] += _sum_bearing(bearing, rows, bracket, terms[bearing["curve"]])
+        _fill_shared(torque, speed, seconds, log_torque, turns)
+        _add_by_period(seconds, start, own_bounds, own_sums, np.int64(0))
+        for index in range(len(curves)):
+            _fill_curve_terms(curves[index], torque, log_torque, turns, curve_terms[index])
+            _add_by_period(curve_terms[index], start, own_bounds, own_sums, 1 + index)
+        for row in range(rows if len(bearings) else 0):
+            log_speed[row] = _log2_single(Single(speed[row]))
+        for index in range(len(oils)):
+            _fill_log_viscosity(oils[index], loads[3][start:stop], log_viscosity[index])
+        for index in range(len(bearings)):
+            bearing = bearings[index]
+            _fill_log_kappa(bearing, speed, log_speed, log_viscosity[bearing["oil"]], log_kappa)
+            _fill_bracket(bearing, rows, log_kappa, log_torque, bracket)
+            _fill_bearing_terms(bearing, rows, bracket, curve_terms[bearing["curve"]], bearing_terms)
+            _add_by_period(bearing_terms, start, own_bounds, own_sums, 1 + len(curves) + index)
+        first, start = (last if stop == bounds[last] else first), stop
+
+
+def _work_arrays(count: int, dtype: type) -> NDArray[Any]:
+    """`count` blocks that start on a cache line: a vector that straddles two lines costs twice as much."""
+    room: NDArray[Any] = np.empty(count * _BLOCK_ROWS + _CACHE_LINE_BYTES, dtype)
+    first = -room.ctypes.data % _CACHE_LINE_BYTES // room.itemsize
+    return room[first : first + count * _BLOCK_ROWS].reshape(count, _BLOCK_ROWS)
+
+
+@kernel
+def _spread_sums(sums: Floats, columns: Ints, damage_per_sum: Floats, damage: Floats) -> None:
+    """NumPy is slow along an axis this short: it would add a tenth to the whole call."""
+    for period in range(len(sums)):
+        for law in range(len(columns)):
+            damage[period, law] = sums[period, columns[law]] * damage_per_sum[law]
+
+
+def sum_damage(plan: Plan, loads: Loads, bounds: Ints) -> Floats:
+    """Damage as periods × laws. A period's rows are added in the same order whatever else is in the call."""
+    periods, tables = len(bounds) - 1, (plan.curves, plan.oils, plan.bearings)
+    sums, damage = (
+        np.zeros((periods, 1 + len(plan.curves) + len(plan.bearings))),
+        np.empty((periods, len(plan.columns))),
+    )
+    work = _work_arrays(3 + len(plan.curves), np.float64), _work_arrays(3 + len(plan.oils), Single)
+    _sum_periods(tuple(map(kernel_input, loads)), kernel_input(bounds, np.int64), tables, *work, sums)
+    _spread_sums(sums, plan.columns, plan.damage_per_sum, damage)
+    return damage
