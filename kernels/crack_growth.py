@@ -39,6 +39,12 @@ class Variable:
 
         return -self.mean * log_ndtr(-score)
 
+    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+        """Random values."""
+        if self.distribution == "exponential":
+            return rng.exponential(self.mean, count)
+        return self.at(rng.standard_normal(count))
+
     def exceedance(self, size: Floats) -> Floats:
         """The probability that a lognormal or exponential quantity is larger than `size`."""
         if self.distribution == "exponential":
@@ -105,16 +111,17 @@ def resistance(model: CrackModel, contact: Contact, from_mm: Floats, to_mm: Floa
     c_k_at_zero = 0.72557 + 1.5377 * friction - 1.61666 * friction**2
     c_k_decay_per_mm = (-0.16191 - 0.9862 * friction + 1.49067 * friction**2) / contact.half_width_mm
 
-    # Gauss-Legendre in ln a, where the integrand has no pole at zero size.
-    ln_from = np.log(from_mm)
-    half_span = (np.log(to_mm) - ln_from) / 2
+    # Gauss-Legendre in u = ln(a / C_D), where the integrand has no pole, neither at zero size nor at arrest.
     with np.errstate(all="ignore"):  # Arrested cracks give NaN, which is replaced below.
-        total = np.zeros(())
+        first, last = (np.log(size / (at_zero - fall_per_mm * size)) for size in (from_mm, to_mm))
+        half_span, total = (last - first) / 2, np.zeros(())
         for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-            ln_size = ln_from + half_span * (1 + node)
-            size = np.exp(ln_size)
-            ln_shape = np.log(at_zero - fall_per_mm * size) + c_k_decay_per_mm * size
-            total = total + weight * np.exp((1 - m / 2) * ln_size - m * ln_shape)
-        integral = total * half_span * (c_k_at_zero * model.geometry_factor * shear * math.sqrt(math.pi)) ** -m
+            u = first + half_span * (1 + node)
+            ratio = np.exp(u)
+            c_d = at_zero / (1 + fall_per_mm * ratio)
+            ln_term = (1 - m / 2) * u + (2 - 1.5 * m) * np.log(c_d) - m * c_k_decay_per_mm * ratio * c_d
+            total = total + weight * np.exp(ln_term)
+        scale = c_k_at_zero * model.geometry_factor * shear * math.sqrt(math.pi)
+        integral = total * half_span / at_zero * scale**-m
     arrested = (at_zero - fall_per_mm * to_mm <= 0) | np.isnan(integral)
-    return np.where(half_span <= 0, 0.0, np.where(arrested, np.inf, integral))
+    return np.where(to_mm <= from_mm, 0.0, np.where(arrested, np.inf, integral))

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from gearwatch.daemon.cli import demo, inspection, interference, track, upkeep
+from gearwatch.daemon.cli import demo, design, gearbox, inspection, interference, track, upkeep
 from gearwatch.daemon.errors import UserError
 
 app = typer.Typer(
@@ -19,9 +19,10 @@ for command in (demo.demo, track.run, track.ingest, track.status, upkeep.backup,
     app.command()(command)
 
 study = typer.Typer(help="Design and decision studies.", no_args_is_help=True, rich_markup_mode=None)
-for case_study in (inspection.inspection, interference.interference):
+for case_study in (design.design, inspection.inspection, interference.interference):
     study.command()(case_study)
 app.add_typer(study, name="study")
+app.add_typer(gearbox.app, name="gearbox")
 
 
 def main() -> None:

@@ -1,4 +1,3 @@
-import math
 import subprocess
 import sys
 from pathlib import Path
@@ -8,11 +7,9 @@ import pytest
 
 from gearwatch.daemon.prognosis.pitting import Inspection, pitting_probability
 from gearwatch.daemon.settings.pitting import PittingModel
-from tests.support.cracks import EXPONENT, critical_share
+from tests.support.cracks import EXPONENT, YEARLY_LOAD, critical_share
 
 PRESSURE_MPA = 900.0
-# The sum of cycles · pressure^m in a year at the sun's pitch point, from the means of Table 2.
-YEARLY_LOAD = 5.658e7 * math.exp(6.199 * EXPONENT) * math.gamma(1 + EXPONENT * 0.318)
 
 
 def tracked(case="nrel-750kw-sun", folder=Path()):
