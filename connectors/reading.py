@@ -1,66 +1,179 @@
 """Reading one export, from its start or from a bookmark."""
 
-import json
-from collections.abc import Iterator
+import copy
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-import numpy as np
 import polars as pl
 import xxhash
 
+from gearwatch.connectors.bookmark import Bookmark, digest_of
+from gearwatch.connectors.cleaning import Cleaner, Conventions
+from gearwatch.connectors.containers import Found, refusing, tables_in
+from gearwatch.connectors.layout import hints_of
 from gearwatch.connectors.samples import Account, RefusedError, Samples, SkippedError
-from gearwatch.connectors.spec import UNIT_SCALES, ReadSpec
+from gearwatch.connectors.spec import ReadSpec
+from gearwatch.connectors.table import Table, UndecidedError, quoted
+from gearwatch.connectors.text import TextTable
+
+_MOST_UNDECIDED_ROWS = 3_000_000  # Twelve days at 1 Hz are a third of this, and the thirteenth settles the date order.
+_ACCEPTED = "accepted"
 
 
-def extends(path: str, bookmark: str) -> bool:
-    """Whether a file still holds all that a bookmark covered."""
-    mark = json.loads(bookmark)
-    return bool(xxhash.xxh3_128_hexdigest(Path(path).read_bytes()[: mark["offset"]]) == mark["digest"])
+@dataclass(frozen=True)
+class TableRead:
+    """A table of the file, and how it was read."""
+
+    member: str
+    table: Table
+    cleaner: Cleaner
 
 
 class Reading:
-    """One pass over a plain CSV or Parquet file."""
+    """One pass over a file, as a context manager that gives batches of samples.
+
+    It raises only RefusedError and SkippedError, and may do so after some batches: the caller keeps all or none.
+    A file is `settled` if it has not changed for a while, so that a last line without a line end counts as whole.
+    """
 
     def __init__(self, path: str, spec: ReadSpec, *, now_us: int, settled: bool, bookmark: str | None = None) -> None:
-        self._path, self._spec = path, spec
-        self.continues, self.held_back, self.progress, self.bookmark = False, False, 0.0, ""
+        self._path, self._spec, self._now_us, self._settled = path, spec, now_us, settled
+        self._mark = Bookmark.parse(bookmark) if bookmark else Bookmark()
+        self.continues = False
+        """Whether the file still holds all that the bookmark covered, so that only the rest is given."""
+        self.held_back = False
         self.account = Account()
+        """Of the new rows. A count is negative where it undoes that of a line which has been read again."""
+        self.tables: list[TableRead] = []
+        self.skipped: list[tuple[str, SkippedError]] = []
 
     def __enter__(self) -> Self:
+        with refusing(), ExitStack() as on_failure:
+            self._file = on_failure.enter_context(Path(self._path).open("rb"))
+            status, mark = os.fstat(self._file.fileno()), self._mark
+            self._size, self._modified_ns = status.st_size, status.st_mtime_ns
+            self._digest = digest_of(self._file, mark.offset if mark.offset <= self._size else 0)
+            unchanged = self._digest.hexdigest() == mark.digest
+            self.continues = unchanged and (mark.lines is not None or mark.offset == self._size)
+            if not self.continues:
+                self._mark, self._digest = Bookmark(), xxhash.xxh3_128()
+            on_failure.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        return None
+        self._file.close()
+
+    @property
+    def progress(self) -> float:
+        """The share of the file that has been read, roughly."""
+        return min(self._file.tell() / max(self._size, 1), 1.0)
+
+    @property
+    def bookmark(self) -> str:
+        """Where to go on from, once all the batches have been taken."""
+        return str(self._mark)
 
     def __iter__(self) -> Iterator[list[Samples]]:
-        try:
-            yield self._read()
-        except (OSError, pl.exceptions.PolarsError) as error:
-            raise RefusedError(str(error)[:200]) from None
+        if self.continues and self._mark.lines is None:
+            return
+        with refusing():
+            for found in tables_in(self._file, Path(self._path).name, self._size, hints_of(self._spec)):
+                try:
+                    with refusing(found.member):
+                        yield from self._read(found)
+                except SkippedError as reason:
+                    self.skipped.append((found.member, reason))
+            if not self.tables:
+                member, first = self.skipped[0] if self.skipped else ("", SkippedError("it is empty."))
+                raise SkippedError(f"{member}: {first}" if member else str(first))
+            if self._mark.lines is None:
+                self._mark.offset, self._digest = self._size, digest_of(self._file, self._size)
+                if os.fstat(self._file.fileno()).st_mtime_ns != self._modified_ns:
+                    raise RefusedError("it changed while it was read, and will be read again.", passing=True)
+            self._mark.digest = self._digest.hexdigest()
 
-    def _read(self) -> list[Samples]:
-        spec, raw = self._spec, Path(self._path).read_bytes()
-        self.bookmark = json.dumps({"offset": len(raw), "digest": xxhash.xxh3_128_hexdigest(raw)})
-        table = pl.read_parquet(raw) if raw.startswith(b"PAR1") else pl.read_csv(raw, infer_schema=False)
-        columns = [column for column in spec.columns if column.name in table.columns]
-        if not columns:
-            raise SkippedError("no load column")
-        time = table[spec.time_column]
-        time = time.str.to_datetime(spec.time_format) if time.dtype == pl.String else time
-        rows = table.select(
-            *((pl.col(c.name).cast(pl.Float64) * UNIT_SCALES[c.unit]).alias(c.signal) for c in columns),
-            turbine=pl.col(spec.turbine_column) if spec.turbine_column else pl.lit(spec.turbine),
-            start=time.dt.epoch("us") - (spec.interval_us if spec.stamp == "end" else 0),
-        ).filter(pl.any_horizontal(pl.col(c.signal).is_finite() for c in columns))
-        self.account.rows, self.progress = rows.height, 1.0
-        self.account.dropped.update({"empty": table.height - rows.height} if table.height > rows.height else {})
-        return [
-            Samples(
-                str(name),
-                spec.interval_us,
-                part["start"].to_numpy(),
-                {c.signal: np.array(part[c.signal]) for c in columns},
+    def _read(self, found: Found) -> Iterator[list[Samples]]:
+        table, mark, account = found.table, self._mark, Account()
+        if isinstance(table, SkippedError):
+            raise table
+        growing = table if isinstance(table, TextTable) and table.reads(self._file) else None
+        known = mark.conventions if growing else Conventions()
+        cleaner = Cleaner(self._spec, table, self._path, found.member, known, self._now_us)
+        if growing:
+            growing.follow(mark.offset, mark.lines or 0, self._advance)
+        yield from _cleaned(table.frames(cleaner.positions, account), cleaner, account)
+        if not mark.has_given_rows:
+            _refuse_if_mostly_faulty(cleaner, account)
+        for warning in _warnings(table, cleaner, account):
+            self.account.warn(f"{found.member}: {warning}" if found.member else warning)
+        self.tables.append(TableRead(found.member, table, cleaner))
+        self.account.rows += account.rows
+        self.account.dropped.update(account.dropped)
+        if growing:
+            mark.lines, mark.has_given_rows = growing.lines_seen, mark.has_given_rows or account.rows > 0
+            mark.conventions = copy.deepcopy(known) if growing.rest else known
+            yield from self._read_last_line(growing, cleaner)
+
+    def _advance(self, lines: bytes) -> None:
+        self._digest.update(lines)
+        self._mark.offset += len(lines)
+
+    def _read_last_line(self, table: TextTable, cleaner: Cleaner) -> Iterator[list[Samples]]:
+        """A line without its end is read again next time, so nothing but its samples and its count is kept of it."""
+        account = Account()
+        self.held_back = bool(table.rest) and not self._settled and table.rest_may_grow(cleaner.positions)
+        if self.held_back:
+            account.drop("unfinished_line", 1)
+        else:
+            yield from _cleaned(table.last_frames(cleaner.positions, account), cleaner, account)
+        before, self._mark.last_line = self._mark.last_line, {_ACCEPTED: account.rows, **account.dropped}
+        self.account.rows += account.rows - before.pop(_ACCEPTED, 0)
+        self.account.dropped.update(account.dropped)
+        self.account.dropped.subtract(before)
+
+
+def _cleaned(frames: Iterable[pl.DataFrame], cleaner: Cleaner, account: Account) -> Iterator[list[Samples]]:
+    """Batches that can be read in two ways wait for the one that settles it."""
+    waiting: tuple[pl.DataFrame, UndecidedError] | None = None
+    for frame in frames:
+        frame = pl.concat([waiting[0], frame]) if waiting else frame
+        try:
+            batch, waiting = cleaner.clean(frame, account) if len(frame) else [], None
+        except UndecidedError as doubt:
+            waiting = frame, doubt
+            if len(frame) > _MOST_UNDECIDED_ROWS:
+                break
+        else:
+            yield batch
+    if waiting:
+        raise RefusedError(str(waiting[1]))
+
+
+def _refuse_if_mostly_faulty(cleaner: Cleaner, account: Account) -> None:
+    """A few bad rows are dropped. Where most are bad, the settings do not fit the file, and the rest may be misread."""
+    faulty = {reason: account.dropped[reason] for reason in account.examples}
+    if sum(faulty.values()) > account.rows + account.dropped["empty"] + account.dropped["other_tag"]:
+        raise RefusedError(f"most of its rows are faulty. {account.examples[max(faulty, key=faulty.__getitem__)]}")
+    for name, count in cleaner.unreadable.items():
+        if count > cleaner.values[name] and (count > 2 or not account.rows):
+            raise RefusedError(
+                f"column {quoted(name)} holds text such as {quoted(cleaner.unreadable_examples[name])}. "
+                "Check the column's name and `decimal`, or add the text to `missing`."
             )
-            for (name,), part in rows.sort("start", maintain_order=True).partition_by("turbine", as_dict=True).items()
-        ]
+    if account.dropped["other_tag"] and not account.rows + account.dropped["empty"]:
+        raise SkippedError("it holds no load data: none of its tags is named in [source.columns].")
+
+
+def _warnings(table: Table, cleaner: Cleaner, account: Account) -> Iterator[str]:
+    yield from cleaner.doubts()
+    yield from account.warnings
+    yield from (f"Some rows were dropped. {example}" for example in account.examples.values())
+    for name, example in cleaner.unreadable_examples.items():
+        yield f"Column {quoted(name)} holds text such as {quoted(example)}, which counts as missing."
+    guessed = isinstance(table, TextTable) and table.guessed_encoding
+    if guessed and (odd := [name for name in cleaner.turbines if not name.isascii()]):
+        yield f"It is not UTF-8, and names {quoted(min(odd))} if it is {table.dialect['encoding']}. Declare `encoding`."

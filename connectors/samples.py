@@ -37,11 +37,29 @@ class Account:
     """The rows that were given as samples."""
     dropped: Counter[str] = field(default_factory=Counter)
     """The other rows, by reason. Reasons are a fixed set of snake_case words, since they become metric labels."""
+    examples: dict[str, str] = field(default_factory=dict)
+    """For each reason that shows a fault in the file, a sentence on its first row."""
     warnings: list[str] = field(default_factory=list)
+
+    def drop(self, reason: str, rows: int, example: str | None = None) -> None:
+        """Count rows that give no sample."""
+        self.dropped[reason] += rows
+        if example:
+            self.examples.setdefault(reason, example)
+
+    def warn(self, warning: str) -> None:
+        """Add a warning, once."""
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
 
 class RefusedError(Exception):
     """A file cannot be read. The message gives the place, the cause and the remedy; the caller adds the file's name."""
+
+    def __init__(self, message: str, *, passing: bool = False) -> None:
+        super().__init__(message)
+        self.passing = passing
+        """Whether the cause, such as a permission, can go away without the file changing."""
 
 
 class SkippedError(Exception):

@@ -176,7 +176,8 @@ class Source(Table):
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
         try:
-            return name and "gearwatch".encode(name) and codecs.lookup(name).name
+            "gearwatch".encode("utf-8" if name is None else name)  # Some codecs, such as hex, are no text encodings.
+            return name and codecs.lookup(name).name.removesuffix("-sig")
         except (LookupError, ValueError):
             raise ValueError(f'{name!r} is not an encoding. Write one such as "utf-8" or "cp1252"') from None
 

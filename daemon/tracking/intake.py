@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-from gearwatch.connectors.reading import Reading, extends
+from gearwatch.connectors.bookmark import extends
+from gearwatch.connectors.reading import Reading
 from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store import files
@@ -44,9 +45,7 @@ class Intake:
         except SkippedError as error:
             record = replace(previous, outcome="skipped", reason=str(error), unfinished=False)
         except RefusedError as error:
-            # A permission or a network share can mend without the file changing.
-            passing = isinstance(error.__cause__ or error.__context__, OSError)
-            record = replace(previous, outcome="refused", reason=str(error), unfinished=passing)
+            record = replace(previous, outcome="refused", reason=str(error), unfinished=error.passing)
         record = replace(record, size=task.export.size, seen_ns=task.export.mtime_ns)
         files.save_record(self._db, record, previous)
         self._survey.records[task.key] = record

@@ -99,6 +99,6 @@ def test_a_fast_simulation_at_20_hz(tmp_path):
     interval = "50ms"
     """
     status = tracked(tmp_path, "rated_power_kw = 5000, rated_speed_rpm = 12.1, ratio = 97", source)
-    rows = len((DATA / "nrel-5mw-dlc23.out").read_bytes().splitlines()) - 8
+    rows = 60 * 20 + 1  # From second 30 to second 90.
     assert status["rows"] == {"accepted": rows}
     assert status["turbines"]["NREL"]["measured_seconds"] == pytest.approx(rows * 0.05)

@@ -1,0 +1,57 @@
+"""How far a file has been read, so that only what is appended to it needs parsing."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import IO
+
+import xxhash
+
+from gearwatch.connectors.cleaning import Conventions
+
+_BLOCK_BYTES = 2**20
+
+
+@dataclass
+class Bookmark:
+    """It is kept in the state, so a later release must still read these keys."""
+
+    offset: int = 0
+    digest: str = ""
+    """Of the bytes before `offset`."""
+    lines: int | None = None
+    """The lines before `offset`, or None for a file that cannot be appended to."""
+    has_given_rows: bool = False
+    last_line: dict[str, int] = field(default_factory=dict)
+    """How the unfinished line after `offset` was counted, which is undone when it is read again."""
+    conventions: Conventions = field(default_factory=Conventions)
+
+    @classmethod
+    def parse(cls, text: str) -> "Bookmark":
+        """The inverse of `str`."""
+        keys = json.loads(text)
+        return cls(**keys | {"conventions": Conventions(**keys["conventions"])})
+
+    def __str__(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def digest_of(file: IO[bytes], size: int) -> xxhash.xxh3_128:
+    """The running digest of a file's first bytes."""
+    digest = xxhash.xxh3_128()
+    file.seek(0)
+    while size > 0 and (block := file.read(min(size, _BLOCK_BYTES))):
+        digest.update(block)
+        size -= len(block)
+    file.seek(0)
+    return digest
+
+
+def extends(path: str, bookmark: str) -> bool:
+    """Whether a file still holds all that a bookmark covered."""
+    mark = Bookmark.parse(bookmark)
+    try:
+        with Path(path).open("rb") as file:
+            return digest_of(file, mark.offset).hexdigest() == mark.digest
+    except OSError:
+        return False

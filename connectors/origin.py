@@ -1,0 +1,42 @@
+"""What a file's path and preamble say about its rows."""
+
+import re
+from functools import lru_cache
+from urllib.parse import unquote
+
+from gearwatch.connectors.heading import Heading
+from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.spec import TURBINE, ReadSpec
+from gearwatch.connectors.table import quoted
+
+_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
+
+
+def partitions(path: str) -> dict[str, str]:
+    """The columns that stand in a hive-partitioned path, such as turbine=T01/year=2021/part-0.parquet."""
+    pairs = (folder.split("=", 1) for folder in path.replace("\\", "/").split("/")[:-1] if "=" in folder)
+    return {unquote(name): "" if value == _HIVE_NULL else unquote(value) for name, value in pairs}
+
+
+def turbine_of(spec: ReadSpec, heading: Heading, path: str, member: str) -> str:
+    """The turbine of a table that has no column for it: by its preamble, else its path, else the setting."""
+    if spec.turbine_preamble and (stated := heading.stated(spec.turbine_preamble)):
+        return stated
+    for place in (f"{path}/{member}", path) if member else (path,):
+        if spec.turbine_pattern and (match := _path_pattern(spec.turbine_pattern).search(place.replace("\\", "/"))):
+            return match[1]
+    if spec.turbine:
+        return spec.turbine
+    if spec.turbine_pattern:
+        raise RefusedError(f"its name does not fit turbine_pattern = {quoted(spec.turbine_pattern)}. Correct that.")
+    raise RefusedError(
+        f'no line above its header reads "{spec.turbine_preamble}: NAME". Name the turbine with `turbine` or '
+        "`turbine_pattern`."
+    )
+
+
+@lru_cache(maxsize=64)
+def _path_pattern(pattern: str) -> re.Pattern[str]:
+    """Matches the end of a path. The id is as short as it can be, and endings such as .csv.gz may be left out."""
+    sides = (re.escape(side).replace(r"\*", "[^/]*").replace(r"\?", "[^/]") for side in pattern.split(TURBINE))
+    return re.compile(rf"(?:^|/){'([^/]+?)'.join(sides)}(?:\.[a-z]\w*){{0,2}}$", re.IGNORECASE)

@@ -1,0 +1,74 @@
+"""The sheets of an xlsx workbook."""
+
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+
+import fastexcel
+import polars as pl
+
+from gearwatch.connectors import limits
+from gearwatch.connectors.heading import header_by_shape, heading_at, key
+from gearwatch.connectors.samples import Account, RefusedError, SkippedError
+from gearwatch.connectors.table import BATCH_ROWS, Hints, quoted
+
+_COLUMN = re.compile(rb"\sr=[\"']([A-Za-z]+)\d")
+_ROW = re.compile(rb"\sr=[\"'][A-Za-z]*(\d+)")
+_ROWS_LOOKED_AT = 100
+
+
+class SheetTable:
+    """One sheet, with every cell as text, so that it is read by the rules for a text file."""
+
+    def __init__(self, name: str, cells: pl.DataFrame, hints: Hints) -> None:
+        rows = [[cell or "" for cell in row] for row in cells.head(_ROWS_LOOKED_AT).iter_rows()]
+        scores = [hints.score(row) for row in rows]
+        index = scores.index(max(scores)) if max(scores) > 1 else header_by_shape(rows) or 0
+        if hints.header_line:
+            index = min(hints.header_line, len(rows)) - 1
+        self.heading = heading_at(rows, index, ["\t".join(row).strip() for row in rows[:index]])
+        self.dialect = {"format": "xlsx", "sheet": name, "header": f"row {index + 1}"}
+        self.usual_decimal: str | None = "."
+        self._cells, self._hints = cells.slice(self.heading.lines), hints
+
+    def frames(self, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
+        """The cells as text, without the repeats of the header."""
+        cells = self._cells.select(pl.nth(position).alias(str(position)) for position in positions)
+        names = [self.heading.names[position] for position in positions]
+        naming = cells.select(pl.any_horizontal(pl.all().str.strip_chars().is_in(names)).fill_null(False)).to_series()
+        for row in cells.filter(naming).unique().iter_rows():
+            if [key(cell or "") for cell in row] != list(map(key, names)):
+                raise RefusedError("it has a second header, with other columns than the first. Split the sheet there.")
+        yield from cells.filter(~naming).iter_slices(BATCH_ROWS)
+
+
+def sheet_tables(archive: zipfile.ZipFile, workbook: bytes, hints: Hints) -> Iterator[tuple[str, SheetTable]]:
+    """Each sheet that has cells, or the one that the settings name."""
+    _check_extent(archive)
+    reader = fastexcel.read_excel(workbook)
+    names = [name for name in reader.sheet_names if hints.sheet is None or key(name) == key(hints.sheet)]
+    if not names:
+        raise SkippedError(f"it has no sheet {quoted(hints.sheet)}, only {quoted(', '.join(reader.sheet_names))}.")
+    for name in names:
+        cells = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+        if not cells.is_empty():
+            yield name, SheetTable(name, cells, hints)
+
+
+def _check_extent(archive: zipfile.ZipFile) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell far out would take all the memory."""
+    limits.check_size(sum(member.file_size for member in archive.infolist()), limits.HELD_BYTES)
+    for member in archive.namelist():
+        if "worksheets/" in member:
+            sheet = archive.read(member)
+            rows = max(map(int, set(_ROW.findall(sheet))), default=0)
+            columns = max(map(_column_number, set(_COLUMN.findall(sheet))), default=0)
+            if rows * columns > limits.SHEET_CELLS:
+                raise RefusedError(
+                    f"a sheet spans {rows:,} rows and {columns:,} columns, and the limit is {limits.SHEET_CELLS:,} "
+                    "cells. Delete stray cells, or save it as CSV."
+                )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum(26**place * (letter - ord("A") + 1) for place, letter in enumerate(reversed(letters.upper())))

@@ -1,0 +1,127 @@
+"""A table of delimited text, read in batches of whole lines."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import IO
+
+import polars as pl
+
+from gearwatch.connectors import limits
+from gearwatch.connectors.dialect import SEPARATOR_NAMES, Dialect, decode, detect, split
+from gearwatch.connectors.lines import Sieve, too_long
+from gearwatch.connectors.samples import Account, SkippedError
+from gearwatch.connectors.table import Hints
+
+BATCH_BYTES = 8 * 2**20
+
+_HEAD_BYTES = (2**12, 2**16, 2**19, 4 * limits.LINE_BYTES)
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
+
+
+class TextTable:
+    """Reads from a seekable stream."""
+
+    def __init__(self, stream: IO[bytes], hints: Hints) -> None:
+        self._stream = stream
+        self._dialect, self.is_binary = _sniff(stream, hints)
+        self._sieve = Sieve(self._dialect, hints)
+        self._line_ends = [end.encode(self._dialect.encoding or "utf-8") for end in "\n\r"]
+        self._on_lines: Callable[[bytes], None] | None = None
+        self.heading = self._dialect.heading
+        self.usual_decimal: str | None = "." if self._dialect.separator == "," else None
+        self.dialect = {
+            "format": "text",
+            "encoding": self._dialect.encoding or "utf-8",
+            "separator": SEPARATOR_NAMES[self._dialect.separator],
+            "header": f"line {self._dialect.header_line}",
+        }
+        self.guessed_encoding = hints.encoding is None and not self.dialect["encoding"].startswith("utf")
+        self.rest = b""
+        """A last line that has no line end, once the others have been read."""
+        stream.seek(0)
+
+    @property
+    def lines_seen(self) -> int:
+        """How many lines have been read."""
+        return self._sieve.lines_seen
+
+    def reads(self, file: IO[bytes]) -> bool:
+        """Whether this is the file itself, and nothing unpacked from it."""
+        return self._stream is file
+
+    def follow(self, offset: int, lines: int, on_lines: Callable[[bytes], None]) -> None:
+        """Start after some lines, report the bytes of whole ones, and leave an unfinished one in `rest`."""
+        self._stream.seek(offset)
+        self._sieve.lines_seen, self._on_lines = lines, on_lines
+
+    def frames(self, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
+        """The cells as text, with null for an empty one."""
+        while block := self._stream.read(BATCH_BYTES):
+            if cut := self._end_of_lines(block):
+                lines = b"".join([self.rest, memoryview(block)[:cut]]) if self.rest else block[:cut]
+                self.rest = block[cut:]
+                if self._on_lines:
+                    self._on_lines(lines)
+                yield from self._parse(lines, positions, account)
+            else:
+                self.rest += block
+            if len(self.rest) > limits.LINE_BYTES:
+                raise too_long(self.lines_seen + 1)
+        if self._on_lines is None:
+            yield from self.last_frames(positions, account)
+
+    def last_frames(self, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
+        """The row in `rest`, if there is one."""
+        if self.rest:
+            whole_characters = len(self.rest) - len(self.rest) % len(self._line_ends[0])
+            yield from self._parse(self.rest[:whole_characters] + self._line_ends[0], positions, account)
+
+    def rest_may_grow(self, positions: Sequence[int]) -> bool:
+        """Whether more bytes could change what `rest` has in these columns."""
+        line = decode(self.rest, self._dialect.encoding).strip("\0\x1a\ufeff ")
+        cells = len(split(line, self._dialect.separator))
+        return bool(line) and not max(positions) < cells - 1 >= len(self.heading.names) - 1
+
+    def _end_of_lines(self, block: bytes) -> int:
+        size, cut = len(self._line_ends[0]), 0
+        for line_end in self._line_ends:
+            place = block.rfind(line_end, cut)
+            while place >= 0 and (len(self.rest) + place) % size:  # In UTF-16, parts of two characters can look so.
+                place = block.rfind(line_end, cut, place + size - 1)
+            cut = max(cut, place + size if place >= 0 else 0)
+        return cut
+
+    def _parse(self, lines: bytes, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
+        if len(self._line_ends[0]) > 1 or not lines.isascii():
+            lines = decode(lines, self._dialect.encoding).replace("\ufeff", "").encode(errors="replace")
+        rows, separator = self._sieve.rows(lines, account)
+        if rows := rows.lstrip(b"\r\n"):
+            yield pl.read_csv(
+                rows,
+                has_header=False,
+                separator=separator,
+                quote_char=None,
+                schema=_schema(self._dialect.width),
+                columns=list(positions),
+            )
+
+
+@lru_cache(maxsize=64)
+def _schema(width: int) -> pl.Schema:
+    return pl.Schema({str(position): pl.String for position in range(width)})
+
+
+def _sniff(stream: IO[bytes], hints: Hints) -> tuple[Dialect, bool]:
+    """The dialect, and whether the file looks like no text at all."""
+    head = b""
+    for size in _HEAD_BYTES:
+        head += stream.read(size - len(head))
+        if len(head) < size and not head.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
+            raise SkippedError("it is empty.")
+        if dialect := detect(head, hints, whole=len(head) < size or size == _HEAD_BYTES[-1]):
+            break
+    assert dialect is not None
+    if sum(map(len, dialect.heading.names)) > limits.LINE_BYTES:
+        raise too_long(dialect.header_line)
+    return dialect, dialect.score < 2 and bool(_CONTROL.search(decode(head[: _HEAD_BYTES[0]], dialect.encoding)))

@@ -1,0 +1,32 @@
+"""The unit that a column's name or a units row states."""
+
+import re
+
+from gearwatch.connectors.heading import key
+
+_SPELLINGS = {
+    "W": "w|watts?",
+    "kW": "kw",
+    "MW": "mw",
+    "Nm": "n[-·.* ]?m",
+    "kNm": "kn[-·.* ]?m",
+    "MNm": "mn[-·.* ]?m",
+    "rpm": r"rpm|[1ur]/min|tr/mi?n|upm|min\^?[-−]1",
+    "rad/s": "rad[/_]s(?:ec)?",
+    "degC": "[°o]c|deg[_ ]?c|celsius|c",
+    "degF": "[°o]f|deg[_ ]?f|fahrenheit|f",
+    "K": "k|kelvin",
+}
+_UNIT = re.compile("|".join(f"({spelling})" for spelling in _SPELLINGS.values()))
+_BRACKETS = re.compile(r"[(\[{]\s*([^()\[\]{}]+?)\s*[)\]}]")
+_WORD = re.compile(r"(?:^|[\s_,/])(rad[/_]s|[^\s_,/]{2,}|w$)")
+
+
+def stated_unit(name: str, unit_cell: str = "") -> str | None:
+    """The unit in a cell of the units row, in brackets in the name, or else as a word of the name."""
+    cell, name = key(unit_cell), key(name)
+    in_brackets = _BRACKETS.findall(f"{name} {cell}")[::-1]
+    for text in (cell, *(in_brackets or _WORD.findall(name)[::-1])):
+        if match := _UNIT.fullmatch(text):
+            return list(_SPELLINGS)[(match.lastindex or 1) - 1]
+    return None

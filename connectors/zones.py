@@ -1,0 +1,78 @@
+"""From a local clock to UTC, through the hour that comes twice in autumn and the one that spring leaves out."""
+
+from datetime import timezone
+from typing import Literal
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from gearwatch.connectors.dates import NO_TIME, Stamps
+from gearwatch.connectors.spec import zone_named
+
+Times = NDArray[np.int64]
+
+_NEAR_US = 3 * 3600 * 10**6
+_ORDERLY = 0.7
+
+
+class Zone:
+    """Converts one table's stamps. `folds` holds how far each series has come in a repeated hour, and is added to."""
+
+    def __init__(self, name: str, folds: dict[str, tuple[int, bool]], *, end_stamped: bool) -> None:
+        self._name, self._folds, self._end_stamped = name, folds, end_stamped
+        zone = zone_named(name)
+        self._offset_us = round(zone.utcoffset(None).total_seconds() * 1e6) if isinstance(zone, timezone) else None
+
+    def to_utc(self, stamps: Stamps, series: str) -> Times:
+        """The stamps of one turbine or tag, in the order of the file. A time that never was becomes `NO_TIME`."""
+        local = stamps.us
+        if self._offset_us == 0 or stamps.in_utc.all():
+            return local
+        if self._offset_us is not None:
+            return np.where(stamps.in_utc, local, local - self._offset_us)
+        first, second = self._convert(local, "earliest"), self._convert(local, "latest")
+        if self._end_stamped and (never := first == NO_TIME).any():  # An interval can end just as the clock jumps.
+            before = self._convert(local[never] - 1, "earliest")
+            first[never] = second[never] = np.where(before == NO_TIME, NO_TIME, before + 1)
+        repeated = np.flatnonzero((first != second) & ~stamps.in_utc)
+        for rows in _by_year(repeated, local):
+            first[rows] = np.where(self._second_time(local, rows, series), second[rows], first[rows])
+        return np.where(stamps.in_utc, local, first)
+
+    def _convert(self, local: Times, ambiguous: Literal["earliest", "latest"]) -> Times:
+        times = pl.Series(local).cast(pl.Datetime("us"))
+        zoned = times.dt.replace_time_zone(self._name, ambiguous=ambiguous, non_existent="null")
+        return zoned.to_physical().fill_null(NO_TIME).to_numpy(writable=True)
+
+    def _second_time(self, local: Times, rows: NDArray[np.intp], series: str) -> NDArray[np.bool_]:
+        """Which of the rows in one repeated hour belong to its second pass."""
+        steps = np.diff(local)
+        rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
+        times = local[rows]
+        if falling > 2 and falling > _ORDERLY * (rising + falling):
+            return _after_stepping_back(times[::-1], NO_TIME, stepped_back=False)[0][::-1]
+        if falling > 2 and rising < _ORDERLY * (rising + falling):  # In no order, each time's first row comes first.
+            return ~np.isin(np.arange(len(times)), np.unique(times, return_index=True)[1])
+        highest, stepped_back = self._folds.get(series, (NO_TIME, False))
+        if abs(highest - int(times[0])) > _NEAR_US:
+            # A file that begins within the hour, and leaves it without stepping back, began in its second pass.
+            highest, stepped_back = (
+                NO_TIME,
+                bool(rows[0] == 0 and rows[-1] + 1 < len(local) and all(np.diff(times) > 0)),
+            )
+        second, stepped_back = _after_stepping_back(times, highest, stepped_back=stepped_back)
+        self._folds[series] = max(highest, int(times.max())), stepped_back
+        return second
+
+
+def _by_year(rows: NDArray[np.intp], local: Times) -> list[NDArray[np.intp]]:
+    years = local[rows].astype("datetime64[us]").astype("datetime64[Y]")
+    return [rows[years == year] for year in np.unique(years)]
+
+
+def _after_stepping_back(times: Times, highest: int, *, stepped_back: bool) -> tuple[NDArray[np.bool_], bool]:
+    """The rows that repeat the latest time so far, and all from where the clock steps back."""
+    before = np.maximum.accumulate(np.concatenate([[highest], times[:-1]]))
+    back = np.logical_or.accumulate(times < before) | stepped_back
+    return back | (times == before), bool(back[-1])
