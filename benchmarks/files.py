@@ -1,0 +1,92 @@
+"""Very large files, and very many: `python -m benchmarks.files`."""
+
+import shutil
+import statistics
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from benchmarks.measure import GEARWATCH, cost_of, show
+from benchmarks.parks import END_S, USED_COLUMNS, configure, csv_text, rows_between, scratch_park, widened, years_of
+from gearwatch.daemon.park.loading import load_park
+from gearwatch.daemon.store.database import Writer
+from gearwatch.daemon.tracking.tracker import Tracker
+from gearwatch.daemon.units import YEAR_S
+
+MILLION = 1_000_000
+
+
+def timed_poll(tracker: Tracker, config: Path) -> float:
+    park, start = load_park(config), time.perf_counter()
+    tracker.poll(park)
+    return time.perf_counter() - start
+
+
+def appended_row() -> None:
+    with scratch_park() as folder, closing(Writer(folder / "state")) as writer:
+        export, config, tracker = folder / "exports/T1_all.csv", configure(folder), Tracker(writer)
+        export.write_text(csv_text(widened(years_of(6), 72)))
+        first_s, polls_s = timed_poll(tracker, config), []
+        for start_s in range(END_S, END_S + 9 * 600, 600):
+            with export.open("a") as file:
+                file.write(csv_text(widened(rows_between(start_s, start_s + 600), 72), header=False))
+            polls_s.append(timed_poll(tracker, config))
+        poll_s = statistics.median(polls_s)
+        work = f"A row appended to a {export.stat().st_size / 1e6:.0f} MB export"
+        show(work, f"{poll_s:.3f} s, {poll_s / first_s:.2f} × its first reading ({first_s:.2f} s)")
+
+
+def many_files(count: int = 50_000) -> None:
+    with scratch_park() as folder, closing(Writer(folder / "state")) as writer:
+        header, *lines = csv_text(rows_between(END_S - count * 600, END_S).select(USED_COLUMNS)).splitlines(True)
+        for number, line in enumerate(lines):
+            (folder / f"exports/T{number % 10}_{number}.csv").write_text(header + line)
+        config, tracker = configure(folder), Tracker(writer)
+        first_s = timed_poll(tracker, config)
+        opened: list[object] = []
+        sys.addaudithook(lambda event, details: opened.append(details[0]) if event == "open" else None)
+        idle_s = statistics.median(timed_poll(tracker, config) for _ in range(9))
+        exports = sum(str(path).endswith(".csv") for path in opened)
+        show(f"A poll that finds nothing new among {count:,} files", f"{idle_s:.2f} s, opening {exports} of them")
+        show("Their first reading, of one row each", f"{first_s:.0f} s")
+
+
+def write_one_hertz(path: Path, millions: int) -> None:
+    starts_s = range(END_S - millions * MILLION, END_S, MILLION)
+    parts = (rows_between(start_s, start_s + MILLION, 1).select(USED_COLUMNS) for start_s in starts_s)
+    if path.suffix == ".csv":
+        with path.open("w") as file:
+            file.writelines(csv_text(part, header=number == 0) for number, part in enumerate(parts))
+        return
+    first = next(parts).to_arrow()
+    with pq.ParquetWriter(path, first.schema) as writer:
+        writer.write_table(first)
+        for part in parts:
+            writer.write_table(part.to_arrow())
+
+
+def one_hertz() -> None:
+    for suffix in ("csv", "parquet"):
+        costs = []
+        for millions in (2, 20):
+            with scratch_park() as folder:
+                write_one_hertz(folder / f"exports/T1_all.{suffix}", millions)
+                state, config = folder / "state", configure(folder, interval="1s")
+
+                def forget(state: Path = state) -> None:
+                    shutil.rmtree(state, ignore_errors=True)
+
+                costs.append(cost_of(GEARWATCH, "ingest", "-c", config, runs=3, before=forget))
+                year_mb = (state / "gearwatch.sqlite").stat().st_size / 1e6 * YEAR_S / (millions * MILLION)
+        figures = ", then ".join(f"{cost.seconds:.1f} s and {cost.peak_mb:.0f} MB" for cost in costs)
+        show(f"One 1 Hz {suffix} file of 2, then 20 million rows", figures)
+    show("State per turbine and year at 1 Hz", f"{year_mb:.0f} MB")
+
+
+if __name__ == "__main__":
+    for benchmark in (appended_row, one_hertz, many_files):
+        if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
+            benchmark()

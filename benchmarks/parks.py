@@ -1,0 +1,92 @@
+"""Synthetic exports and settings for the benchmarks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import polars as pl
+
+from gearwatch.daemon.demo.turbine import readings
+from gearwatch.daemon.demo.wind import weather
+from gearwatch.daemon.units import YEAR_S
+
+END_S = 1_735_732_800  # Noon of 1 January 2025.
+TIME_FORMAT = "%Y-%m-%d %H:%M:%S"
+USED_COLUMNS = ["time", "power_kw", "rotor_rpm", "oil_c"]
+STATISTICS = ', std = "power_std_kw", min = "power_min_kw", max = "power_max_kw"'
+
+
+@contextmanager
+def scratch_park() -> Iterator[Path]:
+    """An empty folder with exports/ in it."""
+    with TemporaryDirectory(prefix="gearwatch-benchmark-") as name:
+        (Path(name) / "exports").mkdir()
+        yield Path(name)
+
+
+def rows_between(start_s: float, end_s: float, step_s: float = 600, turbine: int = 0) -> pl.DataFrame:
+    """A demo turbine's rows, with naive UTC times and nine columns of numbers."""
+    rows = readings(turbine, weather(np.arange(start_s, end_s, step_s, dtype=np.float64)))
+    return rows.drop("turbine").with_columns(pl.col("time").dt.replace_time_zone(None))
+
+
+def years_of(years: float, turbine: int = 0) -> pl.DataFrame:
+    """Ten-minute rows up to END_S."""
+    return rows_between(END_S - years * YEAR_S // 600 * 600, END_S, turbine=turbine)
+
+
+def widened(rows: pl.DataFrame, columns: int) -> pl.DataFrame:
+    """The rows with columns of noise added, up to a number of columns."""
+    random = np.random.default_rng(columns)
+    return rows.with_columns(
+        pl.Series(f"other_{number}", random.uniform(0, 1000, len(rows)).round(4))
+        for number in range(columns - rows.width)
+    )
+
+
+def csv_text(rows: pl.DataFrame, *, header: bool = True) -> str:
+    """The rows as an export has them."""
+    return rows.write_csv(datetime_format=TIME_FORMAT, include_header=header)
+
+
+def configure(
+    folder: Path,
+    *,
+    interval: str = "10min",
+    statistics: str = "",
+    power_kw: int = 2050,
+    poll: str = "1h",
+    source: str = "",
+) -> Path:
+    """Write park.toml for `typical-2mw`, with exports named after their turbines, such as T1_any.csv."""
+    source = (
+        source
+        or f"""
+timezone = "UTC"
+stamp = "start"
+interval = "{interval}"
+turbine_pattern = "{{turbine}}_*"
+
+[source.columns]
+time = "time"
+power = {{ name = "power_kw", unit = "kW"{statistics} }}
+speed = {{ name = "rotor_rpm", unit = "rpm", shaft = "rotor" }}
+oil_temperature = {{ name = "oil_c", unit = "degC" }}
+"""
+    )
+    draft = folder / ".park.toml"
+    draft.write_text(f"""
+[park]
+name = "synthetic"
+gearbox = {{ preset = "typical-2mw", rated_power_kw = {power_kw}, rated_speed_rpm = 17.1, ratio = 105.3 }}
+
+[server]
+poll = "{poll}"
+
+[[source]]
+path = "exports"
+{source}
+""")
+    return draft.replace(folder / "park.toml")
