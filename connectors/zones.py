@@ -1,5 +1,6 @@
 """From a local clock to UTC, through the hour that comes twice in autumn and the one that spring leaves out."""
 
+from collections import Counter, defaultdict
 from datetime import timezone
 from typing import Literal
 
@@ -21,6 +22,8 @@ class Zone:
 
     def __init__(self, name: str, folds: dict[str, tuple[int, bool]], *, end_stamped: bool) -> None:
         self._name, self._folds, self._end_stamped = name, folds, end_stamped
+        self._latest: dict[str, int] = {}
+        self._steps: defaultdict[str, Counter[str]] = defaultdict(Counter)
         zone = zone_named(name)
         self._offset_us = round(zone.utcoffset(None).total_seconds() * 1e6) if isinstance(zone, timezone) else None
 
@@ -35,6 +38,9 @@ class Zone:
         if self._end_stamped and (never := first == NO_TIME).any():  # An interval can end just as the clock jumps.
             before = self._convert(local[never] - 1, "earliest")
             first[never] = second[never] = np.where(before == NO_TIME, NO_TIME, before + 1)
+        steps = np.diff(local, prepend=self._latest.get(series, local[0]))
+        self._latest[series] = local[-1]
+        self._steps[series].update(rising=int((steps > 0).sum()), falling=int((steps < 0).sum()))
         repeated = np.flatnonzero((first != second) & ~stamps.in_utc)
         for rows in _by_year(repeated, local):
             first[rows] = np.where(self._second_time(local, rows, series), second[rows], first[rows])
@@ -47,23 +53,19 @@ class Zone:
 
     def _second_time(self, local: Times, rows: NDArray[np.intp], series: str) -> NDArray[np.bool_]:
         """Which of the rows in one repeated hour belong to its second pass."""
-        steps = np.diff(local)
-        rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
-        times = local[rows]
-        if falling > 2 and falling > _ORDERLY * (rising + falling):
-            return _after_stepping_back(times[::-1], NO_TIME, stepped_back=False)[0][::-1]
-        if falling > 2 and rising < _ORDERLY * (rising + falling):  # In no order, each time's first row comes first.
-            return ~np.isin(np.arange(len(times)), np.unique(times, return_index=True)[1])
-        highest, stepped_back = self._folds.get(series, (NO_TIME, False))
-        if abs(highest - int(times[0])) > _NEAR_US:
+        steps, times = self._steps[series], local[rows]
+        if steps["falling"] > 2 and max(steps.values()) < _ORDERLY * steps.total():
+            return ~np.isin(np.arange(len(times)), np.unique(times, return_index=True)[1])  # Each time's later rows.
+        newest_first = steps["falling"] > max(steps["rising"], 2)
+        onward = -times if newest_first else times
+        furthest, stepped_back = self._folds.get(series, (NO_TIME, False))
+        if abs(furthest - int(onward[0])) > _NEAR_US:
             # A file that begins within the hour, and leaves it without stepping back, began in its second pass.
-            highest, stepped_back = (
-                NO_TIME,
-                bool(rows[0] == 0 and rows[-1] + 1 < len(local) and all(np.diff(times) > 0)),
-            )
-        second, stepped_back = _after_stepping_back(times, highest, stepped_back=stepped_back)
-        self._folds[series] = max(highest, int(times.max())), stepped_back
-        return second
+            begins_within = steps.total() < len(local) and rows[0] == 0 and rows[-1] + 1 < len(local)
+            furthest, stepped_back = NO_TIME, bool(begins_within and all(np.diff(onward) > 0))
+        again, stepped_back = _after_stepping_back(onward, furthest, stepped_back=stepped_back)
+        self._folds[series] = max(furthest, int(onward.max())), stepped_back
+        return ~again if newest_first else again
 
 
 def _by_year(rows: NDArray[np.intp], local: Times) -> list[NDArray[np.intp]]:

@@ -48,9 +48,9 @@ def _search(margin: Margin, start: Floats) -> DesignPoint | None:
     on_surface: Any = {"type": "eq", "fun": lambda scores: margin(scores[:, None])[0], "jac": gradient}
     options: Any = {"ftol": 1e-8, "maxiter": 50}
     search = minimize(
-        lambda scores: float(scores @ scores) / 2,
+        lambda scores: (float(scores @ scores) / 2, scores),
         start,
-        jac=lambda scores: scores,
+        jac=True,
         method="SLSQP",
         bounds=[(-_LARGEST_SCORE, _LARGEST_SCORE)] * len(start),
         constraints=on_surface,

@@ -1,4 +1,5 @@
 import json
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -77,16 +78,16 @@ def test_root_stress_and_strength_follow_equation_3_1(tmp_path):
     # 200 kNm on a radius of 0.2 m is 250 kN in each of four meshes, and 50 MPa on 250 mm × 20 mm.
     stress_mpa = 50 * 1.25 * 1.1 * 1.2 * 1.05 * 2.5 * 1.6 * 0.75 * 0.9
     factor = 2 * 0.9 * 0.99 * 1.02 * 0.85
-    assert part == pytest.approx((stress_mpa, stress_mpa / 10, 400 * factor, 30 * factor, 1))
+    assert astuple(part) == pytest.approx((stress_mpa, stress_mpa / 10, 400 * factor, 30 * factor, 1))
 
 
 def test_a_measured_torque_scales_each_kind_of_stress(tmp_path):
     measured = producing_torque("T1", 1000, np.array([0, 250.0, 1000.0]), np.array([9e9, 600.0, 600.0]))
     contact = GEAR.replace("gear", "bearing") + "torque_exponent = 0.5\n"
     parts = parts_in(tmp_path, GEAR + contact + ROOT, measured)
-    assert parts["gear"][:2] == pytest.approx((250, 150))
-    assert parts["bearing"][:2] == pytest.approx((300, 100))
-    assert parts["sun"][:2] == pytest.approx((0.2338875 * 625, 0.2338875 * 375))
+    assert astuple(parts["gear"])[:2] == pytest.approx((250, 150))
+    assert astuple(parts["bearing"])[:2] == pytest.approx((300, 100))
+    assert astuple(parts["sun"])[:2] == pytest.approx((0.2338875 * 625, 0.2338875 * 375))
     stated = parts_in(tmp_path, f"torque_knm = {{ mean = 500, std = 0 }}\n{GEAR}", measured)
     assert stated["gear"][:2] == pytest.approx((500, 300))
 
