@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -45,16 +44,17 @@ def _search(margin: Margin, start: Floats) -> DesignPoint | None:
     def gradient(scores: Floats) -> Floats:
         return (margin(scores[:, None] + steps) - margin(scores[:, None] - steps)) / (2 * _STEP)
 
-    on_surface: Any = {"type": "eq", "fun": lambda scores: margin(scores[:, None])[0], "jac": gradient}
-    options: Any = {"ftol": 1e-8, "maxiter": 50}
+    def half_square(scores: Floats) -> tuple[float, Floats]:
+        return float(scores @ scores) / 2, scores
+
     search = minimize(
-        lambda scores: (float(scores @ scores) / 2, scores),
+        half_square,
         start,
         jac=True,
         method="SLSQP",
         bounds=[(-_LARGEST_SCORE, _LARGEST_SCORE)] * len(start),
-        constraints=on_surface,
-        options=options,
+        constraints={"type": "eq", "fun": lambda scores: margin(scores[:, None])[0], "jac": gradient},
+        options={"ftol": 1e-8, "maxiter": 50},
     )
     slope = gradient(search.x)
     importance = slope**2 / (slope @ slope)

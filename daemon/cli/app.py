@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from gearwatch.daemon.cli import demo, design, gearbox, inspection, interference, track, upkeep
+from gearwatch.daemon.cli import demo, design, gearbox, inspection, interference, onboarding, track, upkeep
 from gearwatch.daemon.errors import UserError
 
 app = typer.Typer(
@@ -15,7 +15,16 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (demo.demo, track.run, track.ingest, track.status, upkeep.backup, upkeep.forget):
+for command in (
+    demo.demo,
+    onboarding.init,
+    onboarding.check,
+    track.run,
+    track.ingest,
+    track.status,
+    upkeep.backup,
+    upkeep.forget,
+):
     app.command()(command)
 
 study = typer.Typer(help="Design and decision studies.", no_args_is_help=True, rich_markup_mode=None)

@@ -17,8 +17,8 @@ app = typer.Typer(help="List, print and inspect gearbox descriptions.", no_args_
 def list_presets() -> None:
     """List the presets."""
     from gearwatch.daemon.gearbox.loading import load_gearbox
-    from gearwatch.daemon.gearbox.printing import text_table
     from gearwatch.daemon.settings.toml import read_toml
+    from gearwatch.daemon.terminal import text_table
 
     rows = []
     for name, path in preset_files().items():

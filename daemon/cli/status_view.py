@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from gearwatch.daemon.cli.common import console, printable
+from gearwatch.daemon.gearbox.failure_modes import not_covered_text
 from gearwatch.daemon.results import Status, TurbineResult, worst_first
+from gearwatch.daemon.terminal import facts_grid, paragraph, text_table
 from gearwatch.daemon.units import years_and_days
 from gearwatch.daemon.wording import PRESET_CAVEAT, counted, percent, short_time
 
@@ -60,12 +61,8 @@ def show_turbine(status: Status, name: str) -> None:
     terminal, result = console(), status["turbines"][name]
     terminal.print(Text.assemble((printable(name), "bold"), f" in {status['park']}, gearbox {result['gearbox']}"))
     if result["reliability"] is not None:
-        facts = Table.grid(padding=(0, 3))
-        for row in _facts(status, result):
-            facts.add_row(*row)
-        terminal.print(facts, "", _component_table(result))
-    if result["not_covered"]:
-        terminal.print(f"Not covered: {'; '.join(result['not_covered'])}.", style="dim")
+        terminal.print(facts_grid(_facts(status, result)), "", _component_table(result))
+    terminal.print("", paragraph(not_covered_text(result["not_covered"]), terminal.width), sep="\n", style="dim")
     _show_remarks(terminal, _turbine_remarks(status))
 
 
@@ -81,8 +78,7 @@ def warn_if_outdated(status: Status, settings_key: str) -> None:
 
 
 def _table(first: str, *numbers: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column(first, overflow="fold")
+    table = text_table([first], [])
     for header in numbers:
         table.add_column(header, justify="right", no_wrap=True)
     return table

@@ -1,6 +1,6 @@
 """The failure modes that VDMA 23904 counts as relevant, and which of them a gearbox's figures leave out."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 GEAR_PITTING = "gear pitting"
 GEAR_ROOT_BENDING = "gear root bending"
@@ -43,3 +43,13 @@ CLASS_OF_MODE = {mode: element_class for element_class, modes in _MODES_BY_CLASS
 def modes_left_out(covered: Collection[str]) -> list[str]:
     """The modes that no element covers, each with its class."""
     return [f"{mode} ({element_class})" for mode, element_class in CLASS_OF_MODE.items() if mode not in covered]
+
+
+def not_covered_text(entries: Iterable[str]) -> str:
+    """Entries of `modes_left_out` as sentences, by class."""
+    by_class: dict[str, list[str]] = {}
+    for entry in dict.fromkeys(entries):
+        mode, _, element_class = entry.removesuffix(")").rpartition(" (")
+        by_class.setdefault(element_class, []).append(mode)
+    classes = [f"Class {element_class}: {', '.join(modes)}." for element_class, modes in sorted(by_class.items())]
+    return " ".join(["Not covered: misalignment, loads other than torque, and these modes of VDMA 23904.", *classes])

@@ -7,8 +7,9 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
+from gearwatch.daemon.gearbox.failure_modes import not_covered_text
 from gearwatch.daemon.gearbox.model import Component, Gearbox, Stage
-from gearwatch.daemon.gearbox.printing import not_covered_text, paragraph, text_table
+from gearwatch.daemon.terminal import paragraph, text_table
 from gearwatch.daemon.units import HOUR_S
 from gearwatch.kernels.iso281 import operating_point
 from gearwatch.kernels.laws import BearingLaw
@@ -86,7 +87,7 @@ def print_sheet(gearbox: Gearbox, console: Console) -> None:
     if any("a_iso" in row and "kappa" not in row for _, row in rows):
         note = "A bearing with no κ has a_ISO = 1. It needs [oil], pitch_diameter_mm and fatigue_limit_kn for its own."
         console.print(paragraph(note, console.width), end="\n\n")
-    console.print(paragraph(not_covered_text([gearbox]), console.width))
+    console.print(paragraph(not_covered_text(gearbox.not_covered), console.width))
 
 
 def _stage_row(stage: Stage) -> Row:

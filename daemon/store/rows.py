@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from gearwatch.connectors.samples import Samples
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 
 Comparison = Callable[[Floats, Floats], Bools]
@@ -21,6 +22,14 @@ class Rows:
     origin: Ints
     """Where each row came from: see `SampleStore`."""
     signals: Mapping[str, Floats]
+
+    @classmethod
+    def of(cls, samples: Samples, origin: int) -> "Rows":
+        """A connector's samples."""
+        start_us = samples.start_us
+        return cls(
+            start_us, np.full_like(start_us, samples.interval_us), np.full_like(start_us, origin), samples.signals
+        )
 
     def __len__(self) -> int:
         return len(self.start_us)

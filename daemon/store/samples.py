@@ -79,7 +79,7 @@ class SampleStore:
         if not len(samples.start_us):
             return dropped
         turbine, start_us = samples.turbine, samples.start_us
-        new = Rows(start_us, np.full_like(start_us, samples.interval_us), np.full_like(start_us, file), samples.signals)
+        new = Rows.of(samples, file)
         first_day, last_day = int(start_us[0] // DAY_US), int(start_us[-1] // DAY_US)
         done = 0
         for days in list(self.chunks(turbine, range(first_day, last_day + 1))):

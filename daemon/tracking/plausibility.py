@@ -29,10 +29,9 @@ class Plausibility:
 
     def add(self, samples: Samples, plan: TurbinePlan) -> None:
         """Judge some rows by the gearbox that the turbine had at their time."""
-        start_us = samples.start_us
-        rows = Rows(start_us, np.full_like(start_us, samples.interval_us), np.zeros_like(start_us), samples.signals)
+        rows = Rows.of(samples, origin=0)
         chapters = [chapter for chapter in plan.chapters if chapter.new_gearbox]
-        firsts = np.searchsorted(start_us, [chapter.start_us for chapter in chapters]).tolist()
+        firsts = np.searchsorted(rows.start_us, [chapter.start_us for chapter in chapters]).tolist()
         for chapter, first, end in zip(chapters, firsts, [*firsts[1:], len(rows)], strict=True):
             if first < end:
                 producing, implausible = (int(mask.sum()) for mask in _judge(rows[first:end], chapter.gearbox))

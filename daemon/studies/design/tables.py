@@ -4,10 +4,11 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
-from gearwatch.daemon.gearbox.printing import not_covered_text, paragraph, text_table
+from gearwatch.daemon.gearbox.failure_modes import not_covered_text
 from gearwatch.daemon.studies.design.ageing import Ageing
 from gearwatch.daemon.studies.design.conditions import CONDITIONS, shown
 from gearwatch.daemon.studies.design.study import Case, Study
+from gearwatch.daemon.terminal import paragraph, text_table
 
 
 def print_study(study: Study, console: Console) -> None:
@@ -97,7 +98,7 @@ def _notes(study: Study) -> list[str]:
         notes.append(f"Parts known only by a required reliability {effect}.")
     if any(gearbox.preset for gearbox in gearboxes):
         notes.append("A preset is a design example, and no forecast for a particular gearbox.")
-    return [*([" ".join(notes)] if notes else []), not_covered_text(gearboxes)]
+    return [*([" ".join(notes)] if notes else []), not_covered_text(mode for g in gearboxes for mode in g.not_covered)]
 
 
 def _outcome(ageing: Ageing) -> list[str]:

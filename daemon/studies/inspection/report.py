@@ -12,7 +12,7 @@ from gearwatch.daemon.studies.inspection.study import (
     Interval,
     reliability_index,
 )
-from gearwatch.daemon.studies.tables import number_table
+from gearwatch.daemon.terminal import text_table
 from gearwatch.kernels.crack_simulation import Estimate
 
 
@@ -53,9 +53,9 @@ def print_tables(result: InspectionResult, console: Console) -> None:
     console.print(f"Pitting: {result.title}", style="bold")
     for line in _findings(result):
         console.print(line)
-    console.print(_by_year(result))
+    console.print("", _by_year(result), "")
     console.print(f"Sensitivity, after {len(result.years)} y", style="bold")
-    console.print(_sensitivity(result))
+    console.print(_sensitivity(result), "")
     if result.importance:
         shares = ", ".join(f"{key} {share * 100:.0f} %" for key, share in result.importance.items() if share >= 0.03)
         console.print(f"Shares of the uncertainty, by FORM: {shares}.")
@@ -98,7 +98,7 @@ def _advice(interval: Interval) -> str:
 
 def _by_year(result: InspectionResult) -> Table:
     inspected = [f"Inspected every\n{result.every_years:g} y", "Index"] if result.every_years else []
-    table = number_table("Year", "Failure probability,\nnot inspected", "Index", "Index by\nFORM", *inspected)
+    table = text_table([], ["Year", "Failure probability,\nnot inspected", "Index", "Index by\nFORM", *inspected])
     for year in result.years:
         planned = _cells(year.planned) if result.every_years else ()
         table.add_row(str(year.year), *_cells(year.uninspected), _index(year.form_index), *planned)
@@ -107,7 +107,7 @@ def _by_year(result: InspectionResult) -> Table:
 
 def _sensitivity(result: InspectionResult) -> Table:
     inspected = f"Inspected every\n{result.variant_every_years:g} y"
-    table = number_table("Change", "Not inspected", "Index", inspected, "Index", named=True)
+    table = text_table(["Change"], ["Not inspected", "Index", inspected, "Index"])
     for variant in result.variants:
         table.add_row(variant.change, *_cells(variant.uninspected), *_cells(variant.inspected))
     return table

@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.table import Table
 
 from gearwatch.daemon.studies.interference.study import DRAWS, InterferenceResult, Point, TrackedLoad
-from gearwatch.daemon.studies.tables import number_table
+from gearwatch.daemon.terminal import text_table
 from gearwatch.daemon.wording import counted
 
 
@@ -49,7 +49,7 @@ def print_tables(result: InterferenceResult, console: Console) -> None:
     )
     if result.tracked:
         console.print(_tracked_note(result.tracked))
-    console.print(_by_loads(result))
+    console.print("", _by_loads(result), "")
     console.print(f"Components, after {loads}", style="bold")
     console.print(_components(result))
 
@@ -77,7 +77,7 @@ def _tracked_note(load: TrackedLoad) -> str:
 
 
 def _by_loads(result: InterferenceResult) -> Table:
-    table = number_table("Loads", "Reliability", "If independent", "Weakest link", "Failure rate per load")
+    table = text_table([], ["Loads", "Reliability", "If independent", "Weakest link", "Failure rate per load"])
     for point in result.curve:
         failures = (
             point.system.failure_probability,
@@ -89,7 +89,7 @@ def _by_loads(result: InterferenceResult) -> Table:
 
 
 def _components(result: InterferenceResult) -> Table:
-    table = number_table("Component", "Count", "Stress, MPa", "Strength, MPa", "Reliability of one", named=True)
+    table = text_table(["Component"], ["Count", "Stress, MPa", "Strength, MPa", "Reliability of one"])
     for (name, part), unit in zip(result.parts.items(), result.curve[-1].units, strict=True):
         stress = f"{part.stress_mean:.1f} ± {part.stress_std:5.1f}"
         strength = f"{part.strength_mean:.1f} ± {part.strength_std:5.1f}"

@@ -89,7 +89,7 @@ def test_a_measured_torque_scales_each_kind_of_stress(tmp_path):
     assert astuple(parts["bearing"])[:2] == pytest.approx((300, 100))
     assert astuple(parts["sun"])[:2] == pytest.approx((0.2338875 * 625, 0.2338875 * 375))
     stated = parts_in(tmp_path, f"torque_knm = {{ mean = 500, std = 0 }}\n{GEAR}", measured)
-    assert stated["gear"][:2] == pytest.approx((500, 300))
+    assert astuple(stated["gear"])[:2] == pytest.approx((500, 300))
 
 
 def test_a_turbine_that_only_idled_is_refused():
