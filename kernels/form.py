@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -47,13 +48,14 @@ def _search(margin: Margin, start: Floats) -> DesignPoint | None:
     def half_square(scores: Floats) -> tuple[float, Floats]:
         return float(scores @ scores) / 2, scores
 
+    on_surface: Any = {"type": "eq", "fun": lambda scores: margin(scores[:, None])[0], "jac": gradient}
     search = minimize(
         half_square,
         start,
         jac=True,
         method="SLSQP",
         bounds=[(-_LARGEST_SCORE, _LARGEST_SCORE)] * len(start),
-        constraints={"type": "eq", "fun": lambda scores: margin(scores[:, None])[0], "jac": gradient},
+        constraints=on_surface,
         options={"ftol": 1e-8, "maxiter": 50},
     )
     slope = gradient(search.x)

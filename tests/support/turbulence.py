@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from gearwatch.kernels.loads import Loads, Scatter
+from gearwatch.kernels.damage import DamageModel
+from gearwatch.kernels.laws import PowerLaw
+from gearwatch.kernels.loads import Loads, Scatter, SpeedCurve
+from gearwatch.kernels.scatter import accumulate_scattered
 
 # A pitch-regulated 2 MW turbine. Its rotor reaches rated speed at 9 m/s, well before rated power.
 RADIUS_M, INERTIA_KG_M2, RATED_RAD_S, RATED_W, AIR_KG_M3 = 45.0, 9e6, 1.6, 2e6, 1.225
 LEAST_SPEED, BEST_TIP_RATIO, BEST_CP = 0.55, 8.1, 0.48
 RATED_NM = RATED_W / RATED_RAD_S
 STEPS_PER_SECOND = 5
+WINDS_M_S = {"low": (5, 6, 7), "rated": (9, 10, 11, 12), "high": (15, 18, 22)}
 
 
 def rotor_wind(mean_m_s, intensity, seconds, generator):
@@ -61,3 +65,12 @@ def log_statistics(torque, speed, seconds=600.0, of_power=True):
 def without(scatter, *names):
     """The statistics of a source that lacks these."""
     return scatter._replace(**{name: np.full(len(scatter.std), np.nan) for name in names})
+
+
+def damage_ratios(torque, speed, exponents, *, of_power=True, absent=()):
+    """For each exponent, the damage from ten-minute means and from their statistics, over that of the 1 Hz series."""
+    loads, scatter = log_statistics(torque.reshape(-1, 600), speed.reshape(-1, 600), of_power=of_power)
+    model, bounds = DamageModel([PowerLaw(1 / 3600, p) for p in exponents]), np.array([0, len(loads.torque)])
+    corrected, _ = accumulate_scattered(model, loads, without(scatter, *absent), SpeedCurve(*np.empty((2, 0))), bounds)
+    true = np.array([(speed * torque**p).sum() for p in exponents])
+    return model.accumulate(loads, bounds)[0] / true, corrected[0] / true

@@ -1,0 +1,116 @@
+"""The design study against Energiforsk report 2016:279, and against tracking."""
+
+import json
+import math
+from datetime import timedelta
+
+import pytest
+
+from gearwatch.daemon.errors import SettingsError
+from gearwatch.daemon.studies.design.document import study_document
+from gearwatch.daemon.studies.design.spectrum import table_3
+from gearwatch.daemon.studies.design.spectrum_file import read_spectrum
+from gearwatch.daemon.studies.design.study import run_study
+from tests.support.gearboxes import HEAD, component
+from tests.support.parks import GEARBOX, SECOND_COMPONENT, source, varying
+from tests.support.process import gearwatch
+
+
+def study(gearbox, spectrum=None, method="energiforsk", years=None, **conditions):
+    return study_document(run_study([str(gearbox)], spectrum or table_3(), [conditions], method, years))
+
+
+def counted(tmp_path, *groups, life=20):
+    parts = (component(f"part{n}", kind, count=count, reliability=r) for n, (kind, count, r) in enumerate(groups))
+    (tmp_path / "counted.toml").write_text(f"{HEAD}design_life_years = {life}\n{''.join(parts)}")
+    return tmp_path / "counted.toml"
+
+
+@pytest.mark.parametrize("method", ["energiforsk", "gearwatch"])
+def test_appendix_1_twenty_bearings_and_nine_gears(tmp_path, method):
+    result = study(counted(tmp_path, ("roller_bearing", 20, 0.9), ("gear", 9, 0.99)), method=method)
+    assert result["reliability"] == pytest.approx(0.111, abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("count", "reliability", "life", "year", "expected"),
+    [(1, 0.95, 20, 5, 0.995), (1, 0.9, 20, 10, 0.967), (120, 0.9, 30, 1, 0.957)],
+    ids=["example A1.1", "example A1.2", "example A1.3"],
+)
+def test_appendix_1_examples(tmp_path, count, reliability, life, year, expected):
+    result = study(counted(tmp_path, ("roller_bearing", count, reliability), life=life))
+    assert result["reliability_by_year"][str(year)] == pytest.approx(expected, abs=5e-4)
+
+
+@pytest.mark.parametrize(("reliability", "repairs"), [(0.95, 0.05), (0.9, 0.11), (0.8, 0.22), (0.7, 0.32), (0.5, 0.59)])
+def test_table_1_down_to_half_reliability(tmp_path, reliability, repairs):
+    result = study(counted(tmp_path, ("roller_bearing", 1, reliability)))
+    assert result["expected_replacements"] == pytest.approx(repairs, abs=0.015)
+    assert sum(result["replacements_in_year"].values()) == pytest.approx(result["expected_replacements"])
+    risk = 1 - reliability ** (1 - 0.5 ** (10 / 6))
+    assert result["failure_probability_after_surviving"]["10"] == pytest.approx(risk)
+
+
+@pytest.mark.parametrize(
+    ("gearbox", "conditions", "expected"),
+    [
+        ("typical-2mw", {}, 0.337),
+        ("typical-2mw", {"dynamic_factor": 1.18}, 0.052),
+        ("typical-2mw", {"supply": "bath"}, 0.096),
+        ("optimized-2mw", {}, 0.461),
+        ("future-2mw", {}, 0.860),
+    ],
+)
+def test_the_presets_give_what_separate_code_computes_from_appendix_2(gearbox, conditions, expected):
+    result = study(gearbox, **conditions)
+    assert result["reliability"] == pytest.approx(expected, abs=1e-3)
+    assert math.prod(stage["reliability"] for stage in result["stages"].values()) == pytest.approx(
+        result["reliability"]
+    )
+
+
+def test_the_command_gives_the_reports_headlines_side_by_side(tmp_path):
+    options = ["--method", "energiforsk", "--dynamic-factor", "1,1.18", "--plot", tmp_path / "sweep.svg"]
+    done = gearwatch("study", "design", "typical-2mw", "future-2mw", *options, "--json")
+    typical, dynamic, future, _ = json.loads(done.stdout)["cases"]
+    assert (typical["reliability"], dynamic["reliability"]) == (
+        pytest.approx(0.35, abs=0.02),
+        pytest.approx(0.055, abs=0.015),
+    )
+    assert future["expected_replacements"] == pytest.approx(0.15, abs=0.005)
+    assert "future-2mw" in (tmp_path / "sweep.svg").read_text()
+    assert "86.0 %" in gearwatch("study", "design", "typical-2mw", "future-2mw", *options).stdout
+
+
+@pytest.mark.parametrize(
+    ("condition", "worse", "better"),
+    [
+        ("full_load_hours", 60_000, 30_000),
+        ("cleanliness", "-/19/16", "-/13/10"),
+        ("viscosity", 220, 460),
+        ("oil_temperature", 75, 55),
+    ],
+)
+def test_each_condition_acts_as_the_report_finds(condition, worse, better):
+    low, high = (study("typical-2mw", method="gearwatch", **{condition: value}) for value in (worse, better))
+    assert low["reliability"] < study("typical-2mw", method="gearwatch")["reliability"] < high["reliability"]
+
+
+def test_a_spectrum_from_a_file(park):
+    path = park.folder / "spectrum.csv"
+    path.write_bytes("Hours_per_year;torque_knm;speed_rpm\r\n100;500,0;7,5\r\n10;1000;15\r\n".encode("utf-16"))
+    result = study(park.folder / "gearbox.toml", read_spectrum(path), "gearwatch")
+    assert result["reliability"] == pytest.approx(0.9 ** ((20 * (100 * 0.5**4 + 10) / 1000) ** 1.5))
+    path.write_text("hours,torque_percent\n100,50\n")
+    with pytest.raises(SettingsError, match='column "hours" is unknown'):
+        read_spectrum(path)
+
+
+def test_a_tracked_turbines_own_spectrum_gives_its_tracked_reliability(park):
+    park.configure(
+        gearbox=GEARBOX.replace("1000.0\nlife", "9000.0\nlife") + SECOND_COMPONENT, sources=source(interval="6h")
+    )
+    park.write("a.csv", varying(1461, step=timedelta(hours=6)))
+    tracked = park.result()["reliability"]
+    done = gearwatch("study", "design", "gearbox.toml", "--turbine", "T1", "--years", 1, "--json", cwd=park.folder)
+    assert math.log(json.loads(done.stdout)["reliability"]) == pytest.approx(math.log(tracked), rel=1e-3)
