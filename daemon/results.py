@@ -129,7 +129,16 @@ def worst_first(status: Status) -> list[tuple[str, TurbineResult]]:
 
     def badness(item: tuple[str, TurbineResult]) -> tuple[bool, float, str]:
         name, result = item
-        life = result["rul_seconds"]
-        return result["reliability"] is None, float("inf") if life is None else life, name
+        return result["reliability"] is None, endless(result["rul_seconds"]), name
 
     return sorted(status["turbines"].items(), key=badness)
+
+
+def weakest_first(result: TurbineResult) -> list[tuple[str, ComponentResult]]:
+    """A turbine's components by rising remaining life."""
+    return sorted(result["components"].items(), key=lambda item: endless(item[1]["rul_seconds"]))
+
+
+def endless(seconds: float | None) -> float:
+    """A life as a number: infinite where it has no end."""
+    return float("inf") if seconds is None else seconds

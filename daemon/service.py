@@ -15,13 +15,14 @@ from typing import TYPE_CHECKING
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from gearwatch.daemon.errors import UserError
+from gearwatch.daemon.page.route import PageRoute
 from gearwatch.daemon.park.watch import SettingsWatch
 from gearwatch.daemon.results import Status
 from gearwatch.daemon.settings.address import Address
 from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.store.results import load_status
 from gearwatch.daemon.web.metrics import Health
-from gearwatch.daemon.web.routes import ROUTES, application
+from gearwatch.daemon.web.routes import ROUTES, Route, application
 from gearwatch.daemon.web.server import start_server
 from gearwatch.daemon.web.snapshot import Snapshot
 
@@ -61,7 +62,8 @@ class Service:
         with closing(self._writer):
             with self._writer.transaction() as db:
                 stored = load_status(db)
-            address = start_server(listen or self._settings.park.listen, application(ROUTES, lambda: self.snapshot))
+            routes: dict[str, Route] = {"/": PageRoute(lambda: self._settings.park), **ROUTES}
+            address = start_server(listen or self._settings.park.listen, application(routes, lambda: self.snapshot))
             log.info("Tracking %s. Listening on http://%s/", self._health.park, address)
             self._publish(stored)
             self._schedule_polls()

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gearwatch.daemon.errors import SettingsError
+from gearwatch.daemon.units import to_us
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -36,3 +39,13 @@ def print_json(document: object) -> None:
 def printable(text: str) -> str:
     """Text from a file or a setting, with the control characters that a terminal would obey spelled out."""
     return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def moment_us(option: str, text: str) -> int:
+    """The time that an option names."""
+    from gearwatch.daemon.settings.fields import utc_moment
+
+    try:
+        return to_us(utc_moment(text))
+    except ValueError as error:
+        raise SettingsError(f"{option}: {error}.") from None

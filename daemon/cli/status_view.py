@@ -9,7 +9,7 @@ from rich.text import Text
 
 from gearwatch.daemon.cli.common import console, printable
 from gearwatch.daemon.gearbox.failure_modes import not_covered_text
-from gearwatch.daemon.results import Status, TurbineResult, worst_first
+from gearwatch.daemon.results import Status, TurbineResult, weakest_first, worst_first
 from gearwatch.daemon.terminal import facts_grid, paragraph, text_table
 from gearwatch.daemon.units import years_and_days
 from gearwatch.daemon.wording import PRESET_CAVEAT, counted, percent, short_time
@@ -112,8 +112,7 @@ def _facts(status: Status, result: TurbineResult) -> Iterator[tuple[str, str]]:
 def _component_table(result: TurbineResult) -> Table:
     headers = "Count", "Remaining\nlife", "Reliability", "Damage\n(of L10)", "Of that:\ngaps", "Of that:\nscatter"
     table = _table("Component", *headers)
-    components = sorted(result["components"].items(), key=lambda item: item[1]["rul_seconds"] or float("inf"))
-    for name, part in components:
+    for name, part in weakest_first(result):
         shares = (part[key] / part["damage"] if part["damage"] else 0 for key in ("estimated_damage", "scatter_damage"))
         table.add_row(
             name,

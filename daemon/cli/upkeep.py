@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, printable
+from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, moment_us, printable
 from gearwatch.daemon.cli.logs import start_logging
 from gearwatch.daemon.errors import SettingsError
-from gearwatch.daemon.units import iso_time, to_us
+from gearwatch.daemon.units import iso_time
 from gearwatch.daemon.wording import counted
 
 
@@ -33,7 +33,7 @@ def forget(
     from gearwatch.daemon.tracking.tracker import Tracker
 
     start_logging(timestamps=False)
-    start_us, end_us = _moment_us("--from", start), _moment_us("--to", end)
+    start_us, end_us = moment_us("--from", start), moment_us("--to", end)
     if start_us >= end_us:
         raise SettingsError("--from is not before --to. For one whole day, give the next day as --to.")
     if bool(turbines) == all_turbines:
@@ -66,12 +66,3 @@ def backup(
         raise SettingsError("Say where the copy goes, such as `gearwatch backup park.sqlite`.")
     copy = back_up(load_park(config).state_dir, target)
     print(f"Wrote {copy} ({copy.stat().st_size / 1e6:,.1f} MB).")
-
-
-def _moment_us(option: str, text: str) -> int:
-    from gearwatch.daemon.settings.fields import utc_moment
-
-    try:
-        return to_us(utc_moment(text))
-    except ValueError as error:
-        raise SettingsError(f"{option}: {error}.") from None

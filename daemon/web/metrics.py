@@ -1,6 +1,5 @@
 """The Prometheus metrics. File names and error texts are never labels."""
 
-import math
 import platform
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,7 +7,7 @@ from dataclasses import dataclass, field
 from prometheus_client import generate_latest
 from prometheus_client.core import Metric
 
-from gearwatch.daemon.results import Status, TurbineResult
+from gearwatch.daemon.results import Status, TurbineResult, endless
 from gearwatch.daemon.units import SECOND_US, time_us
 from gearwatch.daemon.version import VERSION
 
@@ -73,7 +72,7 @@ class Health:
     scans: Mapping[str, int] = field(default_factory=lambda: {"success": 0, "failure": 0})
 
 
-def turbine_points(result: TurbineResult) -> Iterator[Point]:
+def turbine_points(result: TurbineResult, *, components: bool = True) -> Iterator[Point]:
     """The series of one turbine. Without usable data it has no figure of reliability."""
     info = {"gearbox": result["gearbox"], "preset": result["preset"] or "", "forecast": result["forecast"] or ""}
     yield "turbine_info", info, 1
@@ -89,7 +88,7 @@ def turbine_points(result: TurbineResult) -> Iterator[Point]:
     if result["last_sample"] is not None:
         yield "turbine_last_sample_timestamp_seconds", {}, time_us(result["last_sample"]) / SECOND_US
         yield from _gearbox_points(result)
-        yield from _component_points(result)
+        yield from _component_points(result) if components else ()
 
 
 def render_turbines(status: Status) -> bytes:
@@ -115,14 +114,14 @@ def _gearbox_points(result: TurbineResult) -> Iterator[Point]:
     ):
         if value is not None:
             yield name, {}, value
-    yield "gearbox_rul_seconds", {}, _time(result["rul_seconds"])
-    yield "gearbox_miner_life_seconds", {}, _time(result["miner_life_seconds"])
+    yield "gearbox_rul_seconds", {}, endless(result["rul_seconds"])
+    yield "gearbox_miner_life_seconds", {}, endless(result["miner_life_seconds"])
     yield from _by("gearbox_mission_risk_ratio", "mission", result["mission_risk"])
     if result["limiting_component"] is not None:
         yield "gearbox_limiting_component_info", {"component": result["limiting_component"]}, 1
     if bounds := result["bounds"]:
-        yield "gearbox_rul_lower_seconds", {}, _time(bounds["rul_lower_seconds"])
-        yield "gearbox_rul_upper_seconds", {}, _time(bounds["rul_upper_seconds"])
+        yield "gearbox_rul_lower_seconds", {}, endless(bounds["rul_lower_seconds"])
+        yield "gearbox_rul_upper_seconds", {}, endless(bounds["rul_upper_seconds"])
         yield from _by("gearbox_mission_risk_lower_ratio", "mission", bounds["mission_risk_lower"])
         yield from _by("gearbox_mission_risk_upper_ratio", "mission", bounds["mission_risk_upper"])
 
@@ -135,7 +134,7 @@ def _component_points(result: TurbineResult) -> Iterator[Point]:
         yield "component_damage_ratio", labels, component["damage"]
         yield "component_estimated_damage_ratio", labels, component["estimated_damage"]
         yield "component_reliability_ratio", labels, component["reliability"]
-        yield "component_rul_seconds", labels, _time(component["rul_seconds"])
+        yield "component_rul_seconds", labels, endless(component["rul_seconds"])
         if has_scatter:
             yield "component_scatter_damage_ratio", labels, component["scatter_damage"]
         if "pitting_probability" in component:
@@ -166,10 +165,6 @@ def _daemon_points(status: Status | None, health: Health) -> Iterator[Point]:
 
 def _by(name: str, label: str, values: Mapping[str, float]) -> Iterator[Point]:
     return ((name, {label: key}, value) for key, value in values.items())
-
-
-def _time(seconds: float | None) -> float:
-    return math.inf if seconds is None else seconds
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,114 @@
+"""The commands that write results to a file: report and export."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated
+
+import typer
+
+from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, moment_us
+from gearwatch.daemon.cli.logs import progress_bar, start_logging
+from gearwatch.daemon.errors import SettingsError, UserError
+from gearwatch.daemon.units import BEGINNING_US, END_US
+
+if TYPE_CHECKING:
+    from gearwatch.daemon.history.days import Day
+
+
+class Format(StrEnum):
+    OPENMETRICS = "openmetrics"
+    CSV = "csv"
+    PARQUET = "parquet"
+
+
+def report(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The HTML file.")] = Path("report.html"),
+    config: ConfigOption = DEFAULT_CONFIG,
+) -> None:
+    """Write the status page as one HTML file that needs no network."""
+    from gearwatch.daemon.cli.status_view import warn_if_outdated
+    from gearwatch.daemon.page.charts import chart_data
+    from gearwatch.daemon.page.render import render_page
+    from gearwatch.daemon.park.loading import load_park
+    from gearwatch.daemon.store.database import reading
+    from gearwatch.daemon.tracking.stored import stored_status
+
+    park = load_park(config)
+    with reading(park.state_dir) as db:
+        status = stored_status(db, park)
+        page = render_page(status, chart_data(db, park, status))
+    with _replacing(output) as file:
+        file.write(page)
+    print(f"Wrote {output}.")
+    warn_if_outdated(status, park.key)
+
+
+def export(
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="The file. Default: standard output.")] = None,
+    form: Annotated[Format | None, typer.Option("--format", help="Default: by the file's ending.")] = None,
+    turbines: Annotated[list[str] | None, typer.Option("--turbine", "-t", metavar="NAME", help="Only these.")] = None,
+    start: Annotated[str | None, typer.Option("--from", metavar="TIME", help="Leave out days before this.")] = None,
+    end: Annotated[str | None, typer.Option("--to", "--until", metavar="TIME", help="And those after this.")] = None,
+    components: Annotated[bool, typer.Option("--components", help="Add each component's figures.")] = False,
+    job: Annotated[str, typer.Option(help="The `job` label that Prometheus gives this daemon.")] = "gearwatch",
+    instance: Annotated[str | None, typer.Option(help="Its `instance` label. Default: `listen`.")] = None,
+    config: ConfigOption = DEFAULT_CONFIG,
+) -> None:
+    """Write the daily history: OpenMetrics for Prometheus's backfill, CSV or Parquet.
+
+    Each day's figures use only the samples and events up to that day.
+    """
+    from gearwatch.daemon.cli.status_view import warn_if_outdated
+    from gearwatch.daemon.history.days import History, day_ends
+    from gearwatch.daemon.history.openmetrics import write_openmetrics
+    from gearwatch.daemon.history.table import history_table, write_csv
+    from gearwatch.daemon.park.loading import load_park
+    from gearwatch.daemon.store.database import reading
+    from gearwatch.daemon.tracking.stored import stored_status, tracked_result
+
+    start_logging(timestamps=False)
+    first_us, last_us = moment_us("--from", start) if start else BEGINNING_US, moment_us("--to", end) if end else END_US
+    form = form or {".csv": Format.CSV, ".parquet": Format.PARQUET}.get(output.suffix.lower() if output else "")
+    park = load_park(config)
+    with reading(park.state_dir) as db:
+        status = stored_status(db, park)
+        results = {name: tracked_result(status, name) for name in turbines or ()} or status["turbines"]
+        times = {name: [at for at in day_ends(result) if first_us < at <= last_us] for name, result in results.items()}
+        if not any(times.values()):
+            raise UserError("There is no history to write. Check --from and --to, and `gearwatch status`.")
+
+        def histories() -> Iterator[tuple[str, Iterator["Day"]]]:
+            with progress_bar() as progress:
+                for done, (name, times_us) in enumerate(times.items()):
+                    progress(f"Turbine {name}", done / len(times))
+                    yield name, History(db, name, park.plan_for(name)).days(times_us)
+
+        with _replacing(output) as file:
+            if form in (Format.CSV, Format.PARQUET):
+                table = history_table(park.name, histories(), components=components)
+                write_csv(table, file) if form == Format.CSV else table.write_parquet(file)
+            else:
+                labels = {"job": job, "instance": instance or str(park.listen), "park": park.name}
+                write_openmetrics(histories(), labels, file, components=components)
+    warn_if_outdated(status, park.key)
+
+
+@contextmanager
+def _replacing(path: Path | None) -> Iterator[IO[bytes]]:
+    """A file that takes the place of an earlier one only once it is whole."""
+    if path is None:
+        yield sys.stdout.buffer
+        return
+    draft = path.with_name(f".{path.name}.part") if path.is_file() or not path.exists() else path
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(path)
+    except OSError as error:
+        raise SettingsError(f"{path}: {error.strerror}. Name a file in a folder that you can write to.") from None
+    finally:
+        if draft != path and draft.is_file():
+            draft.unlink()

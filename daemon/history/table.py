@@ -1,0 +1,57 @@
+"""History as a table with a row for each turbine and day."""
+
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+import polars as pl
+
+from gearwatch.daemon.history.days import Day
+from gearwatch.daemon.results import TurbineResult, endless
+
+_FORMULA_START = r"^([=+\-@\t\r])"
+
+
+def history_table(park: str, turbines: Iterable[tuple[str, Iterable[Day]]], *, components: bool) -> pl.DataFrame:
+    """`time` is the end of `date`, or of the last sample. A life without end is infinite."""
+    parts = [
+        pl.from_dicts(rows, infer_schema_length=None)
+        for turbine, days in turbines
+        if (rows := [{"park": park, "turbine": turbine, "time": at} | dict(_cells(r, components)) for at, r in days])
+    ]
+    table = pl.concat(parts, how="diagonal_relaxed")
+    time = pl.col("time").cast(pl.Datetime("us", "UTC"))
+    return table.select(
+        "park",
+        "turbine",
+        (time - pl.duration(microseconds=1)).dt.date().alias("date"),
+        time,
+        pl.nth(range(3, table.width)),
+    )
+
+
+def write_csv(table: pl.DataFrame, out: IO[bytes]) -> None:
+    """A spreadsheet would run a name such as =1+1 as a formula, so it gets an apostrophe."""
+    names = pl.Series(table.columns).str.replace(_FORMULA_START, "'$1")
+    safe = table.with_columns(pl.col(pl.String).str.replace(_FORMULA_START, "'$1"))
+    safe.rename(dict(zip(table.columns, names, strict=True))).write_csv(out, datetime_format="%Y-%m-%dT%H:%M:%SZ")
+
+
+def _cells(result: TurbineResult, components: bool) -> Iterator[tuple[str, object]]:
+    yield "reliability", result["reliability"]
+    yield "used_capacity", result["used_capacity"]
+    yield "rul_seconds", endless(result["rul_seconds"])
+    yield from ((f"mission_risk_{mission}", risk) for mission, risk in result["mission_risk"].items())
+    if bounds := result["bounds"]:
+        yield "rul_lower_seconds", endless(bounds["rul_lower_seconds"])
+        yield "rul_upper_seconds", endless(bounds["rul_upper_seconds"])
+    yield "limiting_component", result["limiting_component"] or ""
+    yield "static_reliability", result["static_reliability"]
+    yield "miner_life_seconds", endless(result["miner_life_seconds"])
+    yield "energy_joules", result["energy_joules"]
+    yield "coverage", result["coverage"]
+    yield "forecast", result["forecast"]
+    for name, component in result["components"].items() if components else ():
+        yield f"{name}.damage", component["damage"]
+        yield f"{name}.used_capacity", component["used_capacity"]
+        yield f"{name}.reliability", component["reliability"]
+        yield f"{name}.rul_seconds", endless(component["rul_seconds"])

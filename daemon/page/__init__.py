@@ -1,0 +1,1 @@
+"""The status page, which the daemon serves and `gearwatch report` writes."""
