@@ -23,11 +23,20 @@ def accumulate_scattered(
     A row with faulty load statistics counts at its mean. One with only faulty speed statistics is integrated without
     them. Rows that idle, have no statistics or lie outside the bounds are not faulty.
     """
-    check_rows([*loads, *scatter], bounds)
+    damage, faulty = np.zeros((len(bounds) - 1, len(model.laws))), np.zeros(len(loads.torque), np.bool_)
+    for periods, points, point_bounds in scattered(loads, scatter, curve, bounds, faulty):
+        damage[periods] += model.accumulate(points, point_bounds)
+    return damage, faulty
+
+
+def scattered(
+    loads: Loads, scatter: Scatter, curve: SpeedCurve, bounds: Ints, faulty: Bools
+) -> Iterator[tuple[slice, Loads, Ints]]:
+    """Some periods, the loads within their intervals, and their bounds. Use each before taking the next."""
+    check_rows([*loads, *scatter, faulty], bounds)
     if len(curve.power) != len(curve.speed):
         raise ValueError(f"the speed curve has {len(curve.power)} powers and {len(curve.speed)} speeds")
     curve = SpeedCurve(*map(kernel_input, curve))
-    damage, faulty = np.zeros((len(bounds) - 1, len(model.laws))), np.zeros(len(loads.torque), np.bool_)
     most_rows = min(_BATCH_ROWS, len(faulty))
     points, starts = np.empty((len(loads), POINTS * most_rows)), np.zeros(most_rows + 1, np.int64)
     for periods, rows in _batches(bounds):
@@ -37,8 +46,7 @@ def accumulate_scattered(
         )
         expand(batch_loads, batch_scatter, curve, beta_rules(), points, starts[1:], faulty[rows])
         batch_bounds = np.clip(bounds[periods.start : periods.stop + 1], rows.start, rows.stop) - rows.start
-        damage[periods] += model.accumulate(Loads(*points), starts[batch_bounds])
-    return damage, faulty
+        yield periods, Loads(*points[:, : starts[rows.stop - rows.start]]), starts[batch_bounds]
 
 
 def _batches(bounds: Ints) -> Iterator[tuple[slice, slice]]:

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gearwatch.kernels.arrays import Floats
+from gearwatch.kernels.arrays import Floats, Ints
 
 YEAR_S = 365.25 * 86400
 OMEGA = math.tau / YEAR_S
@@ -21,6 +21,11 @@ def harmonics(time_s: Floats) -> Floats:
     """The rows (1, cos ωt, sin ωt)."""
     angle = OMEGA * time_s
     return np.stack([np.ones_like(angle), np.cos(angle), np.sin(angle)], axis=1)
+
+
+def at_noon(days: Ints) -> Floats:
+    """The `harmonics` of days since 1970."""
+    return harmonics((days + 0.5) * 86400)
 
 
 def covers_the_seasons(gram: Floats) -> bool:

@@ -4,7 +4,18 @@ import sys
 
 import typer
 
-from gearwatch.daemon.cli import demo, design, gearbox, inspection, interference, onboarding, track, upkeep
+from gearwatch.daemon.cli import (
+    decisions,
+    demo,
+    design,
+    gearbox,
+    history,
+    inspection,
+    interference,
+    onboarding,
+    track,
+    upkeep,
+)
 from gearwatch.daemon.errors import UserError
 
 app = typer.Typer(
@@ -16,20 +27,15 @@ app = typer.Typer(
 )
 
 for command in (
-    demo.demo,
-    onboarding.init,
-    onboarding.check,
-    track.run,
-    track.ingest,
-    track.status,
-    upkeep.backup,
-    upkeep.forget,
+    *(demo.demo, onboarding.init, onboarding.check),
+    *(track.run, track.ingest, track.status),
+    *(history.report, history.export, upkeep.backup, upkeep.forget),
 ):
     app.command()(command)
 
 study = typer.Typer(help="Design and decision studies.", no_args_is_help=True, rich_markup_mode=None)
-for case_study in (design.design, inspection.inspection, interference.interference):
-    study.command()(case_study)
+for one in (design.design, inspection.inspection, interference.interference, decisions.calibrate, decisions.derate):
+    study.command()(one)
 app.add_typer(study, name="study")
 app.add_typer(gearbox.app, name="gearbox")
 

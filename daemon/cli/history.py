@@ -32,13 +32,9 @@ def report(
     from gearwatch.daemon.cli.status_view import warn_if_outdated
     from gearwatch.daemon.page.charts import chart_data
     from gearwatch.daemon.page.render import render_page
-    from gearwatch.daemon.park.loading import load_park
-    from gearwatch.daemon.store.database import reading
-    from gearwatch.daemon.tracking.stored import stored_status
+    from gearwatch.daemon.tracking.stored import stored_park
 
-    park = load_park(config)
-    with reading(park.state_dir) as db:
-        status = stored_status(db, park)
+    with stored_park(config) as (park, db, status):
         page = render_page(status, chart_data(db, park, status))
     with _replacing(output) as file:
         file.write(page)
@@ -65,16 +61,12 @@ def export(
     from gearwatch.daemon.history.days import History, day_ends
     from gearwatch.daemon.history.openmetrics import write_openmetrics
     from gearwatch.daemon.history.table import history_table, write_csv
-    from gearwatch.daemon.park.loading import load_park
-    from gearwatch.daemon.store.database import reading
-    from gearwatch.daemon.tracking.stored import stored_status, tracked_result
+    from gearwatch.daemon.tracking.stored import stored_park, tracked_result
 
     start_logging(timestamps=False)
     first_us, last_us = moment_us("--from", start) if start else BEGINNING_US, moment_us("--to", end) if end else END_US
     form = form or {".csv": Format.CSV, ".parquet": Format.PARQUET}.get(output.suffix.lower() if output else "")
-    park = load_park(config)
-    with reading(park.state_dir) as db:
-        status = stored_status(db, park)
+    with stored_park(config) as (park, db, status):
         results = {name: tracked_result(status, name) for name in turbines or ()} or status["turbines"]
         times = {name: [at for at in day_ends(result) if first_us < at <= last_us] for name, result in results.items()}
         if not any(times.values()):

@@ -52,16 +52,12 @@ def status(
 ) -> None:
     """Show the stored results, worst turbine first. Works while the daemon runs."""
     from gearwatch.daemon.cli.status_view import show_park, show_turbine, warn_if_outdated
-    from gearwatch.daemon.park.loading import load_park
-    from gearwatch.daemon.store.database import reading
-    from gearwatch.daemon.tracking.stored import check_turbine, stored_status
+    from gearwatch.daemon.tracking.stored import check_turbine, stored_park
 
-    park = load_park(config)
-    with reading(park.state_dir) as db:
-        result = stored_status(db, park)
-    if turbine is not None:
-        check_turbine(result, turbine)
-        result["turbines"] = {turbine: result["turbines"][turbine]}
+    with stored_park(config) as (park, _, result):
+        if turbine is not None:
+            check_turbine(result, turbine)
+            result["turbines"] = {turbine: result["turbines"][turbine]}
     if as_json:
         print_json(result)
     elif turbine is None:

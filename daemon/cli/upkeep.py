@@ -27,9 +27,8 @@ def forget(
     The same values stay out if they are sent again, while corrected ones count. Stop the daemon first, and make a
     backup: this cannot be undone.
     """
-    from gearwatch.daemon.park.loading import load_park
-    from gearwatch.daemon.store.database import Writer, reading
-    from gearwatch.daemon.tracking.stored import check_turbine, stored_status
+    from gearwatch.daemon.store.database import Writer
+    from gearwatch.daemon.tracking.stored import check_turbine, stored_park
     from gearwatch.daemon.tracking.tracker import Tracker
 
     start_logging(timestamps=False)
@@ -38,11 +37,9 @@ def forget(
         raise SettingsError("--from is not before --to. For one whole day, give the next day as --to.")
     if bool(turbines) == all_turbines:
         raise SettingsError("Say which turbines to remove the period from, with either --turbine NAME or --all.")
-    park = load_park(config)
-    with reading(park.state_dir) as db:
-        status = stored_status(db, park)
-    for turbine in turbines or ():
-        check_turbine(status, turbine)
+    with stored_park(config) as (park, _, status):
+        for turbine in turbines or ():
+            check_turbine(status, turbine)
     with closing(Writer(park.state_dir)) as writer:
         removed = Tracker(writer).forget(park, dict.fromkeys(turbines or status["turbines"]), start_us, end_us)
     for turbine, samples in removed.items():

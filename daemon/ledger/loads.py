@@ -145,7 +145,7 @@ def windows(store: SampleStore, turbine: str, days: range = ALL_DAYS) -> Iterato
         done = max(done, window.stop)
 
 
-def replay(store: SampleStore, turbine: str, gearbox: Gearbox) -> Iterator[Stretches]:
-    """All of a turbine's measured time as loads on a gearbox, in parts that fit in memory. A period is a UTC day."""
+def replay(store: SampleStore, turbine: str, gearbox: Gearbox) -> Iterator[tuple[range, Stretches]]:
+    """All of a turbine's measured time as loads on a gearbox, in runs of days that fit in memory. A period is a day."""
     for window, rows in windows(store, turbine):
-        yield stretches(Operation(rows, gearbox), np.arange(window.start, window.stop + 1) * DAY_US)
+        yield window, stretches(Operation(rows, gearbox), np.arange(window.start, window.stop + 1) * DAY_US)

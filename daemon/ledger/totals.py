@@ -6,9 +6,9 @@ import numpy as np
 
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
 from gearwatch.daemon.store.ledgers import Entries
-from gearwatch.daemon.units import BEGINNING_US, DAY_S, DAY_US, END_US, SECOND_US
+from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US, SECOND_US
 from gearwatch.kernels.arrays import Floats, Ints
-from gearwatch.kernels.seasons import harmonics
+from gearwatch.kernels.seasons import at_noon
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Totals:
         partial = within > 0
 
         # A day that an event splits is still one point of the fit, so both its parts stand at noon.
-        noon = harmonics((entries.start_us // DAY_US + 0.5) * DAY_S)
+        noon = at_noon(entries.start_us // DAY_US)
         return Totals(
             plan=self.plan,
             sums=sums,

@@ -9,7 +9,6 @@ import numpy as np
 from gearwatch.daemon.history.days import History, day_ends
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.prognosis.outlook import Outlook
-from gearwatch.daemon.prognosis.wear import record_of, walk
 from gearwatch.daemon.results import Status, TurbineResult
 from gearwatch.daemon.units import SECOND_US, YEAR_S, iso_time
 

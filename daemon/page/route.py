@@ -70,5 +70,7 @@ class PageRoute:
 
 def _visible_state(status: Status) -> object:
     """Changes with the settings, the hour, or the third digit of a remaining life. No chart shows less."""
-    turbines = [(name, str(r["last_sample"])[:13], f"{r['rul_seconds'] or 0:.2e}") for name, r in status["turbines"].items()]
+    turbines = [
+        (name, str(r["last_sample"])[:13], f"{r['rul_seconds'] or 0:.2e}") for name, r in status["turbines"].items()
+    ]
     return status["scan"]["settings"], turbines

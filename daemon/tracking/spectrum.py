@@ -7,10 +7,8 @@ import numpy as np
 
 from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.ledger.loads import replay
-from gearwatch.daemon.park.loading import load_park
-from gearwatch.daemon.store.database import reading
 from gearwatch.daemon.store.samples import SampleStore
-from gearwatch.daemon.tracking.stored import stored_status, tracked_result
+from gearwatch.daemon.tracking.stored import stored_park, tracked_result
 from gearwatch.daemon.units import time_us
 from gearwatch.kernels.arrays import Floats
 
@@ -34,13 +32,12 @@ class TrackedSpectrum:
 
 def tracked_spectrum(config: Path, turbine: str) -> TrackedSpectrum:
     """The spectrum of all that is stored for a turbine of the park in `config`."""
-    park = load_park(config)
-    with reading(park.state_dir) as db:
-        last_sample = tracked_result(stored_status(db, park), turbine)["last_sample"]
+    with stored_park(config) as (park, db, status):
+        last_sample = tracked_result(status, turbine)["last_sample"]
         assert last_sample is not None
         gearbox = park.plan_for(turbine).chapter_at(time_us(last_sample)).gearbox
         points, seconds = np.empty((3, 0)), np.empty(0)
-        for part in replay(SampleStore(db), turbine, gearbox):
+        for _, part in replay(SampleStore(db), turbine, gearbox):
             torque, speed, lasting, oil = part.loads
             new_points = np.stack([torque, speed, np.nan_to_num(oil, nan=_NO_TEMPERATURE)])
             points, seconds = _binned(np.hstack([points, new_points]), np.concatenate([seconds, lasting]))

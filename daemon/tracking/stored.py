@@ -1,21 +1,27 @@
 """Reading a park's state without writing it: for the status, the history and the studies."""
 
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from gearwatch.daemon.errors import SettingsError, UserError
-from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.park.loading import Park, load_park
 from gearwatch.daemon.results import Status, TurbineResult
 from gearwatch.daemon.settings.toml import nearest
-from gearwatch.daemon.store.database import NoStateError
+from gearwatch.daemon.store.database import NoStateError, reading
 from gearwatch.daemon.store.results import load_status
 
 
-def stored_status(db: sqlite3.Connection, park: Park) -> Status:
-    """The results of the last commit."""
-    status = load_status(db)
-    if status is None:
-        raise NoStateError(f"{park.state_dir}: the first pass has stored nothing yet. Try again in a moment.")
-    return status
+@contextmanager
+def stored_park(config: Path) -> Iterator[tuple[Park, sqlite3.Connection, Status]]:
+    """A park's settings, a read-only view of its last commit, and the results there."""
+    park = load_park(config)
+    with reading(park.state_dir) as db:
+        status = load_status(db)
+        if status is None:
+            raise NoStateError(f"{park.state_dir}: the first pass has stored nothing yet. Try again in a moment.")
+        yield park, db, status
 
 
 def check_turbine(status: Status, turbine: str) -> None:

@@ -29,7 +29,9 @@ def series(wind, turbulence=0.16):
 @pytest.mark.parametrize(("exponent", "tolerance"), [(10 / 3, 0.03), (8.738, 0.10)])
 def test_the_corrected_damage_is_that_of_the_turbulent_series(request, exponent, tolerance, wind, turbulence, of_power):
     if (exponent, wind, turbulence) == (8.738, "low", 0.16):
-        request.applymarker(pytest.mark.xfail(strict=True, reason="a beta's tail is too thin here: see docs/scatter.md"))
+        request.applymarker(
+            pytest.mark.xfail(strict=True, reason="a beta's tail is too thin here: see docs/scatter.md")
+        )
     _, corrected = damage_ratios(*series(wind, turbulence), [exponent], of_power=of_power)
     assert corrected == pytest.approx(1, abs=tolerance)
 

@@ -1,0 +1,85 @@
+"""The studies of a tracked park: `gearwatch study calibrate` and `gearwatch study derate`."""
+
+from typing import Annotated
+
+import typer
+
+from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, PlotOption, console, print_json
+from gearwatch.daemon.cli.logs import progress_bar
+from gearwatch.daemon.errors import SettingsError, UserError
+
+
+def calibrate(
+    confidence: Annotated[float, typer.Option(help="Of the intervals.")] = 0.9,
+    config: ConfigOption = DEFAULT_CONFIG,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Fit life factors to the park's own failures and survivors."""
+    from gearwatch.daemon.cli.status_view import warn_if_outdated
+    from gearwatch.daemon.history.days import History
+    from gearwatch.daemon.studies.calibrate import report, study
+    from gearwatch.daemon.tracking.stored import stored_park
+
+    if not 0.5 <= confidence < 1:
+        raise SettingsError(f"--confidence: {confidence:g} is not allowed. Give a share from 0.5, such as 0.9.")
+    with stored_park(config) as (park, db, status):
+        histories = ((name, History(db, name, park.plan_for(name))) for name in status["turbines"])
+        result = study.calibrate((stint for pair in histories for stint in study.stints_of(*pair)), confidence)
+    if plot:
+        report.draw(result, plot)
+    if as_json:
+        print_json(report.as_json(result))
+    else:
+        report.print_tables(result, console())
+    warn_if_outdated(status, park.key)
+
+
+def derate(
+    cap: Annotated[
+        float, typer.Option(metavar="PERCENT", help="Show each turbine under this share of its rating.")
+    ] = 90,
+    budget: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Choose the caps that lose at most this share of the energy."),
+    ] = None,
+    mission: Annotated[str | None, typer.Option(help="Such as 5y. Default: the park's longest.")] = None,
+    config: ConfigOption = DEFAULT_CONFIG,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Weigh the energy that power caps would lose against the life that they would gain."""
+    from gearwatch.daemon.cli.status_view import warn_if_outdated
+    from gearwatch.daemon.history.days import History
+    from gearwatch.daemon.settings.fields import duration_seconds
+    from gearwatch.daemon.store.samples import SampleStore
+    from gearwatch.daemon.studies.derate import report
+    from gearwatch.daemon.studies.derate.replay import options_of
+    from gearwatch.daemon.studies.derate.study import Derating, caps_with
+    from gearwatch.daemon.tracking.stored import stored_park
+
+    if not 10 <= cap <= 120:
+        raise SettingsError(f"--cap: {cap:g} is not allowed. Give per cent of rated power from 10 to 120, such as 90.")
+    if budget is not None and not 0 <= budget <= 100:
+        raise SettingsError(f"--budget: {budget:g} is not allowed. Give per cent of the park's energy, such as 2.")
+    with stored_park(config) as (park, db, status), progress_bar() as progress:
+        mission = mission or max(status["missions"], key=duration_seconds)
+        try:
+            mission_s = duration_seconds(mission)
+        except ValueError as error:
+            raise SettingsError(f"--mission: {error}.") from None
+        names = [name for name, result in status["turbines"].items() if result["reliability"] is not None]
+        if not names:
+            raise UserError("No turbine has usable data yet. `gearwatch status` says why.")
+        caps, turbines = caps_with(cap), {}
+        for done, name in enumerate(names):
+            progress(f"Replaying {name}", done / len(names))
+            turbines[name] = options_of(SampleStore(db), name, History(db, name, park.plan_for(name)), caps, mission_s)
+    result = Derating(mission, caps, turbines, cap, budget)
+    if plot:
+        report.draw(result, plot)
+    if as_json:
+        print_json(report.as_json(result))
+    else:
+        report.print_tables(result, console())
+    warn_if_outdated(status, park.key)

@@ -1,0 +1,1 @@
+"""Fitting life factors to a park's own failures and survivors."""

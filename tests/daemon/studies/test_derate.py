@@ -1,0 +1,96 @@
+"""Derating against closed forms, against tracking capped loads, and against brute force."""
+
+import itertools
+import json
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from gearwatch.kernels.allocation import least_harm
+from tests.support.parks import GEARBOX, POWER_COLUMNS, RATED_KW, START, YEAR_S, ParkFolder, source, steady, varying
+from tests.support.process import gearwatch
+
+LONG_LIVED = GEARBOX.replace("l10_hours = 1000.0", "l10_hours = 20000.0")
+
+
+def derate(park, *options):
+    park.ingest()
+    return json.loads(gearwatch("study", "derate", "-c", park.config, "--json", *options).stdout)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_allocation_is_that_of_brute_force(seed):
+    dice = np.random.default_rng(seed)
+    cost = np.cumsum(dice.uniform(0, 1, (4, 5)) * (np.arange(5) > 0), axis=1)
+    harm = 1e-3 * (5 - np.cumsum(dice.uniform(-0.2, 1, (4, 5)), axis=1))
+    budget, items = dice.choice([0, 0.5, 2, 5, 50]), np.arange(4)
+    plans = [plan for plan in itertools.product(range(5), repeat=4) if cost[items, plan].sum() <= budget]
+    assert tuple(least_harm(harm, cost, budget)) == min(plans, key=lambda plan: harm[items, plan].sum())
+
+
+def test_a_cap_on_constant_load_follows_the_closed_form(park):
+    park.configure(gearbox=LONG_LIVED)
+    park.write("a.csv", steady(600))
+    result = derate(park, "--cap", 83)["cap"]["turbines"]["T1"]
+    now, per_year = 100 / 20_000, 8766 / 20_000
+    life_s = ((1 + now**1.5) ** (1 / 1.5) - now) / per_year * YEAR_S
+    assert (result["rul_seconds"], result["rul_gained_seconds"]) == pytest.approx(life_s * (0.83**-3 - np.arange(2)))
+    assert result["mission_risk"] == pytest.approx(1 - 0.9 ** ((now + 0.83**3 * per_year) ** 1.5 - now**1.5))
+    assert (result["energy_lost_share"], result["energy_lost_mwh"]) == pytest.approx((0.17, 0.17 * RATED_KW * 8.766))
+
+
+def test_a_cap_cuts_the_gusts_within_an_interval(park):
+    statistics = POWER_COLUMNS.replace('"kW"', '"kW", std = "sd", min = "low", max = "high"')
+    park.configure(sources=source(columns=statistics))
+    power = stats.beta(3, 2, 0.4, 0.6)
+    row = [RATED_KW * share for share in (power.mean(), power.std(), 0.4, 1.0)]
+    park.write("a.csv", [(START, "T1", *row, 15.0)], header="time,turbine,power,sd,low,high,speed")
+    lost = power.expect(lambda share: share - 0.8, lb=0.8) / power.mean()
+    assert derate(park, "--cap", 80)["cap"]["energy_lost_share"] == pytest.approx(lost, rel=0.05)
+
+
+def test_a_seasonal_forecast_under_a_cap_is_that_of_tracking_the_capped_loads(park, tmp_path):
+    """A replacement at the last moment gives both parks the same damage so far."""
+    step, count = timedelta(hours=6), 1600
+    rows = [
+        (t, name, p * (0.8 + 0.2 * np.cos(i / 232)), n) for i, (t, name, p, n) in enumerate(varying(count, step=step))
+    ]
+    renewal = f'[[event]]\nturbine = "T1"\nat = {(START + count * step).isoformat()}\nreplaced = ["*"]'
+    settings = {"gearbox": LONG_LIVED, "sources": source(interval="6h"), "more": renewal}
+    park.configure(**settings)
+    park.write("a.csv", rows)
+    capped = ParkFolder(tmp_path / "capped", **settings)
+    capped.write("a.csv", [(t, name, min(p, 0.7 * RATED_KW), n) for t, name, p, n in rows])
+    expected, result = capped.result(), derate(park, "--cap", 70, "--mission", "30d")["cap"]["turbines"]["T1"]
+    assert expected["forecast"] == "seasonal"
+    assert (result["rul_seconds"], result["mission_risk"]) == pytest.approx(
+        (expected["rul_seconds"], expected["mission_risk"]["30d"])
+    )
+
+
+@pytest.mark.parametrize("budget", [0, 1, 4])
+def test_the_choice_within_a_budget_matches_brute_force_and_beats_an_equal_cap(park, budget):
+    park.configure(gearbox=LONG_LIVED, more="[turbines.T0]\ncommissioned = 2012-01-01")
+    park.write("a.csv", [row for n in range(3) for row in varying(300, n, f"T{n}")])
+    result = derate(park, "--budget", budget, "--plot", park.folder / "caps.svg")
+    choices = zip(*(plan["turbines"].values() for plan in result["caps"]), strict=True)
+    fewest = min(
+        sum(turbine["mission_risk"] for turbine in plan)
+        for plan in itertools.product(*choices)
+        if sum(turbine["energy_lost_mwh"] for turbine in plan) <= budget / 100 * result["energy_mwh"]
+    )
+    best, equal = result["budget"]["best"], result["budget"]["equal"]
+    assert best["expected_failures"] == pytest.approx(fewest)
+    assert best["expected_failures"] <= equal["expected_failures"]
+    assert max(best["energy_lost_share"], equal["energy_lost_share"]) <= budget / 100
+    assert "Best within the budget" in (park.folder / "caps.svg").read_text()
+
+
+@pytest.mark.parametrize("option", [("--cap", 0.9), ("--cap", 1800), ("--budget", -1), ("--mission", "5")])
+def test_bad_options_are_refused_by_name(park, option):
+    park.write("a.csv", steady(1))
+    park.ingest()
+    done = gearwatch("study", "derate", "-c", park.config, *option)
+    assert (done.returncode, done.stderr.startswith(option[0])) == (2, True)
