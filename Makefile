@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test lint types
+.PHONY: demo install test lint types dashboards
 
 demo: install
 	$(BIN)/gearwatch demo
@@ -16,7 +16,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 
 types: .venv/installed-dev build/mypy/gearwatch
-	$(BIN)/mypy --strict -p gearwatch
+	$(BIN)/mypy --strict -p gearwatch -p deploy
+
+dashboards: .venv/installed-dev
+	$(BIN)/python -m deploy.grafana.generator
 
 # mypy cannot follow setuptools' package-dir, so it gets the namespace as three links.
 build/mypy/gearwatch:

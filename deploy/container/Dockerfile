@@ -1,0 +1,21 @@
+# From the top of the repository: docker build -f deploy/container/Dockerfile -t gearwatch .
+FROM python:3.12-slim AS build
+WORKDIR /source
+COPY pyproject.toml constraints.txt README.md ./
+COPY connectors connectors
+COPY daemon daemon
+COPY kernels kernels
+RUN python -m venv /opt/gearwatch && /opt/gearwatch/bin/pip install --no-cache-dir -c constraints.txt .
+
+FROM python:3.12-slim
+COPY --from=build /opt/gearwatch /opt/gearwatch
+RUN useradd --uid 16140 --user-group --no-create-home --shell /usr/sbin/nologin gearwatch \
+    && install -d -o gearwatch -g gearwatch /var/lib/gearwatch /var/cache/gearwatch
+ENV PATH=/opt/gearwatch/bin:$PATH NUMBA_CACHE_DIR=/var/cache/gearwatch
+USER 16140:16140
+WORKDIR /etc/gearwatch
+VOLUME ["/var/lib/gearwatch", "/var/cache/gearwatch"]
+EXPOSE 16140
+HEALTHCHECK CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:16140/-/healthy', timeout=5)"]
+ENTRYPOINT ["gearwatch"]
+CMD ["run", "--listen", "0.0.0.0:16140"]
