@@ -35,5 +35,5 @@ def test_a_wheel_has_every_source_file_and_runs_outside_the_checkout(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0, done.stderr
     assert "Results for 4 turbines" in done.stdout

@@ -1,6 +1,5 @@
 """The real daemon."""
 
-import shutil
 import signal
 import socket
 import subprocess
@@ -10,6 +9,7 @@ from datetime import timedelta
 
 import pytest
 
+from tests.support.monitoring import needs_prometheus
 from tests.support.parks import GEARBOX, START, source, steady
 from tests.support.process import Daemon, gearwatch, status_of
 
@@ -107,7 +107,7 @@ def test_routes_and_clients_that_never_finish(park):
         assert (taken.returncode, f"Cannot listen on {daemon.address}" in taken.stderr) == (1, True)
 
 
-@pytest.mark.skipif(not shutil.which("promtool"), reason="promtool is missing: install Debian's prometheus package")
+@needs_prometheus
 def test_promtool_accepts_the_metrics(park):
     odd_name = 'Å "1" \\ <b>'
     turbines = "[turbines.T1]\nlatitude = 55.0\nlongitude = 4.0\n[turbines.silent]"
