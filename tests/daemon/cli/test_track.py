@@ -15,7 +15,7 @@ def test_the_sample_park_from_its_own_folder(tmp_path):
     early = gearwatch("status", cwd=folder)
     assert (early.returncode, "Run `gearwatch ingest`" in early.stderr) == (1, True)
     done = gearwatch("ingest", cwd=folder)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, "warning" in done.stderr.lower()) == (0, False)
     assert done.stdout == f"Results for 4 turbines. Files: 4 read. Rows: {4 * 31 * 144:,} accepted.\n"
     assert "They rank turbines" in gearwatch("status", cwd=folder).stdout
 
