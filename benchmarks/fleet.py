@@ -65,7 +65,7 @@ def measure(turbines: int, years: float) -> float:
             polls_s = []
             for step in range(1, POLLS + 2):
                 add_a_row_each(folder, turbines, step)
-                polls_s.append(poll_seconds(daemon))
+                polls_s.append(poll_seconds(daemon, folder / "state"))
             poll_s = statistics.median(polls_s[1:])
             show(f"{park}: a poll with a new row each", f"{poll_s:.2f} s; the first after a start {polls_s[0]:.1f} s")
             text, memory_mb = daemon.get("/metrics")[1], psutil.Process(daemon.process.pid).memory_info().rss / 1e6

@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.measure import GEARWATCH, Cost, cost_of, show
 from benchmarks.parks import STATISTICS, USED_COLUMNS, configure, csv_text, scratch_park, widened, years_of
 
-TURBINES, YEARS, RUNS = 14, 4.5, 5
+TURBINES, YEARS, RUNS = 14, 4.5, 3
 
 GREENBYTE_NAMES = {
     "time": "Date and time",
@@ -52,6 +52,8 @@ def plain_csv() -> None:
         reading_s = polars_alone(folder, f"read_csv(path, columns={USED_COLUMNS}, try_parse_dates=True)")
         show(f"First ingest, {megabytes(folder / 'exports'):.0f} MB of CSV", beside(ours, reading_s, "polars"))
         show("State per turbine and year", f"{megabytes(folder / 'state') / TURBINES / YEARS:.2f} MB")
+        text_s = polars_alone(folder, f"read_csv(path, columns={USED_COLUMNS})")
+        show("The same, if polars leaves the times as text", beside(ours, text_s, "polars"))
         script = cost_of(sys.executable, "-m", "benchmarks.pandas_baseline", config)
         show("The same job in pandas and NumPy", beside(script, ours.seconds, "gearwatch"))
 

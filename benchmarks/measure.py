@@ -10,6 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from gearwatch.daemon.store.database import reading
+from gearwatch.daemon.store.results import load_report
 from tests.support.process import Daemon
 
 GEARWATCH = str(Path(sys.executable).with_name("gearwatch"))
@@ -47,10 +49,17 @@ def scans(daemon: Daemon) -> int:
     return int(float(re.findall(r'scans_total\{outcome="success".*\} (\S+)', daemon.get("/metrics")[1][-5000:])[0]))
 
 
-def poll_seconds(daemon: Daemon) -> float:
+def poll_seconds(daemon: Daemon, state_dir: Path) -> float:
     """The time from asking the daemon for a pass until its results can be scraped."""
-    done, start = scans(daemon), time.perf_counter()
+
+    def committed() -> object:
+        with reading(state_dir) as db:
+            return load_report(db)
+
+    done, before, start = scans(daemon), committed(), time.perf_counter()
     daemon.process.send_signal(signal.SIGHUP)
+    while committed() == before:  # Scraping megabytes fifty times a second would slow the pass down.
+        time.sleep(0.02)
     while scans(daemon) == done:
         time.sleep(0.02)
     return time.perf_counter() - start

@@ -1,7 +1,7 @@
 """How far a file has been read, so that only what is appended to it needs parsing."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
@@ -33,7 +33,7 @@ class Bookmark:
         return cls(**keys | {"conventions": Conventions(**keys["conventions"])})
 
     def __str__(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps(self, default=vars)
 
 
 def digest_of(file: IO[bytes], size: int) -> xxhash.xxh3_128:

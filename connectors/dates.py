@@ -58,7 +58,7 @@ class Dates:
         """Most cells are read in the format of the first, which is quick, and the others in any form."""
         us, in_utc = np.full(len(text), NO_TIME), np.zeros(len(text), np.bool_)
         if time_format := self._format or self._usual_format(text):
-            times = text.str.to_datetime(time_format, time_unit="us", strict=False, cache=False).to_physical()
+            times = text.str.to_datetime(time_format, time_unit="us", strict=False, cache=False).cast(pl.Int64)
             us = (times.fill_null(NO_TIME) if times.has_nulls() else times).to_numpy(writable=True)
             in_utc[:] = bool(re.search(r"%[:#]*z|Z$", time_format))
         left = np.flatnonzero(us < _YEAR_1000_US)  # %Y takes "21" for the year 21.

@@ -77,7 +77,7 @@ class Numbers:
         results = []
         for column, values, is_odd in zip(columns, plain, odd, strict=True):
             unreadable = None
-            if column.dtype == pl.String and ((mark := self._mark_of(column)) == "," or is_odd):
+            if column.dtype == pl.String and ((mark := self._mark_of(column, is_odd)) == "," or is_odd):
                 values, unreadable = self._with_mark(column, mark, values)
             results.append((self._without_sentinels(values, column.dtype), unreadable))
         return results
@@ -90,13 +90,13 @@ class Numbers:
             if points != commas:
                 self._marks[column.name] = "." if points > commas else ","
 
-    def _mark_of(self, column: pl.Series) -> str:
+    def _mark_of(self, column: pl.Series, is_odd: bool) -> str:
         if mark := self._declared or self._marks.get(column.name):
             return mark
         if self._marks or self._usual is None:
             if len(set(self._marks.values())) == 1:
                 return str(self.mark)
-        elif not column.str.contains(",", literal=True).any():
+        elif not (is_odd and column.str.contains(",", literal=True).any()):
             return self._usual
         if len(doubtful := column.filter(column.str.contains(_EITHER_WAY))):
             raise UndecidedError(

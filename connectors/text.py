@@ -16,6 +16,7 @@ from gearwatch.connectors.table import Hints
 BATCH_BYTES = 8 * 2**20
 
 _HEAD_BYTES = (2**12, 2**16, 2**19, 4 * limits.LINE_BYTES)
+_FEW_BYTES = 2**13
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 
 
@@ -96,7 +97,10 @@ class TextTable:
         if len(self._line_ends[0]) > 1 or not lines.isascii():
             lines = decode(lines, self._dialect.encoding).replace("\ufeff", "").encode(errors="replace")
         rows, separator = self._sieve.rows(lines, account)
-        if rows := rows.lstrip(b"\r\n"):
+        rows = rows.lstrip(b"\r\n")
+        if 0 < len(rows) <= _FEW_BYTES:
+            yield _split(rows.decode(), separator, positions)
+        elif rows:
             yield pl.read_csv(
                 rows,
                 has_header=False,
@@ -105,6 +109,17 @@ class TextTable:
                 schema=_schema(self._dialect.width),
                 columns=list(positions),
             )
+
+
+def _split(rows: str, separator: str, positions: Sequence[int]) -> pl.DataFrame:
+    """What polars would read from a few lines, in less time than it takes to start."""
+    lines = [line.removesuffix("\r").split(separator) for line in rows.split("\n")[:-1]]
+    return pl.DataFrame(
+        [
+            pl.Series(str(at), [cells[at] or None if at < len(cells) else None for cells in lines], pl.String)
+            for at in positions
+        ]
+    )
 
 
 @lru_cache(maxsize=64)

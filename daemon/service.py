@@ -69,7 +69,7 @@ class Service:
             self._schedule_polls()
             self._scheduler.start()
             while not self._stopping:  # A signal handler may take no lock, so it only sets flags.
-                time.sleep(0.1)
+                time.sleep(0.05)
                 if self._poll_requested and not self._polling.locked():
                     self._poll_requested = False
                     self._schedule_polls()

@@ -1,5 +1,6 @@
 """The `gearwatch` command: wires the subcommands together."""
 
+import gc
 import sys
 
 import typer
@@ -42,6 +43,7 @@ app.add_typer(gearbox.app, name="gearbox")
 
 def main() -> None:
     """Run the command line, and show a user's error without a traceback."""
+    gc.set_threshold(20_000)  # Imports and large parks make many objects, and few cycles to collect.
     try:
         app(prog_name="gearwatch")
     except UserError as error:

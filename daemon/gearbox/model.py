@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from gearwatch.kernels.gear_forces import MeshForce
 from gearwatch.kernels.laws import Law
@@ -64,6 +65,14 @@ class Gearbox:
     stages: tuple[Stage, ...] = ()
     """The stages whose geometry is known."""
     design_life_years: float = 20.0
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """A gearbox is the key of several caches, and hashing its components each time is slow."""
+        return hash((self.name, self.rated_torque_knm, self.components))
 
     @property
     def rated_power_kw(self) -> float:

@@ -4,15 +4,14 @@ import shutil
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
-from functools import lru_cache
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from gearwatch.daemon.history.days import Day
+from gearwatch.daemon.web.exposition import heading, label_set, number
 from gearwatch.daemon.web.metrics import HELP, turbine_points
 
 _SPOOL_BYTES = 2**23
-_ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 
 def write_openmetrics(
@@ -26,22 +25,13 @@ def write_openmetrics(
             own = (*labels.items(), ("turbine", turbine))
             for at_us, result in days:
                 for name, further, value in turbine_points(result, components=components):
-                    series[name, _labels(*own, *further.items())].append(f"{_number(value)} {at_us / 1e6:.3f}\n")
+                    series[name, label_set([*own, *further.items()])].append(f"{number(value)} {at_us / 1e6:.3f}\n")
             for (name, label_text), points in series.items():
                 if name not in families:
                     families[name] = stack.enter_context(SpooledTemporaryFile(_SPOOL_BYTES))
                 families[name].write("".join(f"gearwatch_{name}{label_text} {point}" for point in points).encode())
         for name, family in families.items():
-            out.write(f"# HELP gearwatch_{name} {HELP[name]}\n# TYPE gearwatch_{name} gauge\n".encode())
+            out.write(heading(f"gearwatch_{name}", HELP[name]).encode())
             family.seek(0)
             shutil.copyfileobj(family, out)
     out.write(b"# EOF\n")
-
-
-@lru_cache(maxsize=1024)
-def _labels(*pairs: tuple[str, str]) -> str:
-    return "{" + ",".join(f'{name}="{value.translate(_ESCAPES)}"' for name, value in pairs) + "}"
-
-
-def _number(value: float) -> str:
-    return "+Inf" if value == float("inf") else repr(float(value))

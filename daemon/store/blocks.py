@@ -41,7 +41,7 @@ def pack(rows: Rows) -> Iterator[Block]:
         [steps, rows.interval_us, rows.origin, *(rows.signals[name].view(np.int64) for name in names)], dtype="<i8"
     )
     contested = set((contested_starts(rows) // DAY_US).tolist())
-    compress = zstandard.ZstdCompressor(level=1, write_checksum=True).compress
+    compress = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
     for day, first, end in zip(days[firsts].tolist(), firsts.tolist(), [*firsts[1:].tolist(), len(rows)], strict=True):
         yield Block(day, end - first, day in contested, signals, compress(columns[:, first:end].tobytes()))
 

@@ -14,6 +14,7 @@ from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import savepoint
 from gearwatch.daemon.store.files import FileRecord
 from gearwatch.daemon.store.samples import SampleStore, former_origin
+from gearwatch.daemon.tracking.ahead import read_ahead
 from gearwatch.daemon.tracking.plausibility import Plausibility
 from gearwatch.daemon.tracking.survey import Survey, Task
 from gearwatch.daemon.units import SECOND_US
@@ -67,12 +68,13 @@ class Intake:
             plausibility = Plausibility(record.producing_rows, record.implausible_rows)
             merged: Counter[str] = Counter()
             given = 0
-            for batch in reading:
-                for samples in batch:
-                    plausibility.add(samples, self._park.plan_for(samples.turbine))
-                    merged += self._samples.add(samples, file, replacing)
-                    given += len(samples.start_us)
-                on_batch(reading.progress)
+            with read_ahead(reading, export.size - record.size) as batches:
+                for batch in batches:
+                    for samples in batch:
+                        plausibility.add(samples, self._park.plan_for(samples.turbine))
+                        merged += self._samples.add(samples, file, replacing)
+                        given += len(samples.start_us)
+                    on_batch(reading.progress)
         plausibility.check()
         account = reading.account
         # A last line that was read before it had its line end comes again, and is no duplicate in the file.

@@ -1,15 +1,14 @@
 """The Prometheus metrics. File names and error texts are never labels."""
 
 import platform
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-
-from prometheus_client import generate_latest
-from prometheus_client.core import Metric
 
 from gearwatch.daemon.results import Status, TurbineResult, endless
 from gearwatch.daemon.units import SECOND_US, time_us
 from gearwatch.daemon.version import VERSION
+from gearwatch.daemon.web.exposition import heading, label_set, number
 
 Point = tuple[str, dict[str, str], float]
 """A metric's name without `gearwatch_`, its further labels, and its value."""
@@ -167,21 +166,8 @@ def _by(name: str, label: str, values: Mapping[str, float]) -> Iterator[Point]:
     return ((name, {label: key}, value) for key, value in values.items())
 
 
-@dataclass(frozen=True)
-class _Families:
-    """A collector of metrics that are already there."""
-
-    families: Iterable[Metric]
-
-    def collect(self) -> Iterable[Metric]:
-        return self.families
-
-
 def _render(points: Iterable[Point]) -> bytes:
-    families: dict[str, Metric] = {}
+    series: defaultdict[str, list[str]] = defaultdict(list)
     for name, labels, value in points:
-        if name not in families:
-            kind = "counter" if name.endswith("_total") else "gauge"
-            families[name] = Metric(f"gearwatch_{name.removesuffix('_total')}", HELP[name], kind)
-        families[name].add_sample(f"gearwatch_{name}", labels, float(value))
-    return generate_latest(_Families(families.values()))
+        series[name].append(f"gearwatch_{name}{label_set(labels.items())} {number(value)}\n")
+    return "".join(heading(f"gearwatch_{name}", HELP[name]) + "".join(lines) for name, lines in series.items()).encode()

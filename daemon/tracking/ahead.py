@@ -1,0 +1,30 @@
+"""Parsing a large file's next batch on a second core, while the last one is stored."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TypeVar
+
+Batch = TypeVar("Batch")
+
+_WORTH_A_THREAD_BYTES = 2**20
+
+
+@contextmanager
+def read_ahead(batches: Iterable[Batch], new_bytes: int) -> Iterator[Iterable[Batch]]:
+    """The same batches and errors, in the same order. Once the block ends, nothing reads any more."""
+    if new_bytes < _WORTH_A_THREAD_BYTES:
+        yield batches
+        return
+    with ThreadPoolExecutor(1, thread_name_prefix="read-ahead") as reader:
+        yield _one_ahead(iter(batches), reader)
+
+
+def _one_ahead(batches: Iterator[Batch], reader: ThreadPoolExecutor) -> Iterator[Batch]:
+    def take() -> Batch | None:
+        return next(batches, None)
+
+    coming = reader.submit(take)
+    while (batch := coming.result()) is not None:
+        coming = reader.submit(take)
+        yield batch

@@ -1,0 +1,30 @@
+"""The text format of Prometheus, as far as gauges and counters need it.
+
+prometheus-client validates and sorts every series on every call, which would be a quarter of a large park's poll.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import lru_cache
+
+_ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
+
+
+def heading(name: str, help_text: str) -> str:
+    """The lines that come before a metric's series."""
+    return f"# HELP {name} {help_text}\n# TYPE {name} {'counter' if name.endswith('_total') else 'gauge'}\n"
+
+
+def label_set(pairs: Iterable[tuple[str, str]]) -> str:
+    """The labels in braces, by name."""
+    return "{" + ",".join(map(_label, sorted(pairs))) + "}"
+
+
+def number(value: float) -> str:
+    """A value with all its digits."""
+    return "+Inf" if value == math.inf else repr(float(value))
+
+
+@lru_cache(maxsize=4096)
+def _label(pair: tuple[str, str]) -> str:
+    return f'{pair[0]}="{pair[1].translate(_ESCAPES)}"'
