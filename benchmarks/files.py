@@ -1,9 +1,11 @@
 """Very large files, and very many: `python -m benchmarks.files`."""
 
+import os
 import shutil
 import statistics
 import sys
 import time
+import timeit
 from contextlib import closing
 from pathlib import Path
 
@@ -46,11 +48,14 @@ def many_files(count: int = 50_000) -> None:
             (folder / f"exports/T{number % 10}_{number}.csv").write_text(header + line)
         config, tracker = configure(folder), Tracker(writer)
         first_s = timed_poll(tracker, config)
+        idle_s = statistics.median(timed_poll(tracker, config) for _ in range(9))
+        listings_s = timeit.repeat(lambda: [entry.stat() for entry in os.scandir(folder / "exports")], number=1)
         opened: list[object] = []
         sys.addaudithook(lambda event, details: opened.append(details[0]) if event == "open" else None)
-        idle_s = statistics.median(timed_poll(tracker, config) for _ in range(9))
+        timed_poll(tracker, config)
         exports = sum(str(path).endswith(".csv") for path in opened)
-        show(f"A poll that finds nothing new among {count:,} files", f"{idle_s:.2f} s, opening {exports} of them")
+        figure = f"{idle_s:.2f} s, {idle_s / statistics.median(listings_s):.1f} × listing them; it opens {exports}"
+        show(f"A poll that finds nothing new among {count:,} files", figure)
         show("Their first reading, of one row each", f"{first_s:.0f} s")
 
 

@@ -2,16 +2,17 @@
 
 import re
 import signal
+import sqlite3
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from gearwatch.daemon.store.database import reading
-from gearwatch.daemon.store.results import load_report
+from gearwatch.daemon.store.database import STATE_FILE
 from tests.support.process import Daemon
 
 GEARWATCH = str(Path(sys.executable).with_name("gearwatch"))
@@ -51,15 +52,11 @@ def scans(daemon: Daemon) -> int:
 
 def poll_seconds(daemon: Daemon, state_dir: Path) -> float:
     """The time from asking the daemon for a pass until its results can be scraped."""
-
-    def committed() -> object:
-        with reading(state_dir) as db:
-            return load_report(db)
-
-    done, before, start = scans(daemon), committed(), time.perf_counter()
-    daemon.process.send_signal(signal.SIGHUP)
-    while committed() == before:  # Scraping megabytes fifty times a second would slow the pass down.
-        time.sleep(0.02)
+    with closing(sqlite3.connect(state_dir / STATE_FILE)) as db:
+        done, version, start = scans(daemon), db.execute("PRAGMA data_version").fetchall(), time.perf_counter()
+        daemon.process.send_signal(signal.SIGHUP)
+        while db.execute("PRAGMA data_version").fetchall() == version:
+            time.sleep(0.02)  # Scraping megabytes before the commit would slow the pass down.
     while scans(daemon) == done:
         time.sleep(0.02)
     return time.perf_counter() - start

@@ -45,9 +45,7 @@ class Survey:
             listing.files = [f for f in listing.files if f.path not in own_files and not _is_state(f.path, state_dir)]
             keys = [(_name(export.path, folder), fingerprint) for export in listing.files]
             self._sources.append((source, listing, keys))
-            for key in keys:
-                if record := known.get(key) or files.find_record(db, *key):
-                    self.records[key] = record
+            self.records |= {key: record for key in keys if (record := known.get(key) or files.find_record(db, *key))}
 
     def tasks(self, *, retry_refused: bool) -> list[Task]:
         """The files that are new, changed or unfinished."""
