@@ -46,10 +46,16 @@ def tidy(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
 
 
-@lru_cache(maxsize=2**16)
 def key(name: str) -> str:
     """What is left of a name when the ways to write it are set aside."""
+    return _remembered_key(name) if len(name) <= 100 else _key(name)  # A damaged file's lines must not pile up.
+
+
+def _key(name: str) -> str:
     return unicodedata.normalize("NFKC", tidy(name)).lstrip("# ").casefold()
+
+
+_remembered_key = lru_cache(maxsize=2048)(_key)
 
 
 def has_values(row: Row) -> bool:

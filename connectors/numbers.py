@@ -40,6 +40,7 @@ MISSING = (
 
 _OTHER = {".": ",", ",": "."}
 _SPACE_OR_TICK = "\\s'’"
+_LEDGER_MINUS = r"^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$"  # Spreadsheets may write −5 as (5) or 5-.
 _EITHER_WAY = r"^\s*[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*$"
 
 
@@ -111,7 +112,7 @@ class Numbers:
         failed = (values.is_null() & column.is_not_null()).arg_true()
         if not len(failed):
             return values, None
-        cells = column.gather(failed).str.strip_chars()
+        cells = column.gather(failed).str.strip_chars().str.replace(_LEDGER_MINUS, "-$1$2")
         bare = cells.str.replace_all(rf"[{_OTHER[mark]}{_SPACE_OR_TICK}]", "").str.replace_many([mark, "−"], [".", "-"])
         second = bare.cast(pl.Float64, strict=False)
         sound = second.is_not_null() & (cells.str.contains(_number(mark)) | ~second.is_finite())

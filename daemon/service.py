@@ -1,7 +1,9 @@
 """The daemon: a scheduler that polls, a server that answers, and the snapshot between them."""
 
+import ctypes
 import logging
 import os
+import platform
 import signal
 import threading
 import time
@@ -12,6 +14,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from gearwatch.daemon.errors import UserError
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _GRACE_S = 3.0
+_M_ARENA_MAX = -8
 
 
 class _StoppedError(Exception):
@@ -49,7 +53,7 @@ class Service:
         park = self._settings.park
         self._writer = Writer(park.state_dir)
         self._tracker: Tracker | None = None
-        self._scheduler = BackgroundScheduler(timezone=UTC)
+        self._scheduler = BackgroundScheduler(timezone=UTC, executors={"default": ThreadPoolExecutor(1)})
         self._polling = threading.Lock()
         self._stopping = self._poll_requested = False
         self._health = Health(park.name, park.poll_s, time.time())
@@ -57,6 +61,7 @@ class Service:
 
     def run(self, listen: Address | None = None, on_exit: Callable[[], None] = lambda: None) -> None:
         """Serve and poll until SIGTERM or SIGINT. SIGHUP polls at once."""
+        _share_one_heap()
         for number in (signal.SIGTERM, signal.SIGINT, getattr(signal, "SIGHUP", signal.SIGTERM)):
             signal.signal(number, self._on_signal)
         with closing(self._writer):
@@ -148,6 +153,12 @@ class Service:
         self.snapshot = self.snapshot.after(status, self._health, complete=complete)
         if status and self.snapshot.ready and not was_ready:
             log.info("Results are ready for %d turbines.", len(status["turbines"]))
+
+
+def _share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and each keeps its peak size. Memory would creep up for weeks."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _is_bug(error: Exception) -> bool:

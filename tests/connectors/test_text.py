@@ -80,6 +80,14 @@ def test_a_form_gives_the_clean_samples(save, form):
     assert (result.reading.account.rows, result.dropped, result.warnings) == (len(ROWS), {}, [])
 
 
+@pytest.mark.parametrize("cell", ["(12.5)", "12.5-", "−12.5", "(12,5)", "12,5-"])
+def test_the_ways_to_write_a_negative_number(save, cell):
+    first, *others = lines(separator=";", number=german if "," in cell else str, header=None)
+    cells = first.split(";")
+    result = read(save(joined(";".join(HEADER), ";".join([*cells[:3], cell, *cells[4:]]), *others)))
+    assert result.samples == expected([[*ROWS[0][:3], -12.5, *ROWS[0][4:]], *ROWS[1:]])
+
+
 def test_a_remark_that_spans_lines(save):
     result = read(save(joined(f"{TOP},Note", f'{BODY[0]},"a\nb\nc"', *(f"{line}," for line in BODY[1:]))))
     assert result.samples == expected()
