@@ -40,7 +40,7 @@ MISSING = (
 
 _OTHER = {".": ",", ",": "."}
 _SPACE_OR_TICK = "\\s'’"
-_LEDGER_MINUS = r"^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$"  # Spreadsheets may write −5 as (5) or 5-.
+_LEDGER_MINUS = r"^\s*(?:\((\d[\d.,]*)\)|(\d[\d.,]*)-)\s*$"
 _EITHER_WAY = r"^\s*[-+−]?[1-9]\d{0,2}[.,]\d{3}\s*$"
 
 
@@ -48,6 +48,13 @@ def _number(mark: str) -> str:
     """The pattern of a number with this decimal mark, with or without its thousands grouped."""
     whole = rf"(?:\d*|[1-9]\d{{0,2}}(?:[{_OTHER[mark]}{_SPACE_OR_TICK}]\d{{3}})+)"
     return rf"^\s*[-+−]?{whole}(?:{re.escape(mark)}\d*)?(?:[eE][-+]?\d+)?\s*$"
+
+
+def _minus_first(column: pl.Series) -> pl.Series:
+    """Spreadsheets may write −5 as (5) or 5-."""
+    if column.dtype == pl.String and column.str.contains(_LEDGER_MINUS).any():
+        return column.str.replace(_LEDGER_MINUS, "-$1$2")
+    return column
 
 
 class Numbers:
@@ -73,6 +80,7 @@ class Numbers:
         """Each column's values, NaN where there is none, and the cells that are neither a number nor missing."""
         plain = [column.cast(pl.Float64, strict=False) for column in columns]
         odd = [values.null_count() > column.null_count() for column, values in zip(columns, plain, strict=True)]
+        columns = [_minus_first(column) if is_odd else column for column, is_odd in zip(columns, odd, strict=True)]
         if self._declared is None and (self.mark != "." or any(odd)):
             self._learn([column for column in columns if column.dtype == pl.String and column.name not in self._marks])
         results = []
@@ -112,7 +120,7 @@ class Numbers:
         failed = (values.is_null() & column.is_not_null()).arg_true()
         if not len(failed):
             return values, None
-        cells = column.gather(failed).str.strip_chars().str.replace(_LEDGER_MINUS, "-$1$2")
+        cells = column.gather(failed).str.strip_chars()
         bare = cells.str.replace_all(rf"[{_OTHER[mark]}{_SPACE_OR_TICK}]", "").str.replace_many([mark, "−"], [".", "-"])
         second = bare.cast(pl.Float64, strict=False)
         sound = second.is_not_null() & (cells.str.contains(_number(mark)) | ~second.is_finite())

@@ -88,6 +88,16 @@ def test_the_ways_to_write_a_negative_number(save, cell):
     assert result.samples == expected([[*ROWS[0][:3], -12.5, *ROWS[0][4:]], *ROWS[1:]])
 
 
+@pytest.mark.parametrize("form", ["-{}", "{}-", "({})"])
+def test_a_negative_number_shows_its_decimal_mark_or_leaves_it_open(save, form):
+    def export(number):
+        return save(joined(";".join(HEADER), f"2021-03-12 22:00:00;T1;7;{form.format(number)};12;55"))
+
+    assert list(read(export("12,5")).samples.values()) == [(-12.5, 12, 55)]
+    with pytest.raises(RefusedError, match="Declare decimal"):
+        read(export("1,234"))
+
+
 def test_a_remark_that_spans_lines(save):
     result = read(save(joined(f"{TOP},Note", f'{BODY[0]},"a\nb\nc"', *(f"{line}," for line in BODY[1:]))))
     assert result.samples == expected()
