@@ -83,7 +83,7 @@ class _Search:
         any_depth = steps[0] == "**"
         step, *rest = (steps[1:] or ("*",)) if any_depth else steps
         # Windows programs write .CSV as readily as .csv.
-        matches = bool if step == "*" else re.compile(fnmatch.translate(step), re.IGNORECASE).match
+        matches = re.compile(fnmatch.translate(step), re.IGNORECASE).match
         for entry in self._entries(folder, steps):
             try:
                 if not entry.is_dir():

@@ -3,6 +3,7 @@
 A time that has no end is None. Times of day are ISO 8601 in UTC.
 """
 
+import math
 from typing import NotRequired, TypedDict
 
 
@@ -137,6 +138,11 @@ def worst_first(status: Status) -> list[tuple[str, TurbineResult]]:
 def weakest_first(result: TurbineResult) -> list[tuple[str, ComponentResult]]:
     """A turbine's components by rising remaining life."""
     return sorted(result["components"].items(), key=lambda item: endless(item[1]["rul_seconds"]))
+
+
+def finite(value: float) -> float | None:
+    """The inverse of `endless`."""
+    return None if math.isinf(value) else float(value)
 
 
 def endless(seconds: float | None) -> float:

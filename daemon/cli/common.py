@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Protocol, TypeVar
 
 import typer
 
@@ -21,6 +21,17 @@ PlotOption = Annotated[
 ]
 
 
+Result_contra = TypeVar("Result_contra", contravariant=True)
+
+
+class Report(Protocol[Result_contra]):
+    """A study's `report` module."""
+
+    def as_json(self, result: Result_contra, /) -> object: ...
+
+    def print_tables(self, result: Result_contra, console: "Console", /) -> None: ...
+
+
 def console(*, stderr: bool = False) -> "Console":
     """A console that shows names as they are, never as markup, and does not squeeze tables into a pipe's 80 columns."""
     from rich.console import Console
@@ -34,6 +45,14 @@ def console(*, stderr: bool = False) -> "Console":
 def print_json(document: object) -> None:
     """Print strict JSON: an infinite value must have become None."""
     print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def print_result(report: Report[Result_contra], result: Result_contra, *, as_json: bool) -> None:
+    """Print a study's result for a program or for a person."""
+    if as_json:
+        print_json(report.as_json(result))
+    else:
+        report.print_tables(result, console())
 
 
 def printable(text: str) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, PlotOption, console, print_json
+from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, PlotOption, print_result
 from gearwatch.daemon.cli.logs import progress_bar
 from gearwatch.daemon.errors import SettingsError, UserError
 
@@ -28,10 +28,7 @@ def calibrate(
         result = study.calibrate((stint for pair in histories for stint in study.stints_of(*pair)), confidence)
     if plot:
         report.draw(result, plot)
-    if as_json:
-        print_json(report.as_json(result))
-    else:
-        report.print_tables(result, console())
+    print_result(report, result, as_json=as_json)
     warn_if_outdated(status, park.key)
 
 
@@ -78,8 +75,5 @@ def derate(
     result = Derating(mission, caps, turbines, cap, budget)
     if plot:
         report.draw(result, plot)
-    if as_json:
-        print_json(report.as_json(result))
-    else:
-        report.print_tables(result, console())
+    print_result(report, result, as_json=as_json)
     warn_if_outdated(status, park.key)

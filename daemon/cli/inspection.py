@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gearwatch.daemon.cli.common import JsonOption, PlotOption, console, print_json
+from gearwatch.daemon.cli.common import JsonOption, PlotOption, print_result
 
 
 def inspection(
@@ -41,7 +41,4 @@ def inspection(
         from gearwatch.daemon.studies.inspection.plot import draw
 
         draw(result, plot)
-    if as_json:
-        print_json(report.as_json(result))
-    else:
-        report.print_tables(result, console())
+    print_result(report, result, as_json=as_json)

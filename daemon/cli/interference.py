@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, PlotOption, console, print_json
+from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, PlotOption, print_result
 
 
 def interference(
@@ -37,7 +37,4 @@ def interference(
         from gearwatch.daemon.studies.interference.plot import draw
 
         draw(result, plot)
-    if as_json:
-        print_json(report.as_json(result))
-    else:
-        report.print_tables(result, console())
+    print_result(report, result, as_json=as_json)

@@ -15,7 +15,7 @@ from gearwatch.daemon.prognosis import remarks
 from gearwatch.daemon.prognosis.outlook import Outlook, hazards, lives_of
 from gearwatch.daemon.prognosis.pitting import pitting_probability
 from gearwatch.daemon.prognosis.wear import Record, Wear, record_of, tallies_of, walk
-from gearwatch.daemon.results import Bounds, ComponentResult, TurbineResult
+from gearwatch.daemon.results import Bounds, ComponentResult, TurbineResult, finite
 from gearwatch.daemon.units import HOUR_S, SECOND_US, YEAR_S, iso_time
 from gearwatch.kernels import weibull
 from gearwatch.kernels.arrays import Floats
@@ -42,11 +42,11 @@ def assess(plan: TurbinePlan, totals: Sequence[Totals]) -> TurbineResult:
     result["coverage"] = 1 - record.unmeasured_s / elapsed_s if elapsed_s else 1.0
     result["reliability"] = math.exp(-total_hazard)
     result["used_capacity"] = weibull.system_used_capacity(total_hazard)
-    result["rul_seconds"] = _finite(present.remaining_life(method.confidence))
+    result["rul_seconds"] = finite(present.remaining_life(method.confidence))
     result["mission_risk"] = _mission_risks(present, method)
     result["limiting_component"] = limiting if math.isfinite(component_lives.min()) else None
     result["static_reliability"] = _static_reliability(wear)
-    result["miner_life_seconds"] = _finite(miner_lives.min())
+    result["miner_life_seconds"] = finite(miner_lives.min())
     result["bounds"] = _bounds(wear, method) if method.torque_uncertainty else None
     result["components"] = _components(wear, present, component_lives, miner_lives)
     return result
@@ -101,8 +101,8 @@ def _components(wear: Wear, present: Outlook, lives_s: Floats, miner_lives_s: Fl
             scatter_damage=float(wear.scatter[j]),
             used_capacity=float(used_capacity[j]),
             reliability=float(reliability[j]),
-            rul_seconds=_finite(lives_s[j]),
-            miner_life_seconds=_finite(miner_lives_s[j]),
+            rul_seconds=finite(lives_s[j]),
+            miner_life_seconds=finite(miner_lives_s[j]),
         )
         for j, component in enumerate(wear.chapter.gearbox.components)
     }
@@ -136,8 +136,8 @@ def _bounds(wear: Wear, method: Method) -> Bounds:
     risks = [_mission_risks(outlook, method) for outlook in outlooks]
     return Bounds(
         torque_uncertainty=method.torque_uncertainty,
-        rul_lower_seconds=_finite(min(lives_s)),
-        rul_upper_seconds=_finite(max(lives_s)),
+        rul_lower_seconds=finite(min(lives_s)),
+        rul_upper_seconds=finite(max(lives_s)),
         mission_risk_lower={mission: min(risk[mission] for risk in risks) for mission in risks[0]},
         mission_risk_upper={mission: max(risk[mission] for risk in risks) for mission in risks[0]},
     )
@@ -145,7 +145,3 @@ def _bounds(wear: Wear, method: Method) -> Bounds:
 
 def _mission_risks(outlook: Outlook, method: Method) -> dict[str, float]:
     return {mission: outlook.mission_risk(seconds) for mission, seconds in method.missions_s}
-
-
-def _finite(seconds: float) -> float | None:
-    return None if math.isinf(seconds) else float(seconds)

@@ -8,6 +8,7 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
+from gearwatch.daemon.results import endless, finite
 from gearwatch.daemon.studies.derate.study import Derating
 from gearwatch.daemon.terminal import paragraph, text_table
 from gearwatch.daemon.units import YEAR_S, years_and_days
@@ -86,12 +87,12 @@ def _plan(study: Derating, plan: Ints) -> Document:
     for (name, options), position in zip(study.turbines.items(), plan.tolist(), strict=True):
         life_s, life_before_s = options.rul_seconds[[position, 0]].tolist()
         turbines[name] = {
-            "cap_percent": _finite(round(100 * study.caps[position], 6)),
-            "cap_kw": _finite(options.rated_power_kw * study.caps[position]),
+            "cap_percent": finite(round(100 * study.caps[position], 6)),
+            "cap_kw": finite(options.rated_power_kw * study.caps[position]),
             "energy_lost_mwh": float(options.lost_mwh[position]),
             "energy_lost_share": float(options.lost_mwh[position] / (options.energy_mwh or 1)),
-            "rul_seconds": _finite(life_s),
-            "rul_gained_seconds": _finite(life_s - life_before_s if life_s != life_before_s else 0.0),
+            "rul_seconds": finite(life_s),
+            "rul_gained_seconds": finite(life_s - life_before_s if life_s != life_before_s else 0.0),
             "mission_risk": float(options.risk[position]),
             "risk_removed": float(options.risk[0] - options.risk[position]),
         }
@@ -105,10 +106,6 @@ def _plan(study: Derating, plan: Ints) -> Document:
     }
 
 
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
-
-
 def _cap(cap_percent: float | None) -> str:
     return "none" if cap_percent is None else f"{cap_percent:g} %"
 
@@ -118,7 +115,7 @@ def _losses(entry: Document) -> list[str]:
 
 
 def _shortest_life(plan: Document) -> str:
-    return years_and_days(min((turbine["rul_seconds"] or math.inf) for turbine in plan["turbines"].values()))
+    return years_and_days(min(endless(turbine["rul_seconds"]) for turbine in plan["turbines"].values()))
 
 
 def _turbine_table(plan: Document) -> Table:

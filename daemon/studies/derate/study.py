@@ -33,16 +33,12 @@ class Derating:
 
     @cached_property
     def lost_mwh(self) -> Floats:
-        """Turbines × caps, as are `risk` and `rul_seconds`."""
+        """Turbines × caps, as is `risk`."""
         return np.array([options.lost_mwh for options in self.turbines.values()])
 
     @cached_property
     def risk(self) -> Floats:
         return np.array([options.risk for options in self.turbines.values()])
-
-    @cached_property
-    def rul_seconds(self) -> Floats:
-        return np.array([options.rul_seconds for options in self.turbines.values()])
 
     def under(self, plan: Ints, figures: Floats) -> Floats:
         """Each turbine's figure under a plan."""
