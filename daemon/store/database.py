@@ -7,9 +7,13 @@ from contextlib import closing, contextmanager
 from importlib import resources
 from pathlib import Path
 
-from gearwatch.daemon.errors import StateError, UserError
+from gearwatch.daemon.errors import StateError
+from gearwatch.daemon.store.failures import DamagedError as DamagedError
+from gearwatch.daemon.store.failures import NoStateError as NoStateError
+from gearwatch.daemon.store.failures import explained as explained
+from gearwatch.daemon.store.migration import FORMAT_VERSION as FORMAT_VERSION
+from gearwatch.daemon.store.migration import migrate, present
 
-FORMAT_VERSION = 1
 STATE_FILE = "gearwatch.sqlite"
 _LOCK_FILE = "writer.lock"
 OWN_FILES = (STATE_FILE, _LOCK_FILE)
@@ -17,14 +21,6 @@ OWN_FILES = (STATE_FILE, _LOCK_FILE)
 
 _APPLICATION_ID = int.from_bytes(b"GEAR")
 _MOST_BYTES_CHECKED = 256 * 2**20  # A larger file would delay the start; its damage shows when the page is read.
-
-
-class DamagedError(Exception):
-    """Something in the state file is not what was written there."""
-
-
-class NoStateError(UserError):
-    """Nothing has been stored yet."""
 
 
 @contextmanager
@@ -35,8 +31,10 @@ def reading(state_dir: Path) -> Iterator[sqlite3.Connection]:
         if not path.exists():
             raise NoStateError(f"{path}: nothing is stored yet. Run `gearwatch ingest` or `gearwatch run` first.")
         with closing(_open_read_only(path)) as db:
+            db.execute("PRAGMA temp_store = MEMORY")
             db.execute("BEGIN")
-            _check_format(db, path)
+            if (version := _check_format(db, path)) < FORMAT_VERSION:
+                present(db, version)
             yield db
 
 
@@ -86,23 +84,6 @@ def savepoint(db: sqlite3.Connection) -> Iterator[None]:
             db.execute("RELEASE step")
 
 
-@contextmanager
-def explained(path: Path) -> Iterator[None]:
-    """Turn a failure of the state file into a message with a remedy."""
-    try:
-        yield
-    except (sqlite3.OperationalError, OSError) as error:
-        raise StateError(
-            f"{path}: {getattr(error, 'strerror', None) or error}. Check the free space and the permissions of "
-            "state_dir, which must be on a local disk. What was stored is kept."
-        ) from error
-    except (sqlite3.DatabaseError, DamagedError) as error:
-        raise StateError(
-            f"{path}: the state is damaged ({str(error)[:200]}), and has been left as it is. Restore a backup, or "
-            "move the folder aside to start again from the exports that are still on disk."
-        ) from error
-
-
 def _open_read_only(path: Path) -> sqlite3.Connection:
     # Reading a WAL database creates two files beside it. Where we may not, and no writer has, nothing can change.
     at_rest = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
@@ -110,7 +91,7 @@ def _open_read_only(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, isolation_level=None)
 
 
-def _check_format(db: sqlite3.Connection, path: Path) -> None:
+def _check_format(db: sqlite3.Connection, path: Path) -> int:
     (application,) = db.execute("PRAGMA application_id").fetchone()
     (version,) = db.execute("PRAGMA user_version").fetchone()
     if application != _APPLICATION_ID or version < 1:
@@ -120,6 +101,7 @@ def _check_format(db: sqlite3.Connection, path: Path) -> None:
             f"{path}: the state has format version {version}, from a newer gearwatch; this one reads up to version "
             f"{FORMAT_VERSION}. The file has been left as it is. Upgrade gearwatch, or restore an older backup."
         )
+    return int(version)
 
 
 def _take_lock(state_dir: Path) -> sqlite3.Connection:
@@ -151,6 +133,15 @@ def _open_for_writing(path: Path) -> sqlite3.Connection:
     db.execute("PRAGMA journal_mode = WAL")
     db.execute("PRAGMA synchronous = FULL")  # An export may be gone by the time a power cut undoes its commit.
     db.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
+    try:
+        if (version := _check_format(db, path)) < FORMAT_VERSION:
+            db.execute("BEGIN IMMEDIATE")
+            migrate(db, version)
+            db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            db.commit()
+    except BaseException:
+        db.close()
+        raise
     return db
 
 
