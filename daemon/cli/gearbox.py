@@ -18,14 +18,22 @@ def list_presets() -> None:
     """List the presets."""
     from gearwatch.daemon.gearbox.loading import load_gearbox
     from gearwatch.daemon.settings.toml import read_toml
-    from gearwatch.daemon.terminal import text_table
+    from gearwatch.daemon.terminal import paragraph, text_table
 
     rows = []
+    caveats: dict[str, list[str]] = {}
     for name, path in preset_files().items():
-        parts = load_gearbox(name, Path()).components
-        counts = [str(sum(part.count for part in parts if kind in part.kind)) for kind in ("bearing", "gear")]
+        gearbox = load_gearbox(name, Path())
+        counts = [
+            str(sum(part.count for part in gearbox.components if kind in part.kind)) for kind in ("bearing", "gear")
+        ]
         rows.append([name, read_toml(path)["description"], *counts])
-    console().print(text_table(["Preset", "Design"], ["Bearings", "Gears"], rows))
+        if gearbox.caveat:
+            caveats.setdefault(gearbox.caveat, []).append(name)
+    terminal = console()
+    terminal.print(text_table(["Preset", "Design"], ["Bearings", "Gears"], rows))
+    for caveat, names in caveats.items():
+        terminal.print("", paragraph(f"{', '.join(names)}: {caveat}", terminal.width), sep="\n")
 
 
 @app.command("print")

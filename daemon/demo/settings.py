@@ -30,7 +30,7 @@ _MARK = "# A synthetic park from `gearwatch demo`. No real turbine was measured.
 _SETTINGS = """
 [park]
 name = "demo-synthetic"
-gearbox = {{ preset = "typical-2mw", rated_power_kw = {power:g}, rated_speed_rpm = {speed:g}, ratio = {ratio:g} }}
+gearbox = {{ preset = "generic-2mw", rated_power_kw = {power:g}, rated_speed_rpm = {speed:g}, ratio = {ratio:g} }}
 commissioned = {commissioned}
 missions = ["30d", "1y"]
 torque_uncertainty = 0.03

@@ -21,8 +21,8 @@ from gearwatch.daemon.gearbox.shafts import derive_loads
 from gearwatch.daemon.gearbox.train import build_train
 
 
-def assemble(description: Description, oil_changes: Sequence[OilChange]) -> Gearbox:
-    """The gearbox that a file describes, before any dynamic factor."""
+def assemble(description: Description, oil_changes: Sequence[OilChange], failure_free: float | None = None) -> Gearbox:
+    """The gearbox that a file describes, before any dynamic factor. `failure_free` replaces every part's share."""
     header, tables = description.header, description.components
     torque_knm = header.torque_knm(header.rated_speed_rpm, header.efficiency)
     train = build_train(description.stages, header.rated_speed_rpm, torque_knm, header.ratio)
@@ -32,8 +32,9 @@ def assemble(description: Description, oil_changes: Sequence[OilChange]) -> Gear
     components: list[Component] = []
     counted: list[ComponentTable] = []
     for table in tables:
+        oil = oils.get(table.stage, oils.get(None))
         with within(f'component "{table.name}"'):
-            elements = elements_of(table, Surroundings(header, train, loads, oils.get(table.stage, oils.get(None))))
+            elements = elements_of(table, Surroundings(header, train, loads, oil, failure_free))
         components += elements
         counted += [table] if elements else []
     if not components:
@@ -50,6 +51,8 @@ def assemble(description: Description, oil_changes: Sequence[OilChange]) -> Gear
         not_covered=_not_covered(tables, counted),
         stages=tuple(stage.summary() for stage in train.stages if stage),
         design_life_years=header.design_life_years,
+        caveat=" ".join(header.caveat.split()),
+        ratio_range=train.ratio_range,
     )
     return replace(gearbox, speed_curve=header.checked_speed_curve(gearbox.rated_power_kw, gearbox.rated_speed_rpm))
 

@@ -13,6 +13,7 @@ from gearwatch.daemon.settings.toml import nearest
 Rating = Annotated[Positive, Field(le=50_000)]
 Load = Annotated[NonNegative, Field(le=50_000)]
 Stress = Annotated[Number, Field(ge=10, le=5000)]
+FailureFree = Annotated[NonNegative, Field(lt=1)]
 
 
 def _mode(text: str) -> str:
@@ -25,7 +26,7 @@ class WeibullKeys(Table):
     """The scatter of lives around L10. Each kind has its defaults."""
 
     weibull_shape: Annotated[Number, Field(ge=0.5, le=20)] | None = None
-    failure_free: Annotated[NonNegative, Field(lt=1)] | None = None
+    failure_free: FailureFree | None = None
 
 
 class ComponentTable(WeibullKeys):

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import AfterValidator, Field, model_validator
 
 from gearwatch.daemon.errors import SettingsError
-from gearwatch.daemon.gearbox.component_tables import COMPONENT_TABLES, ComponentTable
+from gearwatch.daemon.gearbox.component_tables import COMPONENT_TABLES, ComponentTable, FailureFree
 from gearwatch.daemon.gearbox.faults import at_most_one
 from gearwatch.daemon.gearbox.oil import OilChange
 from gearwatch.daemon.gearbox.stage_tables import STAGE_TABLES, PlainStage, StageTable
@@ -33,7 +33,7 @@ def _speed_curve(points: tuple[tuple[float, ...], ...]) -> tuple[tuple[float, ..
 
 
 class RatingKeys(Table):
-    """The turbine's rating, which a gearbox file states and park.toml can restate.
+    """The rating and the keys for all parts, which a gearbox file states and park.toml can restate.
 
     The bounds catch watts, newton-metres, per cent and the generator's speed.
     """
@@ -45,6 +45,7 @@ class RatingKeys(Table):
     efficiency: Annotated[Number, Field(ge=0.5, le=1)] | None = None
     speed_curve: Annotated[tuple[tuple[NonNegative, ...], ...], AfterValidator(_speed_curve)] | None = None
     dynamic_factor: Annotated[Number, Field(ge=0.5, le=3)] | None = None
+    failure_free: FailureFree | None = None
 
     @model_validator(mode="after")
     def _torque_or_power(self) -> Self:
@@ -76,6 +77,7 @@ class Header(RatingKeys):
 
     name: Name | None = None
     description: str = ""
+    caveat: str = ""
     rated_speed_rpm: Annotated[Positive, Field(le=500)]
     efficiency: Annotated[Number, Field(ge=0.5, le=1)]
     design_life_years: Annotated[Number, Field(ge=1, le=100)] = 20.0

@@ -34,9 +34,12 @@ class _Weibull(NamedTuple):
     shape: float
     failure_free: float
 
-    def unless(self, keys: WeibullKeys) -> "_Weibull":
-        """These defaults, where a table does not say otherwise."""
-        failure_free = self.failure_free if keys.failure_free is None else keys.failure_free
+    def unless(self, keys: WeibullKeys, around: "Surroundings | None" = None) -> "_Weibull":
+        """These defaults, unless the file's head says otherwise, or the part's table, or above all park.toml."""
+        shares = (
+            (around.failure_free, keys.failure_free, around.header.failure_free) if around else (keys.failure_free,)
+        )
+        failure_free = next((share for share in shares if share is not None), self.failure_free)
         return _Weibull(keys.weibull_shape or self.shape, failure_free)
 
     def share_of_l10(self, hazard: float) -> float:
@@ -60,6 +63,8 @@ class Surroundings:
     train: Train
     derived_loads: Mapping[str, BearingLoad]
     oil: Oil | None
+    failure_free: float | None = None
+    """The share that park.toml gives every part."""
 
 
 def elements_of(table: ComponentTable, around: Surroundings) -> list[Component]:
@@ -71,8 +76,9 @@ def elements_of(table: ComponentTable, around: Surroundings) -> list[Component]:
     if isinstance(table, GearTable):
         return _gear(table, around)
     if isinstance(table, PowerLawTable):
-        return [_power_law(table, around.header)]
+        return [_power_law(table, around)]
     if isinstance(table, FailureModeTable) and table.failures_per_year:
+        # A rate from the field holds from the first day, whatever share the parts are given.
         weibull, years = _CONSTANT_RATE.unless(table), around.header.design_life_years
         l10_years = years / weibull.share_of_l10(table.failures_per_year * years)
         return [_element(table, CalendarLaw(l10_years * YEAR_S / HOUR_S), weibull)]
@@ -90,19 +96,19 @@ def _element(table: ComponentTable, law: Law, weibull: _Weibull) -> Component:
     return Component(table.name, table.kind, law, *weibull, table.count or 1, table.stage, class_of(table))
 
 
-def _stated(table: ComponentTable, reliability: float, exponent: float, usual: _Weibull, header: Header) -> Component:
+def _stated(table: ComponentTable, reliability: float, exponent: float, weibull: _Weibull, header: Header) -> Component:
     """The element that has just this reliability after its design life on the standard duty."""
-    weibull = usual.unless(table)
     hours = equivalent_full_load_hours(exponent, header.design_life_years)
     law = PowerLaw(hours / weibull.share_of_l10(-math.log(reliability)), exponent)
     return replace(_element(table, law, weibull), stated_reliability=reliability)
 
 
-def _power_law(table: PowerLawTable, header: Header) -> Component:
+def _power_law(table: PowerLawTable, around: Surroundings) -> Component:
+    weibull = _POWER_LAW.unless(table, around)
     if table.reliability is not None:
-        return _stated(table, table.reliability, table.life_exponent, _POWER_LAW, header)
+        return _stated(table, table.reliability, table.life_exponent, weibull, around.header)
     assert table.l10_hours is not None
-    return _element(table, PowerLaw(table.l10_hours, table.life_exponent), _POWER_LAW.unless(table))
+    return _element(table, PowerLaw(table.l10_hours, table.life_exponent), weibull)
 
 
 def _count(table: ComponentTable, stage: RunningStage | None, place: str | None) -> int:
@@ -123,8 +129,9 @@ def _bearing(table: BearingTable, around: Surroundings) -> Component:
     if stage and table.shaft:
         speed_rpm = stage.shaft_speed_rpm(table.shaft)
     count, ball = _count(table, stage, table.shaft), table.kind == "ball_bearing"
+    weibull = _BEARING.unless(table, around)
     if table.reliability is not None:
-        element = _stated(table, table.reliability, 3.0 if ball else 10 / 3, _BEARING, around.header)
+        element = _stated(table, table.reliability, 3.0 if ball else 10 / 3, weibull, around.header)
         return replace(element, count=count, speed_rpm=speed_rpm)
 
     assert table.dynamic_rating_kn is not None
@@ -142,7 +149,7 @@ def _bearing(table: BearingTable, around: Surroundings) -> Component:
     lubrication = None
     if around.oil and table.pitch_diameter_mm and table.fatigue_limit_kn:
         lubrication = around.oil.at_bearing(table.pitch_diameter_mm, table.fatigue_limit_kn)
-    element = _element(table, BearingLaw(ball, rating_kn, load_kn, speed_rpm, lubrication), _BEARING.unless(table))
+    element = _element(table, BearingLaw(ball, rating_kn, load_kn, speed_rpm, lubrication), weibull)
     return replace(element, count=count, speed_rpm=speed_rpm, radial_load_kn=load[0], axial_load_kn=load[1])
 
 
@@ -171,13 +178,13 @@ def _gear(table: GearTable, around: Surroundings) -> list[Component]:
 
     elements = []
     if table.reliability is not None:
-        elements.append(_stated(table, table.reliability, PITTING.exponent, _FLANK, header))
+        elements.append(_stated(table, table.reliability, PITTING.exponent, _FLANK.unless(table, around), header))
     for side, tooth, curve, usual in (
         ("flank", table.flank, PITTING, _FLANK),
         ("root", table.root, ROOT_BENDING, _ROOT),
     ):
         if tooth and cycles_per_hour:
-            weibull = usual.unless(tooth)
+            weibull = usual.unless(tooth, around)
             element = _element(table, _tooth_law(tooth, curve, header.gear_tail, cycles_per_hour, weibull), weibull)
             elements.append(replace(element, name=f"{table.name}_{side}", kind=f"gear_{side}", part=table.name))
     count, speed_rpm = _count(table, stage, table.member), motion.speed_rpm if motion else None

@@ -38,7 +38,7 @@ class GearboxOptions(RatingKeys):
     def _names_one_gearbox(self) -> Self:
         at_most_one(self, "preset", "file")
         if self.preset is None and self.file is None:
-            raise ValueError('names no gearbox. Add preset = "typical-2mw", or file = "gearbox.toml"')
+            raise ValueError('names no gearbox. Add preset = "generic-2mw", or file = "gearbox.toml"')
         return self
 
 
@@ -77,7 +77,7 @@ def load_gearbox(choice: GearboxChoice, folder: Path, oil_changes: Sequence[OilC
     origin = f"preset {options.preset}" if options.preset else path
     description = read_description(path, origin)
     with within(origin):
-        gearbox = replace(assemble(description, oil_changes), preset=options.preset)
+        gearbox = replace(assemble(description, oil_changes, options.failure_free), preset=options.preset)
     with within(f"gearbox {options.preset or options.file}"):
         dynamic_factor = options.dynamic_factor or description.header.dynamic_factor or 1.0
         gearbox = with_dynamic_factor(rescaled(gearbox, options), dynamic_factor)

@@ -65,6 +65,12 @@ class Gearbox:
     stages: tuple[Stage, ...] = ()
     """The stages whose geometry is known."""
     design_life_years: float = 20.0
+    caveat: str = ""
+    """A known fault of the description, as sentences for whoever reads its figures."""
+    ratio_range: tuple[float, float] = (1.0, math.inf)
+    """The lowest and highest whole ratio that other gears in its last stage could give."""
+    resized: bool = False
+    """Whether its parts were scaled to a rated power or torque from outside its file, and so grow with that setting."""
 
     def __hash__(self) -> int:
         return self._hash

@@ -23,7 +23,7 @@ def rescaled(gearbox: Gearbox, rating: RatingKeys) -> Gearbox:
     if not given(rating, "rated_torque_knm", "rated_power_kw", "rated_speed_rpm", "ratio", "efficiency", "speed_curve"):
         return gearbox
     speed_rpm, efficiency = rating.rated_speed_rpm or gearbox.rated_speed_rpm, rating.efficiency or gearbox.efficiency
-    ratio = rating.ratio or gearbox.ratio
+    ratio = _possible_ratio(gearbox, rating.ratio or gearbox.ratio)
     faster, output_rpm = speed_rpm / gearbox.rated_speed_rpm, gearbox.rated_speed_rpm * gearbox.ratio
 
     def speed_factor(component: Component) -> float:
@@ -38,11 +38,24 @@ def rescaled(gearbox: Gearbox, rating: RatingKeys) -> Gearbox:
         efficiency=efficiency,
         components=tuple(_sped_up(component, speed_factor(component)) for component in gearbox.components),
         stages=(),  # Their torques and forces belong to the original size.
+        resized=bool(given(rating, "rated_torque_knm", "rated_power_kw")),
     )
     if rating.speed_curve is not None:
         return replace(scaled, speed_curve=rating.checked_speed_curve(scaled.rated_power_kw, speed_rpm))
     more_power = scaled.rated_power_kw / gearbox.rated_power_kw
     return replace(scaled, speed_curve=tuple((kw * more_power, rpm * faster) for kw, rpm in gearbox.speed_curve))
+
+
+def _possible_ratio(gearbox: Gearbox, ratio: float) -> float:
+    lowest, highest = gearbox.ratio_range
+    if lowest <= ratio <= highest:
+        return ratio
+    least = f"{math.ceil(10 * lowest) / 10:g}"
+    possible = f"{least} or more" if math.isinf(highest) else f"{least} to {math.floor(10 * highest) / 10:g}"
+    raise SettingsError(
+        f"ratio: is {ratio:g}, but with other gears in the last stage these stages give only {possible}. "
+        "Give generator speed / rotor speed, or describe the turbine's own stages in a gearbox file."
+    )
 
 
 def _sped_up(component: Component, factor: float) -> Component:

@@ -65,6 +65,7 @@ def sheet_document(gearbox: Gearbox) -> dict[str, object]:
         "stages": {stage.name: _stage_row(stage) for stage in gearbox.stages},
         "components": {component.name: _component_row(component) for component in gearbox.components},
         "not_covered": list(gearbox.not_covered),
+        "caveat": gearbox.caveat or None,
     }
 
 
@@ -87,6 +88,8 @@ def print_sheet(gearbox: Gearbox, console: Console) -> None:
     if any("a_iso" in row and "kappa" not in row for _, row in rows):
         note = "A bearing with no κ has a_ISO = 1. It needs [oil], pitch_diameter_mm and fatigue_limit_kn for its own."
         console.print(paragraph(note, console.width), end="\n\n")
+    if gearbox.caveat:
+        console.print(paragraph(gearbox.caveat, console.width), end="\n\n")
     console.print(paragraph(not_covered_text(gearbox.not_covered), console.width))
 
 

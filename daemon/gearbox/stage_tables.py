@@ -15,6 +15,10 @@ Teeth = Annotated[Count, Field(ge=6, le=1000)]
 _MOST_TEETH_OFF = 4
 _MOST_DISTANCE_OFF = 0.1
 
+# Our own limits, and generous ones: a wind gearbox's stages lie between about 3 and 7.
+_WHEEL_PER_PINION = (1.0, 8.0)
+_RING_PER_SUN = (1.5, 11.0)
+
 
 class StageTable(Table):
     """The keys that every stage has."""
@@ -22,6 +26,11 @@ class StageTable(Table):
     name: Name
     kind: str | None = None
     oil: OilChange | None = None
+
+    @property
+    def ratio_range(self) -> tuple[float, float]:
+        """The ratios that a stage of its kind can have. One with unknown gears may stand for several."""
+        return 1.0, math.inf
 
 
 class PlainStage(StageTable):
@@ -86,6 +95,10 @@ class ParallelStage(GearedStage):
     def ratio(self) -> float:
         return self.wheel_teeth / self.pinion_teeth
 
+    @property
+    def ratio_range(self) -> tuple[float, float]:
+        return _WHEEL_PER_PINION
+
     @model_validator(mode="after")
     def _speeds_up(self) -> Self:
         if self.pinion_teeth > self.wheel_teeth:
@@ -110,7 +123,15 @@ class PlanetaryStage(GearedStage):
 
     @property
     def ratio(self) -> float:
-        return self.ring_teeth / self.sun_teeth + (1 if self.input == "carrier" else 0)
+        return self._ratio_for(self.ring_teeth / self.sun_teeth)
+
+    @property
+    def ratio_range(self) -> tuple[float, float]:
+        lowest, highest = map(self._ratio_for, _RING_PER_SUN)
+        return lowest, highest
+
+    def _ratio_for(self, ring_per_sun: float) -> float:
+        return ring_per_sun + (1 if self.input == "carrier" else 0)
 
     @model_validator(mode="after")
     def _can_be_assembled(self) -> Self:

@@ -80,6 +80,8 @@ class Train:
 
     stages: tuple[RunningStage | None, ...]
     ratio: float
+    ratio_range: tuple[float, float] = (1.0, math.inf)
+    """The whole ratios that other gears in the last stage could give."""
 
     def stage_named(self, name: str | None, key: str) -> RunningStage:
         """The stage that a component's `key` refers to."""
@@ -105,13 +107,21 @@ def build_train(tables: Sequence[StageTable], speed_rpm: float, torque_knm: floa
             stages.append(None)
             reached *= table.ratio or math.nan
 
+    known = [table.ratio if isinstance(table, GearedStage | PlainStage) else None for table in tables]
     if not tables or math.isnan(reached):
+        least = math.prod(filter(None, known), start=1.0)
         if ratio is None:
             raise SettingsError("ratio: is missing. Add it (generator speed / rotor speed), or every stage's teeth.")
-        return Train(tuple(stages), ratio)
+        if ratio < least:
+            raise SettingsError(
+                f"ratio: is {ratio:g}, but the known stages alone give {least:.2f}. "
+                "Give the whole ratio (generator speed / rotor speed), and check their teeth."
+            )
+        return Train(tuple(stages), ratio, (least, math.inf))
     if ratio is not None and abs(ratio / reached - 1) > _MOST_RATIO_OFF:
         raise SettingsError(
             f"ratio: is {ratio:g}, but the stages give {reached:.2f}. Check their teeth. "
             "For a stage whose teeth you do not know, add a [[stage]] with only a name."
         )
-    return Train(tuple(stages), reached)
+    lowest, highest = (math.prod(filter(None, known[:-1])) * last for last in tables[-1].ratio_range)
+    return Train(tuple(stages), reached, (min(lowest, reached), max(highest, reached)))
