@@ -1,6 +1,7 @@
 """How far a file has been read, so that only what is appended to it needs parsing."""
 
 import json
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
@@ -25,6 +26,10 @@ class Bookmark:
     last_line: dict[str, int] = field(default_factory=dict)
     """How the unfinished line after `offset` was counted, which is undone when it is read again."""
     conventions: Conventions = field(default_factory=Conventions)
+    checksum: str = ""
+    """Of all the file's bytes, those of an unfinished line included."""
+    due_us: int | None = None
+    """When the first of the rows that were dropped as future will have come."""
 
     @classmethod
     def parse(cls, text: str) -> "Bookmark":
@@ -45,6 +50,12 @@ def digest_of(file: IO[bytes], size: int) -> xxhash.xxh3_128:
         size -= len(block)
     file.seek(0)
     return digest
+
+
+def checksum_of(path: str) -> str:
+    """The `checksum` that a reading of the file would give. Raises OSError."""
+    with Path(path).open("rb") as file:
+        return digest_of(file, os.fstat(file.fileno()).st_size).hexdigest()
 
 
 def extends(path: str, bookmark: str) -> bool:

@@ -17,7 +17,7 @@ from gearwatch.connectors.heading import key, tidy
 from gearwatch.connectors.layout import find_layout, names_of
 from gearwatch.connectors.numbers import Numbers
 from gearwatch.connectors.origin import partitions, turbine_of
-from gearwatch.connectors.samples import Account, RefusedError, Samples
+from gearwatch.connectors.samples import HEAT_SIGNALS, Account, Need, RefusedError, Samples
 from gearwatch.connectors.spec import TURBINE, UNIT_SCALES, UNIT_ZEROS, Column, DateOrder, ReadSpec
 from gearwatch.connectors.table import Table, quoted
 from gearwatch.connectors.zones import Zone
@@ -26,6 +26,14 @@ Rows = NDArray[np.intp] | slice
 
 _MOST_JITTER_US = 10 * 10**6
 _LONGEST_ID = 100
+# By the reason for dropping a row: what is said of its time cell, and the setting that may mend it.
+_FAULTS = {
+    "unreadable_time": ("The time {} cannot be read. Check the time column and `time_format`.", "time_format"),
+    "future_time": ("The time {} lies in the future. Check both clocks.", "time_format"),
+    "ancient_time": ("The time {} lies before 1985. Check the clock and `time_format`.", "time_format"),
+    "no_turbine": ("The row of {} names no turbine. Check that column.", "columns.turbine"),
+    "nonexistent_time": ("Summer time skips {}. If the clock does not, give `timezone` an offset.", "timezone"),
+}
 
 
 @dataclass
@@ -90,7 +98,7 @@ class Cleaner:
         for part in series:
             if samples := self._samples(part, stamps, values, time if date is None else date, account):
                 by_turbine[samples.turbine].append(samples)
-        self.turbines.update(by_turbine)
+        self.turbines.update(account.turbines)
         if len(self.turbines) > limits.TURBINES:
             raise _too_many_turbines()
         batch = [_sorted(parts) for parts in by_turbine.values()]
@@ -149,22 +157,34 @@ class Cleaner:
         if not part.signals:
             account.dropped.update({"other_tag": len(rows)} if part.tag else {})
             return None
-        empty = np.logical_and.reduce([np.isnan(values[position][part.rows]) for position in part.signals.values()])
+        # The weather goes on while a turbine's link is down, and makes no sample of such a row.
+        telling = [
+            at for column, at in part.signals.items() if column.signal not in HEAT_SIGNALS or spec.separate_tables
+        ]
+        empty = np.logical_and.reduce([np.isnan(values[at][part.rows]) for at in telling or part.signals.values()])
         kept = ~(empty & (us == NO_TIME))  # A blank row is no row.
 
-        def drop(reason: str, chosen: NDArray[np.bool_], fault: str | None = None) -> None:
+        def drop(reason: str, chosen: NDArray[np.bool_]) -> None:
             if (chosen := chosen & kept).any():
                 cell = time[int(rows[chosen.argmax()])]
-                account.drop(reason, int(chosen.sum()), fault and fault.format(quoted("" if cell is None else cell)))
+                fault, setting = _FAULTS[reason]
+                cell = "" if cell is None else str(cell)
+                account.drop(reason, int(chosen.sum()), fault.format(quoted(cell)), Need(setting, cell=cell))
                 kept[chosen] = False
 
-        drop("empty", empty)
-        drop("unreadable_time", us == NO_TIME, "The time {} cannot be read. Check the time column and `time_format`.")
-        drop("future_time", us > self._now_us + DAY_US, "The time {} lies in the future. Check both clocks.")
-        earliest_us = EARLIEST_US if spec.start_us is None else 0
-        drop("ancient_time", us < earliest_us, "The time {} lies before 1985. Check the clock and `time_format`.")
         turbine = self._id_of(part.turbine)
-        drop("no_turbine", np.full(len(rows), turbine is None), "The row of {} names no turbine. Check that column.")
+        future, ancient = us > self._now_us + DAY_US, us < (EARLIEST_US if spec.start_us is None else 0)
+        if (empty := empty & kept).any():
+            account.drop("empty", int(empty.sum()))
+            kept[empty] = False
+            if turbine is not None and len(blank := rows[empty & ~future & ~ancient]):
+                self._note_blanks(turbine, part, Stamps(stamps.us[blank], stamps.in_utc[blank]), account)
+        drop("unreadable_time", us == NO_TIME)
+        if (future := future & kept).any():
+            account.expect(int(us[future].min()))
+        drop("future_time", future)
+        drop("ancient_time", ancient)
+        drop("no_turbine", np.full(len(rows), turbine is None))
         if turbine is None or not kept.any():
             return None
         own = part.rows if kept.all() else rows[kept]
@@ -172,12 +192,25 @@ class Cleaner:
         if (never := utc_us == NO_TIME).any():
             skipped = np.zeros(len(rows), np.bool_)
             skipped[kept] = never
-            drop("nonexistent_time", skipped, "Summer time skips {}. If the clock does not, give `timezone` an offset.")
+            drop("nonexistent_time", skipped)
             own, utc_us = rows[kept], utc_us[~never]
         account.rows += len(utc_us)
-        start_us = _on_the_grid(utc_us, spec.interval_us) - (spec.interval_us if spec.stamp == "end" else 0)
+        account.turbines.add(turbine)
         signals = {column.signal: _in_fixed_units(values[at][own], column.unit) for column, at in part.signals.items()}
-        return Samples(turbine, spec.interval_us, start_us, signals) if len(start_us) else None
+        return Samples(turbine, spec.interval_us, self._starts(utc_us), signals) if len(utc_us) else None
+
+    def _note_blanks(self, turbine: str, part: _Series, stamps: Stamps, account: Account) -> None:
+        utc_us = self._zone.to_utc(stamps, f"{turbine}/{part.tag}/blank")
+        start_us = np.unique(self._starts(utc_us[utc_us != NO_TIME]))
+        nothing = np.broadcast_to(np.nan, len(start_us))
+        account.turbines.add(turbine)
+        if len(start_us):
+            signals = {column.signal: nothing for column in part.signals}
+            account.blanks.append(Samples(turbine, self._spec.interval_us, start_us, signals))
+
+    def _starts(self, utc_us: NDArray[np.int64]) -> NDArray[np.int64]:
+        interval_us = self._spec.interval_us
+        return _on_the_grid(utc_us, interval_us) - (interval_us if self._spec.stamp == "end" else 0)
 
     def _id_of(self, name: str | None) -> str | None:
         name = tidy(name or "")
@@ -185,7 +218,8 @@ class Cleaner:
 
 
 def _too_many_turbines() -> RefusedError:
-    return RefusedError(f"it names over {limits.TURBINES:,} turbines, the limit. Check which column holds their ids.")
+    message = f"it names over {limits.TURBINES:,} turbines, the limit. Check which column holds their ids."
+    return RefusedError(message, need=Need("columns.turbine"))
 
 
 def _as_text(ids: pl.Series) -> pl.Series:

@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from gearwatch.connectors.dates import NO_TIME, Dates, Stamps
-from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.samples import Need, RefusedError
 from gearwatch.connectors.spec import EPOCH_UNITS_US, NUMBER_FORMATS, DateOrder, ReadSpec
 from gearwatch.connectors.table import quoted
 
@@ -81,7 +81,8 @@ def _counting_of(numbers: NDArray[np.float64]) -> str | None:
     if middle[0] < 1e11:
         raise RefusedError(
             f"its times are numbers such as {quoted(f'{middle[0]:.12g}')}. If they count seconds, add "
-            'time_format = "seconds" and the time of second 0 as `start`. Otherwise check the time column.'
+            'time_format = "seconds" and the time of second 0 as `start`. Otherwise check the time column.',
+            need=Need("time_format", ("seconds",), f"{middle[0]:.12g}"),
         )
     return None
 

@@ -40,7 +40,7 @@ def refusing(member: str = "") -> Iterator[None]:
     except SkippedError:
         raise
     except RefusedError as error:
-        raise RefusedError(f"{place}{error}", passing=error.passing) from None
+        raise RefusedError(f"{place}{error}", passing=error.passing, need=error.need) from None
     except (Exception, pl.exceptions.PanicException) as error:
         if isinstance(error, OSError) and error.errno and error.errno != 22:  # 22 comes from a damaged zip's offsets.
             message = f"{place}{error.strerror}. Check its permissions, and that its share is mounted."

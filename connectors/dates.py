@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.samples import Need, RefusedError
 from gearwatch.connectors.spec import DateOrder
 from gearwatch.connectors.table import UndecidedError, quoted
 
@@ -130,13 +130,15 @@ class Dates:
         if self.order is None and (doubtful := (a != b) & (np.minimum(a, b) <= 12) & (np.maximum(a, b) <= 31)).any():
             raise UndecidedError(
                 f"dates such as {quoted(text[int(doubtful.argmax())])} may be day-first or month-first. "
-                'Declare date_order = "day-first" or "month-first", or a time_format such as "%d/%m/%Y %H:%M".'
+                'Declare date_order = "day-first" or "month-first", or a time_format such as "%d/%m/%Y %H:%M".',
+                Need("date_order", tuple(only), text[int(doubtful.argmax())]),
             )
         for order, rows in only.items():
             if self.order not in (None, order) and rows.sum() >= _LEAST_CONTRADICTIONS:
                 raise RefusedError(
                     f"its dates were read as {self.order}, but {quoted(text[int(rows.argmax())])} can only be {order}. "
-                    "Correct `date_order` or `time_format`, or export the file with its dates in one order."
+                    "Correct `date_order` or `time_format`, or export the file with its dates in one order.",
+                    need=Need("date_order", (order,), text[int(rows.argmax())]),
                 )
 
 

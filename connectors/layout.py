@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from gearwatch.connectors.heading import Row, key, tidy
-from gearwatch.connectors.samples import LOAD_SIGNALS, RefusedError, SkippedError
+from gearwatch.connectors.samples import LOAD_SIGNALS, Need, RefusedError, SkippedError
 from gearwatch.connectors.spec import TURBINE, Column, ReadSpec
 from gearwatch.connectors.table import Hints, quoted
 
@@ -96,7 +96,7 @@ def find_layout(spec: ReadSpec, names: tuple[str, ...]) -> Layout:
         signals = _signals(spec, header)
         complaints = {turbine: _complaint(spec, header, turbine, found) for turbine, found in signals.items()}
         if all(complaints.values()):
-            raise RefusedError(str(next(iter(complaints.values()))))
+            raise RefusedError(str(next(iter(complaints.values()))), need=Need("separate_tables"))
         left_out = [str(turbine) for turbine, complaint in complaints.items() if complaint]
         signals = {turbine: found for turbine, found in signals.items() if not complaints[turbine]}
     time = header.need(spec.time_column, "time")
@@ -126,7 +126,9 @@ class _Header:
 
     def need(self, name: str, role: str) -> int:
         if (position := self.find(name)) is None:
-            raise RefusedError(f"{self.lacks([name])} Correct `{role}` in [source.columns].")
+            raise RefusedError(
+                f"{self.lacks([name])} Correct `{role}` in [source.columns].", need=Need(f"columns.{role}")
+            )
         return position
 
     def lacks(self, wanted: Sequence[str]) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from gearwatch.connectors.samples import Need
 from gearwatch.connectors.table import UndecidedError, quoted
 
 MISSING = (
@@ -110,7 +111,8 @@ class Numbers:
         if len(doubtful := column.filter(column.str.contains(_EITHER_WAY))):
             raise UndecidedError(
                 f"in numbers such as {quoted(doubtful[0].strip())}, the mark may set off decimals or thousands. "
-                'Declare decimal = "." or decimal = ",".'
+                'Declare decimal = "." or decimal = ",".',
+                Need("decimal", (".", ","), doubtful[0].strip()),
             )
         return "."
 

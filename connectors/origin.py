@@ -5,7 +5,7 @@ from functools import lru_cache
 from urllib.parse import unquote
 
 from gearwatch.connectors.heading import Heading
-from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.samples import Need, RefusedError
 from gearwatch.connectors.spec import TURBINE, ReadSpec
 from gearwatch.connectors.table import quoted
 
@@ -28,10 +28,14 @@ def turbine_of(spec: ReadSpec, heading: Heading, path: str, member: str) -> str:
     if spec.turbine:
         return spec.turbine
     if spec.turbine_pattern:
-        raise RefusedError(f"its name does not fit turbine_pattern = {quoted(spec.turbine_pattern)}. Correct that.")
+        raise RefusedError(
+            f"its name does not fit turbine_pattern = {quoted(spec.turbine_pattern)}. Correct that.",
+            need=Need("turbine_pattern"),
+        )
     raise RefusedError(
         f'no line above its header reads "{spec.turbine_preamble}: NAME". Name the turbine with `turbine` or '
-        "`turbine_pattern`."
+        "`turbine_pattern`.",
+        need=Need("turbine_preamble"),
     )
 
 

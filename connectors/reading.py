@@ -15,7 +15,7 @@ from gearwatch.connectors.bookmark import Bookmark, digest_of
 from gearwatch.connectors.cleaning import Cleaner, Conventions
 from gearwatch.connectors.containers import Found, refusing, tables_in
 from gearwatch.connectors.layout import hints_of
-from gearwatch.connectors.samples import Account, RefusedError, Samples, SkippedError
+from gearwatch.connectors.samples import Account, Need, RefusedError, Samples, SkippedError
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.connectors.table import Table, UndecidedError, quoted
 from gearwatch.connectors.text import TextTable
@@ -43,11 +43,15 @@ class Reading:
     def __init__(self, path: str, spec: ReadSpec, *, now_us: int, settled: bool, bookmark: str | None = None) -> None:
         self._path, self._spec, self._now_us, self._settled = path, spec, now_us, settled
         self._mark = Bookmark.parse(bookmark) if bookmark else Bookmark()
+        self._earlier_checksum = self._mark.checksum or self._mark.digest
         self.continues = False
         """Whether the file still holds all that the bookmark covered, so that only the rest is given."""
+        self.repeats = False
+        """Whether it does hold all that, and is given from its start all the same, as dropped rows have come due."""
         self.held_back = False
         self.account = Account()
         """Of the new rows. A count is negative where it undoes that of a line which has been read again."""
+        self._unfinished = b""
         self.tables: list[TableRead] = []
         self.skipped: list[tuple[str, SkippedError]] = []
 
@@ -58,9 +62,12 @@ class Reading:
             self._size, self._modified_ns = status.st_size, status.st_mtime_ns
             self._digest = digest_of(self._file, mark.offset if mark.offset <= self._size else 0)
             unchanged = self._digest.hexdigest() == mark.digest
-            self.continues = unchanged and (mark.lines is not None or mark.offset == self._size)
+            holds_all = unchanged and (mark.lines is not None or mark.offset == self._size)
+            self.repeats = holds_all and mark.due_us is not None and mark.due_us <= self._now_us
+            self.continues = holds_all and not self.repeats
             if not self.continues:
                 self._mark, self._digest = Bookmark(), xxhash.xxh3_128()
+            self.account.expect(self._mark.due_us)
             on_failure.pop_all()
         return self
 
@@ -76,6 +83,16 @@ class Reading:
     def bookmark(self) -> str:
         """Where to go on from, once all the batches have been taken."""
         return str(self._mark)
+
+    @property
+    def checksum(self) -> str:
+        """Of the file's bytes, once all the batches have been taken."""
+        return self._mark.checksum or self._mark.digest
+
+    @property
+    def unchanged(self) -> bool:
+        """Whether the file has just the bytes that it had at the bookmark, once all the batches have been taken."""
+        return self.checksum == self._earlier_checksum
 
     def __iter__(self) -> Iterator[list[Samples]]:
         if self.continues and self._mark.lines is None:
@@ -95,6 +112,8 @@ class Reading:
                 if os.fstat(self._file.fileno()).st_mtime_ns != self._modified_ns:
                     raise RefusedError("it changed while it was read, and will be read again.", passing=True)
             self._mark.digest = self._digest.hexdigest()
+            self._digest.update(self._unfinished)
+            self._mark.checksum, self._mark.due_us = self._digest.hexdigest(), self.account.due_us
 
     def _read(self, found: Found) -> Iterator[list[Samples]]:
         table, mark, account = found.table, self._mark, Account()
@@ -106,13 +125,13 @@ class Reading:
         if growing:
             growing.follow(mark.offset, mark.lines or 0, self._advance)
         yield from _cleaned(table.frames(cleaner.positions, account), cleaner, account)
+        self.account.expect(account.due_us)
         if not mark.has_given_rows:
             _refuse_if_mostly_faulty(cleaner, account)
         for warning in _warnings(table, cleaner, account):
             self.account.warn(f"{found.member}: {warning}" if found.member else warning)
         self.tables.append(TableRead(found.member, table, cleaner))
-        self.account.rows += account.rows
-        self.account.dropped.update(account.dropped)
+        self.account.add(account)
         if growing:
             mark.lines, mark.has_given_rows = growing.lines_seen, mark.has_given_rows or account.rows > 0
             mark.conventions = copy.deepcopy(known) if growing.rest else known
@@ -124,15 +143,15 @@ class Reading:
 
     def _read_last_line(self, table: TextTable, cleaner: Cleaner) -> Iterator[list[Samples]]:
         """A line without its end is read again next time, so nothing but its samples and its count is kept of it."""
-        account = Account()
+        account, self._unfinished = Account(), table.rest
         self.held_back = bool(table.rest) and not self._settled and table.rest_may_grow(cleaner.positions)
         if self.held_back:
             account.drop("unfinished_line", 1)
         else:
             yield from _cleaned(table.last_frames(cleaner.positions, account), cleaner, account)
         before, self._mark.last_line = self._mark.last_line, {_ACCEPTED: account.rows, **account.dropped}
-        self.account.rows += account.rows - before.pop(_ACCEPTED, 0)
-        self.account.dropped.update(account.dropped)
+        self.account.add(account)
+        self.account.rows -= before.pop(_ACCEPTED, 0)
         self.account.dropped.subtract(before)
 
 
@@ -150,19 +169,21 @@ def _cleaned(frames: Iterable[pl.DataFrame], cleaner: Cleaner, account: Account)
         else:
             yield batch
     if waiting:
-        raise RefusedError(str(waiting[1]))
+        raise RefusedError(str(waiting[1]), need=waiting[1].need)
 
 
 def _refuse_if_mostly_faulty(cleaner: Cleaner, account: Account) -> None:
     """A few bad rows are dropped. Where most are bad, the settings do not fit the file, and the rest may be misread."""
     faulty = {reason: account.dropped[reason] for reason in account.examples}
     if sum(faulty.values()) > account.rows + account.dropped["empty"] + account.dropped["other_tag"]:
-        raise RefusedError(f"most of its rows are faulty. {account.examples[max(faulty, key=faulty.__getitem__)]}")
+        reason = max(faulty, key=faulty.__getitem__)
+        raise RefusedError(f"most of its rows are faulty. {account.examples[reason]}", need=account.needs.get(reason))
     for name, count in cleaner.unreadable.items():
         if count > cleaner.values[name] and (count > 2 or not account.rows):
             raise RefusedError(
                 f"column {quoted(name)} holds text such as {quoted(cleaner.unreadable_examples[name])}. "
-                "Check the column's name and `decimal`, or add the text to `missing`."
+                "Check the column's name and `decimal`, or add the text to `missing`.",
+                need=Need("missing", cell=cleaner.unreadable_examples[name]),
             )
     if account.dropped["other_tag"] and not account.rows + account.dropped["empty"]:
         raise SkippedError("it holds no load data: none of its tags is named in [source.columns].")

@@ -4,6 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
+from functools import lru_cache
+from importlib.resources import files
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -70,6 +72,7 @@ class ReadSpec:
     missing: tuple[float | str, ...] = ()
 
 
+@lru_cache(maxsize=64)
 def zone_named(name: str) -> tzinfo:
     """The zone that "UTC", an offset such as "+01:00" or a name such as "Europe/Berlin" stands for."""
     if name.upper() in ("UTC", "GMT", "Z"):
@@ -77,6 +80,11 @@ def zone_named(name: str) -> tzinfo:
     if offset := _OFFSET.fullmatch(name):
         return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
     try:
-        return ZoneInfo(name)
+        ZoneInfo(name)  # Checks the name. Its rules may be the system's, which are often older than the package's.
+        packaged = files("tzdata.zoneinfo").joinpath(name)
+        if not packaged.is_file():
+            return ZoneInfo(name)
+        with packaged.open("rb") as rules:
+            return ZoneInfo.from_file(rules, key=name)
     except (KeyError, ValueError, OSError):
         raise ValueError(f"{name!r} is not a time zone") from None

@@ -7,7 +7,7 @@ from typing import Protocol
 import polars as pl
 
 from gearwatch.connectors.heading import Heading, Row
-from gearwatch.connectors.samples import Account
+from gearwatch.connectors.samples import Account, Need
 
 BATCH_ROWS = 250_000
 
@@ -41,6 +41,10 @@ class Table(Protocol):
 
 class UndecidedError(Exception):
     """The rows so far can be read in two ways. The message says what to declare if no later row settles it."""
+
+    def __init__(self, message: str, need: Need | None = None) -> None:
+        super().__init__(message)
+        self.need = need
 
 
 def quoted(value: object) -> str:

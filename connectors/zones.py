@@ -2,13 +2,12 @@
 
 from collections import Counter, defaultdict
 from datetime import timezone
-from typing import Literal
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from gearwatch.connectors.dates import NO_TIME, Stamps
+from gearwatch.connectors.offsets import Offsets
 from gearwatch.connectors.spec import zone_named
 
 Times = NDArray[np.int64]
@@ -34,9 +33,9 @@ class Zone:
             return local
         if self._offset_us is not None:
             return np.where(stamps.in_utc, local, local - self._offset_us)
-        first, second = self._convert(local, "earliest"), self._convert(local, "latest")
+        first, second = self._convert(local)
         if self._end_stamped and (never := first == NO_TIME).any():  # An interval can end just as the clock jumps.
-            before = self._convert(local[never] - 1, "earliest")
+            before, _ = self._convert(local[never] - 1)
             first[never] = second[never] = np.where(before == NO_TIME, NO_TIME, before + 1)
         steps = np.diff(local, prepend=self._latest.get(series, local[0]))
         self._latest[series] = local[-1]
@@ -46,10 +45,12 @@ class Zone:
             first[rows] = np.where(self._second_time(local, rows, series), second[rows], first[rows])
         return np.where(stamps.in_utc, local, first)
 
-    def _convert(self, local: Times, ambiguous: Literal["earliest", "latest"]) -> Times:
-        times = pl.Series(local).cast(pl.Datetime("us"))
-        zoned = times.dt.replace_time_zone(self._name, ambiguous=ambiguous, non_existent="null")
-        return zoned.to_physical().fill_null(NO_TIME).to_numpy(writable=True)
+    def _convert(self, local: Times) -> tuple[Times, Times]:
+        """The first and the last moment at which the clock shows each time."""
+        first, second = Offsets.around(self._name, local).either_side(local)
+        skipped = first > second
+        first[skipped] = second[skipped] = NO_TIME
+        return first, second
 
     def _second_time(self, local: Times, rows: NDArray[np.intp], series: str) -> NDArray[np.bool_]:
         """Which of the rows in one repeated hour belong to its second pass."""

@@ -87,6 +87,8 @@ class Columns(Table):
     speed: Speed | None = None
     generator_speed: GeneratorSpeed | None = None
     oil_temperature: Temperature | None = None
+    ambient_temperature: Temperature | None = None
+    bearing_temperature: Temperature | None = None
 
     @property
     def names_hold_turbines(self) -> bool:
@@ -107,8 +109,9 @@ class Columns(Table):
                 for statistic in STATISTICS:
                     if name := getattr(load, statistic):
                         yield f"{key}.{statistic}", f"{signal}_{statistic}", name, load.unit
-        if oil := self.oil_temperature:
-            yield "oil_temperature.name", "oil_temperature_c", oil.name, oil.unit
+        for key in ("oil_temperature", "ambient_temperature", "bearing_temperature"):
+            if temperature := getattr(self, key):
+                yield f"{key}.name", f"{key}_c", temperature.name, temperature.unit
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:

@@ -199,6 +199,11 @@ def _merge(profile: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
         columns.pop("turbine", None)
     if isinstance(speed := own_columns.get("speed"), dict) and speed.get("shaft") == "generator":
         columns.pop("generator_speed", None)
+    taken = [c.get("name") if isinstance(c, dict) else c for c in own_columns.values()]
+    for key in ("ambient_temperature", "bearing_temperature"):
+        # A profile's extras give way to the user's use of the same column, and to a wide layout.
+        if key in columns and any(name == columns[key]["name"] or TURBINE in str(name) for name in taken):
+            columns[key] = columns[key] if key in own_columns else False
     for key, column in own_columns.items():
         inherited = columns.get(key)
         # Another column inherits nothing: the profile's unit, shaft and statistics are not its own.
