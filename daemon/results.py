@@ -1,10 +1,12 @@
 """The shape of the results: what `status --json` prints, `/api/status` serves, and the metrics are made from.
 
-A time that has no end is None. Times of day are ISO 8601 in UTC.
+A time that has no end is None. Times of day are ISO 8601 in UTC. Results that an earlier release stored lack the keys
+that are not required, until the next pass.
 """
 
 import math
-from typing import NotRequired, TypedDict
+from collections.abc import Mapping
+from typing import NotRequired, TypedDict, cast
 
 
 class ComponentResult(TypedDict):
@@ -25,6 +27,10 @@ class ComponentResult(TypedDict):
     rul_seconds: float | None
     miner_life_seconds: float | None
     pitting_probability: NotRequired[float]
+    risk_share: NotRequired[float]
+    """Its share of the longest mission's fatigue hazard; 0 for all where there is none."""
+    rul_revolutions: NotRequired[float | None]
+    """`rul_seconds` in its own revolutions under load, or in the rotor's where its speed is not known."""
 
 
 class Bounds(TypedDict):
@@ -35,6 +41,35 @@ class Bounds(TypedDict):
     rul_upper_seconds: float | None
     mission_risk_lower: dict[str, float]
     mission_risk_upper: dict[str, float]
+
+
+class ForecastRange(TypedDict):
+    """A 90 % range for the weather, the length of the record and the stated torque uncertainty."""
+
+    rul_lower_seconds: float | None
+    rul_upper_seconds: float | None
+    mission_risk_lower: dict[str, float]
+    mission_risk_upper: dict[str, float]
+
+
+class HeatSignal(TypedDict):
+    """How much warmer than normal one temperature runs."""
+
+    excess_k: float
+    alarm: bool
+    since: str | None
+    """When the present alarm began."""
+
+
+class Heat(TypedDict):
+    """A temperature that cannot be judged is None, and `reasons` says why."""
+
+    oil: HeatSignal | None
+    bearing: HeatSignal | None
+    reasons: dict[str, str]
+    damage_factor: float | None
+    """In an oil alarm, how much the excess has raised the bearings' damage, and in `life_lost_seconds` its cost."""
+    life_lost_seconds: float | None
 
 
 class TurbineResult(TypedDict):
@@ -72,6 +107,58 @@ class TurbineResult(TypedDict):
     notes: list[str]
     """Assumptions that the figures rest on."""
     not_covered: list[str]
+    forecast_range: NotRequired[ForecastRange | None]
+    failure_free_missions: NotRequired[list[str]]
+    """The missions whose fatigue risk is 0 only because every part stays within its failure-free share."""
+    standstill_seconds: NotRequired[float]
+    """The time in long standstills, which the forecast does not learn from."""
+    any_cause_risk: NotRequired[dict[str, float]]
+    conflicting_samples: NotRequired[int]
+    heat: NotRequired[Heat]
+    retired: NotRequired[str]
+
+
+class Addition(TypedDict, total=False):
+    """What the rest of the park adds to a turbine's own result. Its warnings and notes come after the turbine's."""
+
+    any_cause_risk: dict[str, float]
+    heat: Heat
+    retired: str
+    warnings: list[str]
+    notes: list[str]
+
+
+class FieldResult(TypedDict):
+    """Gearbox failures of any cause per turbine-year, with a 90 % range, and the record behind them."""
+
+    rate_per_year: float
+    rate_lower: float
+    rate_upper: float
+    failures: int
+    turbine_years: float
+    expected_failures: dict[str, float]
+    """In the whole park, by mission. Repeat failures count."""
+    published_rate_per_year: float
+    weight: float
+
+
+class CorrectionReport(TypedDict):
+    """One correction, former name or ignored turbine of the settings."""
+
+    place: str
+    """Such as "correction 2"."""
+    description: str
+    samples: int
+    """How many it affects."""
+
+
+class ParkFigures(TypedDict):
+    """The keys of `ParkReport` that follow from the turbines' results."""
+
+    expected_failures: dict[str, float]
+    field: FieldResult
+    warnings: list[str]
+    notes: list[str]
 
 
 class FileReport(TypedDict):
@@ -112,17 +199,47 @@ class ParkReport(TypedDict):
     gaps: str
     missions: list[str]
     expected_failures: dict[str, float]
+    """By mission, the gearboxes that are expected to fail of fatigue: at most one for each turbine."""
     scan: Scan
     sources: list[SourceReport]
     files: dict[str, int]
     file_reports: list[FileReport]
     rows: dict[str, int]
+    field: NotRequired[FieldResult]
+    corrections: NotRequired[list[CorrectionReport]]
+    warnings: NotRequired[list[str]]
+    """Those that concern no single turbine or file, as do `notes`."""
+    notes: NotRequired[list[str]]
 
 
 class Status(ParkReport):
     """The whole park."""
 
     turbines: dict[str, TurbineResult]
+    retired: NotRequired[dict[str, TurbineResult]]
+
+
+def whole_status(
+    report: ParkReport, turbines: Mapping[str, TurbineResult], additions: Mapping[str, Addition]
+) -> Status:
+    """The park's report with its turbines, by name."""
+    results = {name: cast(TurbineResult, added(turbines[name], additions.get(name, {}))) for name in sorted(turbines)}
+    retired = {name: result for name, result in results.items() if "retired" in result}
+    return Status(**report, turbines={n: r for n, r in results.items() if n not in retired}, retired=retired)
+
+
+def added(first: TurbineResult | Addition, second: Addition) -> Addition:
+    """The keys of both, with the warnings and the notes of both."""
+    both = cast(Addition, {**first, **second})
+    for key in ("warnings", "notes"):
+        if key in first and key in second:
+            both[key] = first[key] + second[key]
+    return both
+
+
+def all_turbines(status: Status) -> dict[str, TurbineResult]:
+    """Those in service, and the retired ones."""
+    return status["turbines"] | status.get("retired", {})
 
 
 def worst_first(status: Status) -> list[tuple[str, TurbineResult]]:

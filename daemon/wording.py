@@ -1,6 +1,9 @@
 """Figures as people read them, the same in the terminal and on the page."""
 
 import math
+from collections.abc import Sequence
+
+from gearwatch.daemon.units import DAY_S, HOUR_S, YEAR_S
 
 PRESET_CAVEAT = (
     "The figures rest on the preset {preset}. They rank turbines, and are no forecast of a particular gearbox."
@@ -21,6 +24,22 @@ def percent(share: float | None) -> str:
 def short_time(iso: str | None, *, date_only: bool = False) -> str:
     """A time of the results, to the minute or the day."""
     return "-" if iso is None else iso[: 10 if date_only else 16].replace("T", " ")
+
+
+def rough_time(seconds: float | None) -> str:
+    """A length of time to two digits, such as "5.5 y". None stands for a time without end."""
+    if seconds is None or math.isinf(seconds):
+        return "unlimited"
+    if seconds >= 995 * YEAR_S:
+        return "over 1000 y"
+    unit, size = ("y", YEAR_S) if seconds >= YEAR_S else ("d", DAY_S) if seconds >= DAY_S else ("h", HOUR_S)
+    value = float(f"{seconds / size:.2g}")
+    return f"{value:.{0 if value >= 10 else 1}f} {unit}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Some names, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def counted(number: int, noun: str) -> str:

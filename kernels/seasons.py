@@ -11,6 +11,8 @@ from gearwatch.kernels.arrays import Floats, Ints
 
 YEAR_S = 365.25 * 86400
 OMEGA = math.tau / YEAR_S
+PARTS = 36
+"""The parts of a year, within each of which the season counts as the same."""
 
 # The least eigenvalue of the normalised Gram matrix is 0.5 for data spread evenly over the year, 0.27 with one
 # quarter of the year never seen, and 0.07 with one half never seen.
@@ -26,6 +28,15 @@ def harmonics(time_s: Floats) -> Floats:
 def at_noon(days: Ints) -> Floats:
     """The `harmonics` of days since 1970."""
     return harmonics((days + 0.5) * 86400)
+
+
+PART_HARMONICS = harmonics((np.arange(PARTS) + 0.5) * YEAR_S / PARTS)
+"""The `harmonics` at the middle of each part of the year."""
+
+
+def part_of_year(days: Ints) -> Ints:
+    """The part of the year in which the noon of each day since 1970 lies."""
+    return np.array((days + 0.5) * (86400 / YEAR_S) % 1 * PARTS, dtype=np.int64)
 
 
 def covers_the_seasons(gram: Floats) -> bool:

@@ -75,6 +75,7 @@ def _tally_time(values: Floats, plan: LedgerPlan, samples: Operation, measured: 
         (Tally.NEAR_RATED_S, measured.loads.torque * measured.loads.speed >= NEAR_RATED),
         (Tally.FROM_CURVE_S, samples.verdict[measured.sample] == operation.SPEED_FROM_CURVE),
         (Tally.FROZEN_S, _frozen(samples)[measured.sample]),
+        (Tally.REVOLUTIONS, measured.loads.speed * (plan.gearbox.rated_speed_rpm / 60)),
         (Tally.ENERGY_J, measured.power * (plan.gearbox.rated_power_kw * 1000)),
     ):
         values[:, tally] = _period_sums(length_us * weight, measured.bounds) / SECOND_US

@@ -26,6 +26,8 @@ class LedgerKeeper:
         self._samples = samples
         self._checkpoint = checkpoint
         self._closed: dict[int, tuple[int, Totals]] = {}
+        self.recomputed_from: dict[str, int] = {}
+        """By turbine, the first day whose entries may have changed. The comparison of the turbines empties it."""
 
     def update(self, turbine: str, plan: TurbinePlan) -> list[Totals]:
         """Bring a turbine's ledgers up to date, and give the totals of each chapter's ledger."""
@@ -37,6 +39,7 @@ class LedgerKeeper:
             number = stored.get(key) or ledgers.create_ledger(self._db, turbine, key)
             for days in changed if key in stored else [ALL_DAYS]:
                 self._recompute(turbine, number, ledger, days)
+                self.recomputed_from[turbine] = min(days.start, self.recomputed_from.get(turbine, days.start))
             totals[key] = self._totals(number, ledger)
         return [totals[ledger.key] for ledger in ledger_plans(plan)]
 

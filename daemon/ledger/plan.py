@@ -35,6 +35,8 @@ class Tally(IntEnum):
     BOTH_SPEEDS = auto()
     OTHER_RATIO = auto()
     OTHER_RATIO_SUM = auto()
+    REVOLUTIONS = auto()
+    """Of the rotor, under load."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +48,12 @@ class LedgerPlan:
     """The times of the turbine's events, at which a day's entry is split."""
     torque_uncertainty: float
     pitting: tuple[TrackedPitting, ...]
+    forecast_since_us: int | None = None
 
     @cached_property
     def key(self) -> str:
         """Changes whenever the entries may."""
-        return digest(VERSION, self.gearbox, self.cuts_us, self.torque_factors, self.laws)
+        return digest(VERSION, self.gearbox, self.cuts_us, self.torque_factors, self.laws, self.forecast_since_us)
 
     @cached_property
     def torque_factors(self) -> tuple[float, ...]:
@@ -97,5 +100,5 @@ def ledger_plans(plan: TurbinePlan) -> tuple[LedgerPlan, ...]:
     for gearbox in {chapter.gearbox for chapter in plan.chapters}:
         names = {component.name for component in gearbox.components}
         pitting = tuple(model for model in plan.method.pitting if model.component in names)
-        ledgers[gearbox] = LedgerPlan(gearbox, cuts_us, plan.method.torque_uncertainty, pitting)
+        ledgers[gearbox] = LedgerPlan(gearbox, cuts_us, plan.method.torque_uncertainty, pitting, plan.forecast_since_us)
     return tuple(ledgers[chapter.gearbox] for chapter in plan.chapters)

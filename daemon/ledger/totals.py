@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
+from gearwatch.daemon.ledger.seasons import Experience
 from gearwatch.daemon.store.ledgers import Entries
 from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US, SECOND_US
 from gearwatch.kernels.arrays import Floats, Ints
@@ -29,6 +30,8 @@ class Totals:
     gap_share: Floats
     last_frozen_us: int
     """The start of the last entry in which signals were frozen."""
+    experience: Experience | None = None
+    """What the forecast learns from; None before the first entry."""
 
     @classmethod
     def empty(cls, plan: LedgerPlan) -> "Totals":
@@ -84,6 +87,7 @@ class Totals:
             last_frozen_us=int(
                 entries.start_us[entries.values[:, Tally.FROZEN_S] > 0].max(initial=self.last_frozen_us)
             ),
+            experience=(self.experience or Experience.empty(self.plan)).plus(self.plan, entries),
         )
 
     def gaps(self, start_us: int, end_us: int) -> tuple[Floats, Floats, Floats]:

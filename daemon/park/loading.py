@@ -1,8 +1,10 @@
 """Reading park.toml and the files that it names."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -11,7 +13,8 @@ from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.loading import GearboxChoice, gearbox_files, load_gearbox
 from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.gearbox.oil import OilChange
-from gearwatch.daemon.park.plan import Chapter, Method, TurbinePlan
+from gearwatch.daemon.park.corrections import Corrections
+from gearwatch.daemon.park.plan import Chapter, FieldRate, HeatSettings, Method, TurbinePlan
 from gearwatch.daemon.park.tables import ALL_COMPONENTS, EventTable, ParkFile, TurbineTable
 from gearwatch.daemon.settings.address import Address
 from gearwatch.daemon.settings.fields import duration_seconds
@@ -19,6 +22,9 @@ from gearwatch.daemon.settings.pitting import TrackedPitting
 from gearwatch.daemon.settings.source import Source
 from gearwatch.daemon.settings.toml import nearest, read_toml, validate
 from gearwatch.daemon.units import BEGINNING_US, to_us
+
+PlacedEvent = tuple[str, EventTable]
+"""An event, after its place as messages give it."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,9 @@ class Park:
     """For the turbines that the settings name."""
     files: frozenset[Path]
     """The files that the settings come from."""
+    field: FieldRate = dataclasses.field(default_factory=FieldRate)
+    heat: HeatSettings = dataclasses.field(default_factory=HeatSettings)
+    corrections: Corrections = dataclasses.field(default_factory=Corrections)
 
     @property
     def method(self) -> Method:
@@ -47,7 +56,8 @@ class Park:
     def key(self) -> str:
         """Changes whenever a result may."""
         sources = [(source.path, source.fingerprint()) for source in self.sources]
-        return digest(self.name, sources, self.default_plan.key, {name: plan.key for name, plan in self.plans.items()})
+        plans = self.default_plan.key, {name: plan.key for name, plan in self.plans.items()}
+        return digest(self.name, sources, plans, self.field, self.heat, self.corrections)
 
     def plan_for(self, turbine: str) -> TurbinePlan:
         """The settings of a turbine, whether or not they name it."""
@@ -60,13 +70,16 @@ def load_park(path: Path) -> Park:
         raise SettingsError(f"{path}: no such file. Name yours with -c, or write one with `gearwatch init FOLDER`.")
     tables = validate(ParkFile, read_toml(path), path)
     planner = _Planner(path, tables)
-    events: defaultdict[str, list[tuple[int, EventTable]]] = defaultdict(list)
-    for number, event in sorted(enumerate(tables.event, start=1), key=lambda item: item[1].at):
-        events[event.turbine].append((number, event))
+    present_names = _present_names(path, tables.turbines)
+    events: defaultdict[str, list[PlacedEvent]] = defaultdict(list)
+    placed = [(f"{path}: event {number}", event) for number, event in enumerate(tables.event, start=1)]
+    for place, event in sorted(placed, key=lambda item: item[1].at):
+        events[present_names.get(event.turbine, event.turbine)].append((place, event))
+    ignored = tuple(name for name, turbine in tables.turbines.items() if turbine.ignore)
     default_plan = planner.plan("park", TurbineTable(), [])
     plans = {
         name: planner.plan(f"turbines.{name}", tables.turbines.get(name, TurbineTable()), events[name])
-        for name in sorted({*tables.turbines, *events})
+        for name in sorted({*tables.turbines, *events} - set(ignored))
     }
     planner.check_pitting()
     return Park(
@@ -79,7 +92,30 @@ def load_park(path: Path) -> Park:
         default_plan=default_plan,
         plans=plans,
         files=frozenset({path, *planner.files, *(planner.folder / model.case for model in tables.pitting)}),
+        field=FieldRate(tables.field.rate_per_year, tables.field.weight, _us(tables.field.recorded_since)),
+        heat=HeatSettings(_us(tables.heat.baseline_until), tables.heat.threshold_k),
+        corrections=Corrections(
+            tables.correction, {name: t.formerly for name, t in tables.turbines.items() if t.formerly}, ignored
+        ),
     )
+
+
+def _present_names(path: Path, turbines: Mapping[str, TurbineTable]) -> dict[str, str]:
+    """By each former name."""
+    present: dict[str, str] = {}
+    for name, turbine in turbines.items():
+        for former in turbine.formerly:
+            place = f'{path}: turbines.{name}.formerly: "{former}"'
+            if former in turbines:
+                advice = "Remove it from the list" if former == name else f"Move its keys to [turbines.{name}]"
+                raise SettingsError(f"{place} has a table of its own. {advice}.")
+            if present.setdefault(former, name) != name:
+                raise SettingsError(f"{place} is a former name of {present[former]} too. Keep one.")
+    return present
+
+
+def _us(moment: datetime | None) -> int | None:
+    return None if moment is None else to_us(moment)
 
 
 class _Planner:
@@ -95,39 +131,50 @@ class _Planner:
             missions_s=tuple({name: duration_seconds(name) for name in tables.park.missions}.items()),
             confidence=tables.park.confidence,
             estimate_gaps=tables.park.gaps == "estimate",
-            seasonal=tables.park.forecast == "seasonal",
+            seasonal=tables.park.forecast != "mean",
+            always_expected=tables.park.forecast == "expected",
             torque_uncertainty=tables.park.torque_uncertainty,
             pitting=tuple(self._pitting(tables, number) for number in range(1, len(tables.pitting) + 1)),
         )
 
-    def plan(self, place: str, turbine: TurbineTable, events: Sequence[tuple[int, EventTable]]) -> TurbinePlan:
+    def plan(self, place: str, turbine: TurbineTable, events: Sequence[PlacedEvent]) -> TurbinePlan:
         choice = turbine.gearbox or self._park.gearbox
-        installed = self._gearbox(f"{place}.gearbox", choice, [])
+        installed = self._gearbox(f"{self._path}: {place}.gearbox", choice, [])
         chapters = [Chapter(BEGINNING_US, installed, installed, new_gearbox=True)]
         oil: list[OilChange] = []
-        for number, event in events:
-            self._check_names(f"event {number}", event, installed)
+        for where, event in events:
+            if event.is_only_a_note:
+                continue
+            self._check_names(where, event, installed)
             replaced = _elements(installed, {*event.replaced, *event.failed})
             if event.gearbox is not None:
                 choice, oil, replaced = event.gearbox, [], ()
-                installed = self._gearbox(f"event {number}: gearbox", choice, oil)
+                installed = self._gearbox(f"{where}: gearbox", choice, oil)
             if event.oil is not None:
                 oil.append(event.oil)
             chapters.append(
                 Chapter(
                     start_us=to_us(event.at),
-                    gearbox=self._gearbox(f"event {number}: oil", choice, oil),
+                    gearbox=self._gearbox(f"{where}: oil", choice, oil),
                     as_installed=installed,
                     new_gearbox=event.gearbox is not None,
                     replaced=replaced,
                     failed=event.failed,
                     inspected=event.inspected,
                     repaired=event.repaired,
+                    other_failure=event.other_failure,
+                    new_baseline=event.new_baseline,
                 )
             )
-        commissioned = turbine.commissioned or self._park.commissioned
-        commissioned_us = None if commissioned is None else to_us(commissioned)
-        return TurbinePlan(self._method, tuple(chapters), commissioned_us, turbine.latitude, turbine.longitude)
+        return TurbinePlan(
+            method=self._method,
+            chapters=tuple(chapters),
+            commissioned_us=_us(turbine.commissioned or self._park.commissioned),
+            latitude=turbine.latitude,
+            longitude=turbine.longitude,
+            forecast_since_us=_us(turbine.forecast_since or self._park.forecast_since),
+            retired_us=_us(turbine.retired),
+        )
 
     def check_pitting(self) -> None:
         known = sorted({name for gearbox in self._gearboxes.values() for name in _names(gearbox)})
@@ -146,7 +193,7 @@ class _Planner:
                 self._gearboxes[key] = load_gearbox(choice, self.folder, oil)
                 self.files.update(gearbox_files(choice, self.folder))
             except SettingsError as error:
-                raise SettingsError(f"{self._path}: {place}: {error}") from None
+                raise SettingsError(f"{place}: {error}") from None
         return self._gearboxes[key]
 
     def _pitting(self, tables: ParkFile, number: int) -> TrackedPitting:
@@ -159,7 +206,7 @@ class _Planner:
         known = [*_names(gearbox), *dict.fromkeys(c.part for c in gearbox.components if c.part)]
         for key in ("replaced", "failed", "inspected", "repaired"):
             for name in getattr(event, key):
-                where = f"{self._path}: {place}: {key}"
+                where = f"{place}: {key}"
                 if name not in known and (key, name) != ("replaced", ALL_COMPONENTS):
                     raise SettingsError(f'{where}: {gearbox.name} has no component "{name}". {nearest(name, known)}.')
                 if key in ("inspected", "repaired") and all(name != m.component for m in self._method.pitting):

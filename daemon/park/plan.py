@@ -24,6 +24,28 @@ class Chapter:
     """Among the components that this event took out."""
     inspected: tuple[str, ...] = ()
     repaired: tuple[str, ...] = ()
+    other_failure: str | None = None
+    """A failure of no tracked part, or of an unknown one."""
+    new_baseline: bool = False
+    """Whether the event says that the gearbox's normal temperature has changed."""
+
+
+@dataclass(frozen=True)
+class FieldRate:
+    """Gearbox failures of any cause, as published, and since when the park has logged its own."""
+
+    rate_per_year: float = 0.125
+    """The middle of the 0.10 to 0.15 in Energiforsk report 2016:279."""
+    weight: float = 2.0
+    recorded_since_us: int | None = None
+
+
+@dataclass(frozen=True)
+class HeatSettings:
+    """How a gearbox's temperatures are judged."""
+
+    baseline_until_us: int | None = None
+    threshold_k: float = 2.0
 
 
 @dataclass(frozen=True)
@@ -36,6 +58,8 @@ class Method:
     seasonal: bool
     torque_uncertainty: float
     pitting: tuple[TrackedPitting, ...]
+    always_expected: bool = False
+    """Whether `expected_loads` gives the forecast even after a year has been measured."""
 
 
 @dataclass(frozen=True)
@@ -48,11 +72,18 @@ class TurbinePlan:
     commissioned_us: int | None = None
     latitude: float | None = None
     longitude: float | None = None
+    forecast_since_us: int | None = None
+    retired_us: int | None = None
 
     @cached_property
     def key(self) -> str:
         """Changes whenever the result may."""
         return digest(VERSION, self)
+
+    @cached_property
+    def failures_us(self) -> tuple[int, ...]:
+        """The times of its logged failures. An event is one failure, however many parts it names."""
+        return tuple(chapter.start_us for chapter in self.chapters if chapter.failed or chapter.other_failure)
 
     def chapter_at(self, moment_us: int) -> Chapter:
         """The chapter that a time lies in."""

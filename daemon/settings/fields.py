@@ -58,6 +58,9 @@ def _name(text: str) -> str:
 Seconds = Annotated[float, BeforeValidator(duration_seconds)]
 Moment = Annotated[datetime, BeforeValidator(utc_moment)]
 Name = Annotated[str, AfterValidator(_name)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)]
+"""One name, or a list of them."""
+Flag = Annotated[bool, Field(strict=True)]
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(strict=True, gt=0)]
 NonNegative = Annotated[float, Field(strict=True, ge=0)]

@@ -2,9 +2,10 @@
 
 import json
 import sqlite3
+from collections.abc import Mapping
 from typing import Any
 
-from gearwatch.daemon.results import ParkReport, Status, TurbineResult
+from gearwatch.daemon.results import Addition, ParkReport, Status, TurbineResult, whole_status
 from gearwatch.daemon.store.database import DamagedError
 
 
@@ -23,15 +24,20 @@ def result_keys(db: sqlite3.Connection) -> dict[str, str]:
     return dict(db.execute("SELECT turbine, key FROM results ORDER BY turbine"))
 
 
-def save_report(db: sqlite3.Connection, report: ParkReport) -> None:
-    """Store all but the turbines."""
-    db.execute("INSERT OR REPLACE INTO park VALUES (1, ?)", (json.dumps(report, allow_nan=False),))
+def save_report(db: sqlite3.Connection, report: ParkReport, additions: Mapping[str, Addition] | None = None) -> None:
+    """Store all but the turbines' own results."""
+    document = json.dumps({**report, "additions": additions or {}}, allow_nan=False)
+    db.execute("INSERT OR REPLACE INTO park VALUES (1, ?)", (document,))
 
 
 def load_report(db: sqlite3.Connection) -> ParkReport | None:
     """All but the turbines, if there was a commit."""
-    row = db.execute("SELECT document FROM park").fetchone()
-    return None if row is None else _parse(row[0])
+    return _load_park(db)[0]
+
+
+def load_additions(db: sqlite3.Connection) -> dict[str, Addition]:
+    """What the park added to each turbine's result."""
+    return _load_park(db)[1]
 
 
 def load_results(db: sqlite3.Connection) -> dict[str, TurbineResult]:
@@ -42,8 +48,14 @@ def load_results(db: sqlite3.Connection) -> dict[str, TurbineResult]:
 
 def load_status(db: sqlite3.Connection) -> Status | None:
     """The results of the last commit, if there was one."""
-    report = load_report(db)
-    return None if report is None else Status(**report, turbines=load_results(db))
+    report, additions = _load_park(db)
+    return None if report is None else whole_status(report, load_results(db), additions)
+
+
+def _load_park(db: sqlite3.Connection) -> tuple[ParkReport | None, dict[str, Addition]]:
+    row = db.execute("SELECT document FROM park").fetchone()
+    report = None if row is None else _parse(row[0])
+    return report, report.pop("additions", {}) if report else {}
 
 
 def _parse(document: str) -> Any:

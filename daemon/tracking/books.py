@@ -1,17 +1,19 @@
 """Keeping each turbine's stored result in step with its samples and its settings."""
 
 import logging
-import math
 import re
 import sqlite3
+import time
 from collections.abc import Callable
 
 from gearwatch.daemon.ledger.keeper import LedgerKeeper
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.prognosis.assessment import assess
-from gearwatch.daemon.results import ParkReport, TurbineResult
+from gearwatch.daemon.prognosis.fleet import assess_fleet
+from gearwatch.daemon.results import Addition, ParkFigures, ParkReport, Status, TurbineResult, added, whole_status
 from gearwatch.daemon.store import results
 from gearwatch.daemon.store.samples import SampleStore
+from gearwatch.daemon.tracking.comparison import Comparison
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +26,8 @@ class Books:
         self.samples = SampleStore(db)
         self._checkpoint = checkpoint
         self._keeper = LedgerKeeper(db, self.samples, checkpoint)
+        self._comparison = Comparison(db, self._keeper)
+        self._additions = results.load_additions(db)
         self._keys = results.result_keys(db)
         self._logged_problems: dict[int, str | None] = {}
         self.report: ParkReport | None = results.load_report(db)
@@ -54,7 +58,7 @@ class Books:
         plan = park.plan_for(turbine)
         result = assess(plan, self._keeper.update(turbine, plan))
         results.save_result(self.db, turbine, plan.key, result)
-        self._log_new_warnings(turbine, result)
+        _log_new_warnings(turbine, self.turbines.get(turbine), result)
         self._keys[turbine], self.turbines[turbine] = plan.key, result
 
     def save_report(self, report: ParkReport) -> None:
@@ -64,26 +68,35 @@ class Books:
                 level = logging.ERROR if source["problem"] else logging.INFO
                 log.log(level, "Source %d (%s): %s", number, source["path"], source["problem"] or "It works again.")
                 self._logged_problems[number] = source["problem"]
-        results.save_report(self.db, report)
+        results.save_report(self.db, report, self._additions)
         self.report = report
+
+    def status(self, report: ParkReport) -> Status:
+        """The whole park, as of the last `compare`."""
+        return whole_status(report, self.turbines, self._additions)
+
+    def compare(self, park: Park, now_us: int) -> ParkFigures:
+        """Work out what follows from all the turbines together."""
+        figures, additions = assess_fleet(park, self.turbines, now_us)
+        for turbine, addition in self._comparison.additions(park, self.turbines).items():
+            _log_new_warnings(turbine, self._additions.get(turbine), addition)
+            additions[turbine] = added(additions[turbine], addition)
+        self._additions = additions
+        return figures
 
     def expected_failures(self, park: Park) -> dict[str, float]:
         """For each mission, how many of the gearboxes that have a figure are expected to fail within it."""
-        risks = [result["mission_risk"] for result in self.turbines.values()]
-        return {
-            mission: math.fsum(risk.get(mission, 0.0) for risk in risks)
-            for mission, _ in park.method.missions_s
-            if any(mission in risk for risk in risks)
-        }
+        return assess_fleet(park, self.turbines, time.time_ns() // 1000).figures["expected_failures"]
 
     def _is_known(self, park: Park, turbine: str) -> bool:
         return turbine in park.plans or self.samples.has(turbine)
 
-    def _log_new_warnings(self, turbine: str, result: TurbineResult) -> None:
-        known = set(map(_wording, self.turbines[turbine]["warnings"])) if turbine in self.turbines else set()
-        for warning in result["warnings"]:
-            if _wording(warning) not in known:
-                log.warning("Turbine %s: %s", turbine, warning)
+
+def _log_new_warnings(turbine: str, before: TurbineResult | Addition | None, now: TurbineResult | Addition) -> None:
+    known = set(map(_wording, before.get("warnings", ()))) if before else set()
+    for warning in now.get("warnings", ()):
+        if _wording(warning) not in known:
+            log.warning("Turbine %s: %s", turbine, warning)
 
 
 def _wording(warning: str) -> str:

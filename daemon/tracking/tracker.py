@@ -52,7 +52,7 @@ class Tracker:
                     work.advance(until=time.monotonic() + self._hooks.commit_every_s)
                     report = work.report(time.monotonic() - started)
                     books.save_report(report)
-                status = Status(**report, turbines=dict(sorted(books.turbines.items())))
+                status = books.status(report)
                 self._hooks.publish(status)
                 if work.is_done:
                     self._records, self._settings = survey.records, park.key
@@ -64,7 +64,7 @@ class Tracker:
             removed = {turbine: books.samples.forget(turbine, start_us, end_us) for turbine in turbines}
             books.settle_changes(park)
             if books.report is not None:
-                books.save_report(books.report | {"expected_failures": books.expected_failures(park)})
+                books.save_report({**books.report, **books.compare(park, self._hooks.now_us())})
             return removed
 
     @contextmanager
@@ -122,12 +122,13 @@ class _Pass:
             confidence=park.method.confidence,
             gaps="estimate" if park.method.estimate_gaps else "ignore",
             missions=[mission for mission, _ in park.method.missions_s],
-            expected_failures=self._books.expected_failures(park),
             scan=scan,
             sources=list(survey.source_reports()),
             files=survey.file_counts(),
             file_reports=survey.file_reports(),
             rows=files.row_counts(self._books.db),
+            corrections=[],
+            **self._books.compare(park, self._hooks.now_us()),
         )
 
     def _read_next(self) -> None:

@@ -101,8 +101,15 @@ def render_turbines(status: Status) -> bytes:
 
 def render_park(status: Status | None, health: Health) -> bytes:
     """The exposition of the park and the daemon."""
-    points = [*_daemon_points(status, health), *(_park_points(status) if status else ())]
-    return _render((name, {"park": health.park, **labels}, value) for name, labels, value in points)
+    return _render(
+        (name, {"park": health.park, **labels}, value) for name, labels, value in park_points(status, health)
+    )
+
+
+def park_points(status: Status | None, health: Health) -> Iterator[Point]:
+    """The series of the park and the daemon."""
+    yield from _daemon_points(status, health)
+    yield from _park_points(status) if status else ()
 
 
 def _gearbox_points(result: TurbineResult) -> Iterator[Point]:
