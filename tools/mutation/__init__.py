@@ -1,0 +1,1 @@
+"""Mutation testing: plant one error at a time, and see whether a test notices."""
