@@ -1,12 +1,32 @@
 """What the user declares about the stored samples: corrections, former names, and turbines that never were."""
 
-from collections.abc import Mapping
+import json
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated
+from fnmatch import fnmatchcase
+from functools import cached_property
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
+from gearwatch.daemon.digest import digest
 from gearwatch.daemon.settings.fields import Flag, Moment, Name, Names, Number, Table
+from gearwatch.daemon.settings.toml import nearest
+from gearwatch.daemon.units import BEGINNING_US, END_US, iso_time, to_us
+from gearwatch.daemon.wording import listed
+
+SIGNAL_WORDS = {
+    "power": ("power_kw",),
+    "torque": ("rotor_torque_knm", "generator_torque_knm"),
+    "speed": ("rotor_speed_rpm", "generator_speed_rpm"),
+    "rotor_speed": ("rotor_speed_rpm",),
+    "generator_speed": ("generator_speed_rpm",),
+    "oil_temperature": ("oil_temperature_c",),
+    "bearing_temperature": ("bearing_temperature_c",),
+    "ambient_temperature": ("ambient_temperature_c",),
+}
+"""What a correction may name, and the stored signals that this means. Their statistics go with them."""
 
 
 class CorrectionTable(Table):
@@ -21,6 +41,75 @@ class CorrectionTable(Table):
     stopped: Flag = False
     note: str | None = None
 
+    @cached_property
+    def key(self) -> str:
+        """Changes with what it does to a turbine that it applies to."""
+        return digest(self.period_us, self.file, self.exclude, sorted(self.scale.items()), self.stopped)
+
+    @cached_property
+    def period_us(self) -> tuple[int, int]:
+        """It applies to the samples that start in this period, its end excluded."""
+        return to_us(self.start) if self.start else BEGINNING_US, to_us(self.end) if self.end else END_US
+
+    @cached_property
+    def factors(self) -> dict[str, float]:
+        """By stored signal, what its values are multiplied with. That is NaN for an excluded one."""
+        words = self.scale | dict.fromkeys(() if isinstance(self.exclude, bool) else self.exclude, float("nan"))
+        return {signal: factor for word, factor in words.items() for signal in SIGNAL_WORDS[word]}
+
+    @property
+    def description(self) -> str:
+        """What it does, in a few words."""
+        deeds = [f"{word} × {factor:g}" for word, factor in self.scale.items()]
+        if self.exclude:
+            deeds.append("excluded" if self.exclude is True else f"{', '.join(self.exclude)} excluded")
+        scope = [listed(self.turbine) or "all turbines", period_words(*self.period_us)]
+        scope.append(f"the rows of {self.file}" if self.file else "")
+        words = f"{', '.join(filter(None, scope))}: {', '.join(deeds) or 'stood still'}"
+        return f"{words} ({' '.join(self.note.split())})" if self.note else words
+
+    def names_file(self, path: str | None) -> bool:
+        """Whether `file` is a stored file's name, its last parts, its folder, or a pattern for one of these."""
+        if self.file is None or path is None:
+            return False
+        given, path = self.file.replace("\\", "/").removeprefix("./").rstrip("/"), path.replace("\\", "/")
+        patterns = given, given.replace("[", "[[]")
+        return any(fnmatchcase(path, form.format(p)) for p in patterns for form in ("{}", "*/{}", "{}/*"))
+
+    @field_validator("turbine", mode="before")
+    @classmethod
+    def _some_turbines(cls, given: Any) -> Any:
+        if given == []:
+            raise ValueError("the list is empty. Name a turbine, or leave the key out for all")
+        return given
+
+    @field_validator("exclude", mode="before")
+    @classmethod
+    def _true_or_signals(cls, given: Any) -> Any:
+        given = [given] if isinstance(given, str) else given
+        if not isinstance(given, bool | list | tuple):
+            raise ValueError('write true, or a list of signals such as ["torque"]')
+        return given
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        for word in (*self.scale, *(() if isinstance(self.exclude, bool) else self.exclude)):
+            if word not in SIGNAL_WORDS:
+                raise ValueError(f'"{word}" is no signal. {nearest(word, list(SIGNAL_WORDS))}')
+        if not (self.exclude or self.scale or self.stopped):
+            raise ValueError("the correction does nothing. Add exclude, scale or stopped")
+        if self.period_us[0] >= self.period_us[1]:
+            raise ValueError("`from` is not before `to`. For one whole day, give the next day as `to`")
+        if 0 in self.scale.values():
+            raise ValueError("a factor of 0 would turn load into rest. Use exclude, or stopped = true")
+        if self.stopped and (self.exclude or self.scale or self.file):
+            raise ValueError("stopped takes only turbine, from and to. Put the rest in a correction of its own")
+        if self.stopped and not (self.start or self.end):
+            raise ValueError("stopped needs a period. Add `from` and `to`")
+        if self.exclude is True and self.scale:
+            raise ValueError("exclude = true leaves nothing to scale. Keep one, or list the signals to exclude")
+        return self
+
 
 @dataclass(frozen=True)
 class Corrections:
@@ -30,3 +119,63 @@ class Corrections:
     former_names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """By the present name."""
     ignored: tuple[str, ...] = ()
+
+    def present_name(self, name: str) -> str:
+        """The turbine that the samples stored under a name belong to."""
+        return next((present for present, formers in self.former_names.items() if name in formers), name)
+
+    def names_of(self, turbine: str) -> tuple[str, ...]:
+        """The names that a turbine's samples are stored under. A former or an ignored name has none."""
+        if turbine in self.ignored or self.present_name(turbine) != turbine:
+            return ()
+        return tuple(dict.fromkeys((*self.former_names.get(turbine, ()), turbine)))
+
+    def tables_for(self, turbine: str) -> list[CorrectionTable]:
+        """The corrections of a turbine, by whichever of its names."""
+        names = set(self.names_of(turbine))
+        return [table for table in self.tables if names and (not table.turbine or names & set(table.turbine))]
+
+
+def correction_lines(
+    turbine: str,
+    start_us: int | None = None,
+    end_us: int | None = None,
+    *,
+    file: str | None = None,
+    exclude: bool | Sequence[str] = False,
+    scale: Mapping[str, float] | None = None,
+    stopped: bool = False,
+) -> str:
+    """A [[correction]] to paste into park.toml. It starts with a line end, to follow the sentence of a warning."""
+    keys = {
+        "turbine": _toml(turbine),
+        "from": start_us is not None and written_time(start_us),
+        "to": end_us is not None and written_time(end_us),
+        "file": file and _toml(file),
+        "exclude": exclude and _toml(exclude),
+        "scale": scale and f"{{ {', '.join(f'{word} = {factor:g}' for word, factor in scale.items())} }}",
+        "stopped": stopped and "true",
+    }
+    return "\n[[correction]]" + "".join(f"\n{key} = {value}" for key, value in keys.items() if value)
+
+
+def turbine_lines(turbine: str, key: str, value: object) -> str:
+    """A key of [turbines.NAME] to paste into park.toml. It starts with a line end too."""
+    return (
+        f"\n[turbines.{turbine if re.fullmatch('[A-Za-z0-9_-]+', turbine) else _toml(turbine)}]\n{key} = {_toml(value)}"
+    )
+
+
+def written_time(moment_us: int) -> str:
+    """A time as park.toml and the options take it: a date, if it is a UTC midnight."""
+    return iso_time(moment_us).removesuffix("T00:00:00Z")
+
+
+def period_words(start_us: int, end_us: int) -> str:
+    """Such as "from 2024-03-01 to 2024-03-05". An open end is left out."""
+    ends = ("from", start_us), ("to", end_us)
+    return " ".join(f"{word} {written_time(us)}" for word, us in ends if BEGINNING_US < us < END_US)
+
+
+def _toml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -9,6 +9,9 @@ import numpy as np
 from gearwatch.connectors.samples import Samples
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 
+DECLARED = 2**61
+"""The origin of the rows that stand for a declared standstill. They are never stored."""
+
 Comparison = Callable[[Floats, Floats], Bools]
 """Relates pairs of rows, each given as a column of signals."""
 
