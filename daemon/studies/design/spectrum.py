@@ -1,50 +1,16 @@
-"""Load spectra: how long a gearbox runs at each torque and speed."""
-
-from dataclasses import dataclass
+"""The load spectra of a design study: the report's, a tracked turbine's, and variations of them."""
 
 import numpy as np
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.duty import DUTY_CASES, DUTY_YEARS
-from gearwatch.daemon.gearbox.model import Gearbox
+from gearwatch.daemon.park.spectrum import Spectrum as Spectrum
 from gearwatch.daemon.units import DAY_S, HOUR_S, YEAR_S
 from gearwatch.kernels.arrays import Bools, Floats
 from gearwatch.kernels.loads import Loads
 
 _FULL_LOAD = 0.9
 """From this share of rated torque on, a case counts as full load: a measured one scatters around rated."""
-_HIGHEST_TORQUE_RANGE = (0.05, 3.0)
-_HIGHEST_SPEED_RANGE = (0.2, 2.0)
-
-
-@dataclass(frozen=True)
-class Spectrum:
-    """The load cases of one year. The time that they leave is idle."""
-
-    name: str
-    hours_per_year: Floats
-    torque: Floats
-    """In kNm on the rotor shaft if `torque_in_knm`, else as a share of rated."""
-    torque_in_knm: bool = False
-    speed_rpm: Floats | None = None
-    """Of the rotor. Without it, every case runs at rated speed."""
-    oil_temperature_c: Floats | None = None
-
-    def on(self, gearbox: Gearbox) -> Loads:
-        """A year's loads as shares of this gearbox's rating."""
-        torque = self.torque / gearbox.rated_torque_knm if self.torque_in_knm else self.torque
-        speed = np.ones_like(torque) if self.speed_rpm is None else self.speed_rpm / gearbox.rated_speed_rpm
-        for signal, shares, (least, most) in (
-            ("torque", torque, _HIGHEST_TORQUE_RANGE),
-            ("speed", speed, _HIGHEST_SPEED_RANGE),
-        ):
-            if not least <= shares.max(initial=0) <= most:
-                raise SettingsError(
-                    f"{self.name}: its highest {signal} is {shares.max(initial=0):.3g} times the rated one of "
-                    f"{gearbox.name}. Check its unit, that it is the rotor's, and that the gearbox is of this size."
-                )
-        oil_c = np.full_like(torque, np.nan) if self.oil_temperature_c is None else self.oil_temperature_c
-        return Loads(torque, speed, self.hours_per_year * HOUR_S, oil_c)
 
 
 def table_3() -> Spectrum:

@@ -1,0 +1,57 @@
+"""The dates of a maintenance log, read as those of an export are."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from gearwatch.daemon.errors import SettingsError
+from gearwatch.daemon.park.small_table import Row
+from gearwatch.daemon.units import from_us
+
+if TYPE_CHECKING:
+    from gearwatch.connectors.spec import DateOrder
+
+_ORDERS: "dict[DateOrder, str]" = {"day-first": r"[dtj]{1,2}\Wm|day.first", "month-first": r"m{1,3}\Wd|month.first"}
+_CLOCK = re.compile(r"(?:1899-12-3\d )?(\d\d?:\d\d.*)")  # A workbook dates a bare time of day to 1899.
+_DATE_ONLY = re.compile(r"([^:]+?)(?:[ T]00:00:00)?")
+
+
+def is_format(cell: str) -> bool:
+    """Whether a cell below the header describes the dates, as "dd/mm/yyyy" does, and is not one."""
+    return bool(re.match(r"[\[(]?(utc|date|yyyy|[dmtj]{1,2}\W[dm]{1,2}\W)\D*$", cell, re.IGNORECASE))
+
+
+def dates_of(rows: Sequence[Row], date_at: int, clock_at: int | None, date_format: str) -> list[datetime]:
+    """Each row's time. One without an offset is in UTC: some hours more or less are nothing to a gearbox's life."""
+    import polars as pl
+
+    from gearwatch.connectors.dates import NO_TIME, Dates
+    from gearwatch.connectors.samples import RefusedError
+    from gearwatch.connectors.table import UndecidedError
+
+    if not rows:
+        return []
+    texts = [_with_clock(row.cells[date_at], "" if clock_at is None else row.cells[clock_at]) for row in rows]
+    order = next((order for order, form in _ORDERS.items() if re.match(form, date_format, re.IGNORECASE)), None)
+    try:
+        times_us = Dates(None, order).read(pl.Series(texts, dtype=pl.String)).us.tolist()
+    except (UndecidedError, RefusedError):
+        place, text = next(
+            (pair for pair in zip((row.place for row in rows), texts, strict=True) if re.match(r"\d\d?\W+\d", pair[1])),
+            (rows[0].place, texts[0]),
+        )
+        raise SettingsError(
+            f'{place}: the dates do not settle whether "{text:.40}" begins with its day or its month. Write them as '
+            '2021-04-30, or all in one order with a heading such as "at (dd/mm/yyyy)" or "at (mm/dd/yyyy)".'
+        ) from None
+    for row, text, time_us in zip(rows, texts, times_us, strict=True):
+        if time_us == NO_TIME or not 0 <= time_us < 2**53:
+            fault = f'"{text:.40}" is not a date from 1970 on, in the order of the others' if text else "has no date"
+            raise SettingsError(f"{row.place}: {fault}. Write one such as 2021-04-30.")
+    return list(map(from_us, times_us))
+
+
+def _with_clock(date: str, clock: str) -> str:
+    day, time = _DATE_ONLY.fullmatch(date), _CLOCK.fullmatch(clock)
+    return f"{day[1]} {time[1]}" if day and time else date
