@@ -6,6 +6,7 @@ import sys
 import typer
 
 from gearwatch.daemon.cli import (
+    backup,
     decisions,
     demo,
     design,
@@ -30,7 +31,7 @@ app = typer.Typer(
 for command in (
     *(demo.demo, onboarding.init, onboarding.check),
     *(track.run, track.ingest, track.status),
-    *(history.report, history.export, upkeep.backup, upkeep.forget),
+    *(history.report, history.export, backup.backup, backup.restore, upkeep.forget),
 ):
     app.command()(command)
 

@@ -1,0 +1,99 @@
+"""A named pipe without a writer stands in for a dead share: opening it never returns."""
+
+import gc
+import os
+import threading
+import time
+
+import pytest
+
+from gearwatch.daemon.park.loading import load_park
+from gearwatch.daemon.tracking import watchdog as module
+from gearwatch.daemon.tracking.watchdog import HungError, Watchdog, WatchedReading
+from tests.support.parks import steady
+from tests.support.process import wait_for
+
+
+@pytest.fixture
+def share():
+    """Its `wait` hangs until the test sets it, or ends."""
+    back = threading.Event()
+    yield back
+    back.set()
+
+
+def test_a_file_that_hangs_is_named_and_others_are_still_read(park, caplog):
+    watchdog, spec = Watchdog(0.1), load_park(park.config).sources[0].spec()
+    os.mkfifo(dead := park.exports / "dead.csv")
+
+    def rows_of(path):
+        with WatchedReading(watchdog, "exports", str(path), spec, now_us=2**62, settled=True) as reading:
+            return sum(len(samples.start_us) for batch in reading for samples in batch), reading.progress
+
+    with pytest.raises(HungError, match="reading it hangs") as refusal:
+        rows_of(dead)
+    assert refusal.value.passing
+    assert f"{dead} has given no answer" in caplog.text
+    watchdog._patience_s = 60
+    assert rows_of(park.write("a.csv", steady(7))) == (7, 1.0)
+    os.close(os.open(dead, os.O_WRONLY))
+
+
+def test_a_hung_place_is_not_waited_for_again_until_it_answers(share):
+    watchdog, tries = Watchdog(0.2), []
+
+    def read():
+        tries.append(1)
+        return share.wait()
+
+    for _ in range(3):
+        with pytest.raises(HungError):
+            watchdog.call("source", "a.csv", read)
+    assert len(tries) == 1
+    share.set()
+    wait_for(watchdog._hangs[0].call.done, "the answer")
+    assert watchdog.call("source", "a.csv", read)
+
+
+def test_a_call_that_never_returns_does_not_ban_its_file(share, monkeypatch):
+    watchdog = Watchdog(0.1)
+    with pytest.raises(HungError):
+        watchdog.call("source", "a.csv", share.wait)
+    monkeypatch.setattr(module, "_FIRST_RETRY", 0)
+    assert watchdog.call("source", "a.csv", lambda: "remounted") == "remounted"
+
+
+def test_a_dead_share_costs_three_waits_however_many_files_it_has(share):
+    watchdog, tries = Watchdog(0.1), []
+    for number in range(50):
+        with pytest.raises(HungError):
+            watchdog.call("dead", f"{number}.csv", lambda: (tries.append(1), share.wait()))
+    assert len(tries) == 3
+    assert watchdog.call("other", "a.csv", lambda: 1) == 1
+
+
+def test_a_slow_call_that_keeps_working_is_waited_for():
+    def slow():
+        for _ in range(100):
+            time.sleep(0.01)
+        return "done"
+
+    assert Watchdog(0.4).call("source", "large.xlsx", slow) == "done"
+
+
+def test_a_listing_that_hangs_is_a_problem_of_its_source(share, monkeypatch, tmp_path):
+    monkeypatch.setattr(module, "find_exports", lambda *_: share.wait())
+    listing = Watchdog(0.1).find_exports("exports", tmp_path)
+    assert listing.files == []
+    assert listing.problems[0].startswith(f"{tmp_path / 'exports'}: reading it hangs")
+
+
+def test_errors_pass_through_and_the_thread_ends_with_the_watchdog():
+    watchdog = Watchdog()
+    with pytest.raises(TimeoutError, match="the share's own"):
+        watchdog.call("source", "a.csv", lambda: (_ for _ in ()).throw(TimeoutError("the share's own")))
+    thread = watchdog.call("source", "a.csv", threading.current_thread)
+    del watchdog
+    gc.collect()
+    thread.join(30)
+    assert not thread.is_alive()
