@@ -20,7 +20,8 @@ FORMS = {
         'Süd 1,2021-03-04,"sun_gear, planet_bearing",,crane\nT2,2021-04-30T10:30:00+02:00,,oil pump,\n'
     ),
     "a spreadsheet's": (
-        "Turbine gearbox failed date replaced oil notes;;;;;\r\n;;;;;\r\n Turbine ;Date;FAILED;Other failure;Remarks;Cost\r\n;;;;;\r\n"
+        "Turbine gearbox failed date replaced oil notes;;;;;\r\n;;;;;\r\n"
+        " Turbine ;Date;FAILED;Other failure;Remarks;Cost\r\n;;;;;\r\n"
         'Süd 1;04.03.2021;"sun_gear\nplanet_bearing";no;crane;80.000,00\r\nT2;30.04.2021 08:30;-;oil pump;;\r\n'
         "Printed on Monday;;;;;\r\n"
     ),
