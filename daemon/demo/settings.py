@@ -22,7 +22,19 @@ POSITIONS_M = tuple(
 )
 """Three staggered rows, about four diameters apart: metres east and north of the middle."""
 
+COOLER_FAULT = ("T04", 4.3)
+"""The turbine whose oil cooler begins to clog, and how many years after the start."""
+
 _YEARS = 4.5
+
+# An invented record, with about as many failures as the published rate gives: turbine, years after the start, event.
+_FAILURES = (
+    ("T03", 0.9, 'other_failure = "oil pump"'),
+    ("T12", 1.9, 'failed = ["high_speed_radial_bearing"]'),
+    ("T06", 2.6, 'other_failure = "shaft seal"'),
+    ("T10", 3.2, 'failed = ["planet_bearing"]'),
+    ("T05", 3.9, 'failed = ["intermediate_thrust_bearing"]'),
+)
 _MIDDLE = (55.0, 4.0)  # In the open North Sea, so that nobody takes it for a real park.
 _METRES_PER_DEGREE = 111_200
 _MARK = "# A synthetic park from `gearwatch demo`. No real turbine was measured.\n"
@@ -50,6 +62,8 @@ turbine = "turbine"
 power = {{ name = "power_kw", unit = "kW", std = "power_std_kw", min = "power_min_kw", max = "power_max_kw" }}
 speed = {{ name = "rotor_rpm", unit = "rpm", shaft = "rotor" }}
 oil_temperature = {{ name = "oil_c", unit = "degC" }}
+bearing_temperature = {{ name = "bearing_c", unit = "degC" }}
+ambient_temperature = {{ name = "ambient_c", unit = "degC" }}
 
 [[source]]
 path = "live"
@@ -63,13 +77,14 @@ turbine = "turbine"
 power = {{ name = "power_kw", unit = "kW" }}
 speed = {{ name = "rotor_rpm", unit = "rpm", shaft = "rotor" }}
 oil_temperature = {{ name = "oil_c", unit = "degC" }}
+bearing_temperature = {{ name = "bearing_c", unit = "degC" }}
+ambient_temperature = {{ name = "ambient_c", unit = "degC" }}
 
-[[event]]
-turbine = "T10"
-at = {replaced}
-failed = ["planet_bearing"]
+# This failure record is synthetic too.
+[field]
+recorded_since = {commissioned}
 
-[turbines]
+{events}[turbines]
 """
 
 
@@ -104,7 +119,10 @@ def _settings(start_s: int) -> str:
         speed=RATED_SPEED_RPM,
         ratio=RATIO,
         commissioned=date(0),
-        replaced=date(3.2),
+        events="".join(
+            f'[[event]]\nturbine = "{turbine}"\nat = {date(years)}\n{what}\nnote = "Synthetic."\n\n'
+            for turbine, years, what in _FAILURES
+        ),
         live_interval=LIVE_INTERVAL_S,
     )
     latitude, longitude = _MIDDLE
