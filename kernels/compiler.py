@@ -8,6 +8,8 @@ import numpy as np
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from gearwatch.kernels.cache import cache_for
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
@@ -15,12 +17,9 @@ def kernel(function: Function) -> Function:
     """Compile a function on first use, and cache the result where numba finds a writable folder.
 
     Kernels are serial and release the GIL. There is no `fastmath`, which would remove the NaN checks.
-    A kernel calls only kernels of its own file: numba's cache does not notice changes in other files.
     """
-    try:
-        compiled = numba.njit(function, cache=True, nogil=True, error_model="numpy")
-    except RuntimeError:  # A service user may be able to write neither the install folder nor a home.
-        compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled._cache = cache_for(function)  # What `cache=True` does, with a cache of our own.
     return cast(Function, compiled)
 
 
