@@ -26,6 +26,7 @@ from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.store.results import load_status
 from gearwatch.daemon.web.metrics import Health
 from gearwatch.daemon.web.routes import ROUTES, Route, application
+from gearwatch.daemon.web.scrapes import MetricsRoute
 from gearwatch.daemon.web.server import start_server
 from gearwatch.daemon.web.snapshot import Snapshot
 
@@ -35,11 +36,32 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _GRACE_S = 3.0
+_CLOCK_STEP_S = 1.0
 _M_ARENA_MAX = -8
 
 
 class _StoppedError(Exception):
     """Ends a pass early. What it had not committed is read again after the next start."""
+
+
+class _WallClock:
+    """Notices when the time of day is set, by comparing it with a clock that only runs."""
+
+    def __init__(self) -> None:
+        self._lead_s = self._measure_lead_s()
+
+    def step_s(self) -> float:
+        """By how much it was set since the last call, or 0."""
+        before_s, self._lead_s = self._lead_s, self._measure_lead_s()
+        return self._lead_s - before_s if abs(self._lead_s - before_s) > _CLOCK_STEP_S else 0.0
+
+    @staticmethod
+    def _measure_lead_s() -> float:
+        while True:
+            running_s = time.monotonic()
+            lead_s = datetime.now(UTC).timestamp() - running_s
+            if time.monotonic() - running_s < _CLOCK_STEP_S / 4:  # Else another thread came in between.
+                return lead_s
 
 
 class Service:
@@ -58,6 +80,7 @@ class Service:
         self._stopping = self._poll_requested = False
         self._health = Health(park.name, park.poll_s, time.time())
         self.snapshot = Snapshot(self._health)
+        self._metrics = MetricsRoute(lambda: self.snapshot)
 
     def run(self, listen: Address | None = None, on_exit: Callable[[], None] = lambda: None) -> None:
         """Serve and poll until SIGTERM or SIGINT. SIGHUP polls at once."""
@@ -68,23 +91,31 @@ class Service:
             with self._writer.transaction() as db:
                 stored = load_status(db)
             routes: dict[str, Route] = {"/": PageRoute(lambda: self._settings.park), **ROUTES}
+            routes["/metrics"] = self._metrics
             address = start_server(listen or self._settings.park.listen, application(routes, lambda: self.snapshot))
             log.info("Tracking %s. Listening on http://%s/", self._health.park, address)
             self._publish(stored)
-            self._schedule_polls()
-            self._scheduler.start()
-            while not self._stopping:  # A signal handler may take no lock, so it only sets flags.
-                time.sleep(0.05)
-                if self._poll_requested and not self._polling.locked():
-                    self._poll_requested = False
-                    self._schedule_polls()
-            self._scheduler.shutdown(wait=False)
+            self._poll_until_stopped()
             finished = self._polling.acquire(timeout=_GRACE_S)
             log.info("Stopped.")
             on_exit()
             if not finished:
-                # The pass is stuck in the compiler or on a dead share. Its transaction is simply never committed.
+                # The pass is busy in the compiler or waits for a dead share. Its transaction is simply never committed.
                 os._exit(0)
+
+    def _poll_until_stopped(self) -> None:
+        clock = _WallClock()
+        self._schedule_polls()
+        self._scheduler.start()
+        while not self._stopping:  # A signal handler may take no lock, so it only sets flags.
+            threading.Event().wait(0.05)  # Unlike time.sleep, this also works under libfaketime.
+            if step_s := clock.step_s():  # The scheduler goes by the wall clock, and would wait for it to catch up.
+                log.warning("The clock was set %s by %.0f s.", "back" if step_s < 0 else "forward", abs(step_s))
+                self._schedule_polls()
+            if self._poll_requested and not self._polling.locked():
+                self._poll_requested = False
+                self._schedule_polls()
+        self._scheduler.shutdown(wait=False)
 
     def _on_signal(self, number: int, _: object) -> None:
         if number in (signal.SIGTERM, signal.SIGINT):
@@ -146,6 +177,7 @@ class Service:
         scans = {**self._health.scans, outcome: self._health.scans[outcome] + 1}
         self._health = replace(self._health, scans=scans, scan_error=error)
         self._publish(status)
+        self._metrics.prepare()
 
     def _publish(self, status: Status | None) -> None:
         was_ready = self.snapshot.ready

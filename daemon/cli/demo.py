@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gearwatch.daemon.cli.hangups import ignore_hangups
 from gearwatch.daemon.cli.logs import logged_progress, start_logging
 from gearwatch.daemon.cli.track import ListenOption, listen_address, one_pass
 
@@ -28,6 +29,8 @@ def demo(
     once: Annotated[bool, typer.Option("--once", help="Print the results and exit, without serving.")] = False,
 ) -> None:
     """Run a synthetic park of 14 turbines that keeps producing data."""
+    if not once:
+        ignore_hangups()
     from gearwatch.daemon.cli.status_view import show_park
     from gearwatch.daemon.demo.settings import prepare_folder
     from gearwatch.daemon.service import Service

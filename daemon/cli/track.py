@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, print_json
+from gearwatch.daemon.cli.hangups import ignore_hangups
 from gearwatch.daemon.cli.logs import logged_progress, progress_bar, start_logging
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.settings.address import Address, parse_address
@@ -22,6 +23,7 @@ ListenOption = Annotated[
 
 def run(config: ConfigOption = DEFAULT_CONFIG, listen: ListenOption = None) -> None:
     """Poll the exports, and serve the metrics and the status page."""
+    ignore_hangups()
     from gearwatch.daemon.service import Service
 
     start_logging(timestamps=True)

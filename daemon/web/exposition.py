@@ -1,6 +1,6 @@
 """The text format of Prometheus, as far as gauges and counters need it.
 
-prometheus-client validates and sorts every series on every call, which would be a quarter of a large park's poll.
+An export writes millions of points, for which prometheus-client would check and sort the same labels again and again.
 """
 
 import math

@@ -1,5 +1,6 @@
 """The read-only HTTP routes, as a WSGI application."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from http import HTTPStatus
 from typing import NamedTuple
@@ -18,6 +19,13 @@ class Response(NamedTuple):
 
 
 Route = Callable[[Snapshot], Response]
+
+
+class NegotiatedRoute(ABC):
+    """A route that also reads the request's Accept and Accept-Encoding."""
+
+    @abstractmethod
+    def __call__(self, snapshot: Snapshot, accept: str = "", accept_encoding: str = "") -> Response: ...
 
 
 def _healthy(_: Snapshot) -> Response:
@@ -52,6 +60,8 @@ def application(routes: Mapping[str, Route], current: Callable[[], Snapshot]) ->
             response = Response(HTTPStatus.NOT_FOUND, f"Not found. Try {', '.join(routes)}.\n".encode())
         elif method not in ("GET", "HEAD"):
             response = Response(HTTPStatus.METHOD_NOT_ALLOWED, b"Read only.\n", headers=(("Allow", "GET, HEAD"),))
+        elif isinstance(route, NegotiatedRoute):
+            response = route(current(), environ.get("HTTP_ACCEPT", ""), environ.get("HTTP_ACCEPT_ENCODING", ""))
         else:
             response = route(current())
         start_response(

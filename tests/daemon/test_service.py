@@ -1,11 +1,14 @@
 """The real daemon."""
 
+import os
 import signal
 import socket
 import subprocess
+import sys
 import time
 from contextlib import ExitStack
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
@@ -122,3 +125,29 @@ def test_promtool_accepts_the_metrics(park):
         assert daemon.metric("gearwatch_gearbox_rul_seconds", turbine=odd_name) == float("inf")
         assert daemon.metric("gearwatch_turbine_info", turbine="silent") == 1
         assert daemon.metric("gearwatch_gearbox_reliability_ratio", turbine="silent") is None
+
+
+def test_sighup_while_it_starts_does_not_end_it(park):
+    hang_up_on_import = """
+import os, signal, sys
+sys.addaudithook(lambda event, about: event == "import" and about[0] == "typer" and os.kill(os.getpid(), signal.SIGHUP))
+from gearwatch.daemon.__main__ import main
+main()
+"""
+    with Daemon("run", "-c", park.config, command=[sys.executable, "-c", hang_up_on_import]) as daemon:
+        assert daemon.get("/-/healthy")[0] == 200
+
+
+def test_polls_go_on_when_the_clock_is_set_back(park, tmp_path):
+    library = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None) or pytest.skip("needs faketime")
+    (offset := tmp_path / "offset").write_text("+0\n")
+    own_clock = {"LD_PRELOAD": str(library), "FAKETIME_TIMESTAMP_FILE": str(offset), "FAKETIME_CACHE_DURATION": "1"}
+    own_clock |= {"FAKETIME_DONT_FAKE_MONOTONIC": "1", "FAKETIME_FORCE_MONOTONIC_FIX": "0", "NO_FAKE_STAT": "1"}
+    park.configure(more=FAST)
+    park.write("a.csv", steady(10))
+    with Daemon("run", "-c", park.config, env=os.environ | own_clock) as daemon:
+        sees_damage(daemon, 10)
+        offset.write_text("-2h\n")
+        daemon.wait_for_log("The clock was set back by 7200 s")
+        park.write("b.csv", steady(20))
+        sees_damage(daemon, 20)

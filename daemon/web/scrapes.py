@@ -1,0 +1,155 @@
+"""Answering scrapes with prometheus-client, which renders each snapshot once for each format that is asked for."""
+
+import time
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from http import HTTPStatus
+from typing import NamedTuple
+
+from prometheus_client import CollectorRegistry, Metric, PlatformCollector, ProcessCollector, exposition
+from prometheus_client.openmetrics import exposition as openmetrics
+from prometheus_client.registry import Collector
+
+from gearwatch.daemon.results import Status
+from gearwatch.daemon.web.metrics import HELP, Point, park_points, turbine_points
+from gearwatch.daemon.web.routes import NegotiatedRoute, Response
+from gearwatch.daemon.web.snapshot import Snapshot
+
+Encoder = Callable[[Collector], bytes]
+
+_PATIENCE_S = 0.5
+_IN_USE_S = 600.0
+_END = b"# EOF\n"
+
+
+class MetricsRoute(NegotiatedRoute):
+    """/metrics, in the text format or as OpenMetrics, plain or gzipped."""
+
+    def __init__(self, current: Callable[[], Snapshot]) -> None:
+        renderer = ThreadPoolExecutor(1, thread_name_prefix="metrics")
+        # Our names need no escaping, so these two versions serve every client, and no name ever changes.
+        self._text = _Format(exposition.generate_latest, exposition.CONTENT_TYPE_PLAIN_0_0_4, renderer, current)
+        self._open = _Format(openmetrics.generate_latest, openmetrics.CONTENT_TYPE_LATEST, renderer, current)
+        self._process = CollectorRegistry()
+        ProcessCollector(registry=self._process)
+        PlatformCollector(registry=self._process)
+
+    def __call__(self, snapshot: Snapshot, accept: str = "", accept_encoding: str = "") -> Response:
+        chosen = self._open if "openmetrics" in exposition.choose_encoder(accept)[1] else self._text
+        body, tail = chosen.body_of(snapshot), chosen.encode(self._process)
+        vary = ("Vary", "Accept, Accept-Encoding")
+        if exposition.gzip_accepted(accept_encoding):
+            return Response(
+                HTTPStatus.OK, body.gzipped(tail), chosen.content_type, (vary, ("Content-Encoding", "gzip"))
+            )
+        return Response(HTTPStatus.OK, body.plain(tail), chosen.content_type, (vary,))
+
+    def prepare(self) -> None:
+        """Begin to render the current snapshot in the formats that are being scraped, and return at once."""
+        self._text.prepare()
+        self._open.prepare()
+
+
+class _Text:
+    """The start of a body, compressed once. Not every client reads a gzip stream of several members."""
+
+    def __init__(self, text: bytes) -> None:
+        self._text = text
+        self._compressor = zlib.compressobj(level=1, wbits=31)
+        self._compressed = self._compressor.compress(text)
+
+    def plain(self, rest: bytes) -> bytes:
+        return self._text + rest
+
+    def gzipped(self, rest: bytes) -> bytes:
+        compressor = self._compressor.copy()
+        return self._compressed + compressor.compress(rest) + compressor.flush()
+
+
+class _Body(NamedTuple):
+    """All of a snapshot's series. Those of the turbines are nearly all of them, and outlast a pass without news."""
+
+    snapshot: Snapshot
+    turbines: _Text
+    park: bytes
+
+    def plain(self, tail: bytes) -> bytes:
+        return self.turbines.plain(self.park + tail)
+
+    def gzipped(self, tail: bytes) -> bytes:
+        return self.turbines.gzipped(self.park + tail)
+
+
+class _Format:
+    """One format, and the latest body in it."""
+
+    def __init__(
+        self, encode: Encoder, content_type: str, renderer: ThreadPoolExecutor, current: Callable[[], Snapshot]
+    ) -> None:
+        self.encode, self.content_type = encode, content_type
+        self._renderer, self._current = renderer, current
+        self._body: _Body | None = None
+        self._in_use_until_s = 0.0
+
+    def body_of(self, snapshot: Snapshot) -> _Body:
+        """A regular scraper gets the snapshot before this one, sooner than wait long for a large park's."""
+        last, in_use = self._body, time.monotonic() < self._in_use_until_s
+        self._in_use_until_s = time.monotonic() + _IN_USE_S
+        if last is not None and last.snapshot is snapshot:
+            return last
+        coming = self._renderer.submit(self._render)
+        if last is None or not in_use or last.snapshot.ready != snapshot.ready:
+            return coming.result()
+        with suppress(TimeoutError):
+            return coming.result(_PATIENCE_S)
+        return self._body or last
+
+    def prepare(self) -> None:
+        if time.monotonic() < self._in_use_until_s:
+            self._renderer.submit(self._render)
+
+    def _render(self) -> _Body:
+        snapshot, last = self._current(), self._body
+        if last is not None and last.snapshot is snapshot:
+            return last
+        if last is not None and _turbines(last.snapshot.status) == _turbines(snapshot.status):
+            turbines = last.turbines
+        else:
+            turbines = _Text(self._text(_turbine_series(snapshot.status)))
+        park = self._text([({"park": snapshot.health.park}, park_points(snapshot.status, snapshot.health))])
+        self._body = _Body(snapshot, turbines, park)
+        return self._body
+
+    def _text(self, series: "_Series") -> bytes:
+        return self.encode(_Families(series)).removesuffix(_END)
+
+
+_Series = Iterable[tuple[Mapping[str, str], Iterable[Point]]]
+"""Groups of points, each with the labels that they share."""
+
+
+class _Families(Collector):
+    def __init__(self, series: _Series) -> None:
+        self._series = series
+
+    def collect(self) -> Iterable[Metric]:
+        families: dict[str, Metric] = {}
+        for shared, points in self._series:
+            for name, labels, value in points:
+                if name not in families:
+                    kind = "counter" if name.endswith("_total") else "gauge"
+                    families[name] = Metric(f"gearwatch_{name.removesuffix('_total')}", HELP[name], kind)
+                families[name].add_sample(f"gearwatch_{name}", {**shared, **labels}, value)
+        return families.values()
+
+
+def _turbines(status: Status | None) -> object:
+    return None if status is None else (status["park"], status["turbines"])
+
+
+def _turbine_series(status: Status | None) -> Iterator[tuple[Mapping[str, str], Iterable[Point]]]:
+    if status is not None:
+        for turbine, result in status["turbines"].items():
+            yield {"park": status["park"], "turbine": turbine}, turbine_points(result)
