@@ -1,5 +1,6 @@
 """Log lines and progress, for a terminal or for journald."""
 
+import copy
 import logging
 import os
 import sys
@@ -33,11 +34,22 @@ class _Lines(logging.Handler):
             prefix = f"{time.strftime('%Y-%m-%dT%H:%M:%SZ', time.gmtime(record.created))} {record.levelname:<7} "
         else:
             prefix = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
+        first, *more = map(printable, self.format(_with_names_on_one_line(record)).split("\n"))
+        further = prefix if self._journal or self._timestamps else "  "  # Lines for park.toml can then be pasted.
         try:
-            sys.stderr.write("".join(f"{prefix}{printable(line)}\n" for line in self.format(record).split("\n")))
+            sys.stderr.write("".join([f"{prefix}{first}\n", *(f"{further}{line}\n" for line in more)]))
             sys.stderr.flush()
         except OSError:  # A closed pipe must not stop the tracking.
             pass
+
+
+def _with_names_on_one_line(record: logging.LogRecord) -> logging.LogRecord:
+    """A name may hold a line end. Only an explanation, which is an argument that ends the message, keeps its lines."""
+    if isinstance(arguments := record.args, tuple):
+        names, record = len(arguments) - str(record.msg).endswith("%s"), copy.copy(record)
+        escaped = (printable(str(name)) if isinstance(name, str | os.PathLike) else name for name in arguments[:names])
+        record.args = (*escaped, *arguments[names:])
+    return record
 
 
 def _is_journal() -> bool:

@@ -1,11 +1,10 @@
-# From the top of the repository: docker build -f deploy/container/Dockerfile -t gearwatch .
+# From the top of a checkout, or of a folder from `gearwatch deploy-files` that also holds the wheel:
+# docker build -f deploy/container/Dockerfile -t gearwatch .
 FROM python:3.12-slim AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt README.md ./
-COPY connectors connectors
-COPY daemon daemon
-COPY kernels kernels
-RUN python -m venv /opt/gearwatch && /opt/gearwatch/bin/pip install --no-cache-dir -c constraints.txt .
+COPY . .
+RUN if [ -f pyproject.toml ]; then set -- .; else set -- gearwatch-*.whl; fi \
+    && python -m venv /opt/gearwatch && /opt/gearwatch/bin/pip install --no-cache-dir -c constraints.txt "$@"
 
 FROM python:3.12-slim
 COPY --from=build /opt/gearwatch /opt/gearwatch

@@ -1,5 +1,5 @@
 # gearwatch, Prometheus, Alertmanager and Grafana, published on loopback alone. See docs/deployment.md.
-name: gearwatch
+# There is no top-level `name`, which Debian 12's docker-compose refuses.
 
 x-confined: &confined
   restart: unless-stopped
@@ -51,6 +51,7 @@ services:
     image: grafana/grafana:12.1.1
     environment:
       GF_SECURITY_ADMIN_PASSWORD: "${GRAFANA_PASSWORD:?Set GRAFANA_PASSWORD, which has no default}"
+      GF_FEATURE_TOGGLES_ENABLE: prometheusSpecialCharsInLabelValues  # or a name with a double quote cannot be chosen
       GF_ANALYTICS_REPORTING_ENABLED: "false"
       GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
     ports: ["127.0.0.1:3000:3000"]
@@ -60,9 +61,10 @@ services:
       - ../grafana/dashboards:/etc/grafana/dashboards/gearwatch:ro
       - grafana:/var/lib/grafana
 
+# Their names do not depend on the project's, and so not on this folder's.
 volumes:
-  state:
-  kernels:
-  prometheus:
-  alertmanager:
-  grafana:
+  state: { name: gearwatch_state }
+  kernels: { name: gearwatch_kernels }
+  prometheus: { name: gearwatch_prometheus }
+  alertmanager: { name: gearwatch_alertmanager }
+  grafana: { name: gearwatch_grafana }
