@@ -71,6 +71,8 @@ class Gearbox:
     """The lowest and highest whole ratio that other gears in its last stage could give."""
     resized: bool = False
     """Whether its parts were scaled to a rated power or torque from outside its file, and so grow with that setting."""
+    rated_torque_stated: bool = False
+    """Whether that setting was a torque, as on a gearbox's nameplate, and no power, which an uprating changes."""
 
     def __hash__(self) -> int:
         return self._hash

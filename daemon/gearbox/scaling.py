@@ -39,6 +39,7 @@ def rescaled(gearbox: Gearbox, rating: RatingKeys) -> Gearbox:
         components=tuple(_sped_up(component, speed_factor(component)) for component in gearbox.components),
         stages=(),  # Their torques and forces belong to the original size.
         resized=bool(given(rating, "rated_torque_knm", "rated_power_kw")),
+        rated_torque_stated=rating.rated_torque_knm is not None,
     )
     if rating.speed_curve is not None:
         return replace(scaled, speed_curve=rating.checked_speed_curve(scaled.rated_power_kw, speed_rpm))
