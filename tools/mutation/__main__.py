@@ -18,8 +18,9 @@ os.environ |= {"OPENBLAS_NUM_THREADS": "1", "POLARS_MAX_THREADS": "1"}  # Thread
 
 import pytest
 
+from tools.mutation.loaded import interpret_kernels
 from tools.mutation.mutants import Mutant, mutants_of
-from tools.mutation.trial import PYTEST_OPTIONS, Trial, interpret_kernels
+from tools.mutation.trial import PYTEST_OPTIONS, Trial
 
 _PACKAGES = ("connectors", "daemon", "kernels")
 _BESIDE = ("tests", "deploy", "sample_data")
@@ -30,26 +31,24 @@ def main(arguments: list[str]) -> int:
     split = arguments.index("--") if "--" in arguments else len(arguments)
     parser = argparse.ArgumentParser("python -m tools.mutation", description=__doc__)
     parser.add_argument("sources", nargs="+", type=Path, help="files or folders to plant errors in")
-    parser.add_argument("--killed", type=Path, help="a file that remembers the killed, so that a next run skips them")
+    parser.add_argument("--killed", type=Path, help="a file of those killed so far: skip them, and the explained")
     options = parser.parse_args(arguments[:split])
     paths = [path for source in options.sources for path in (sorted(source.rglob("*.py")) or [source])]
     mutants = [mutant for path in paths for mutant in mutants_of(path)]
     memory = options.killed.resolve() if options.killed else Path(os.devnull)
     memory.touch()
     killed, kinds = set(memory.read_text(encoding="utf-8").splitlines()), _explained()
-    outcomes = Counter({"killed": sum(mutant.name in killed for mutant in mutants)})
+    settled = (kinds if options.killed else {}) | dict.fromkeys(killed, "killed")
+    outcomes = Counter(settled[mutant.name] for mutant in mutants if mutant.name in settled)
+    waiting = [mutant for mutant in mutants if mutant.name not in settled]
 
-    def judge(trial: Trial, mutant: Mutant) -> str:
-        if trial.kills(mutant):
+    def report(mutant: Mutant, died: bool) -> None:
+        outcomes["killed" if died else kinds.get(mutant.name, "unexplained")] += 1
+        if died:
             with memory.open("a", encoding="utf-8") as file:
                 print(mutant.name, file=file)
-            return "killed"
-        if mutant.name not in kinds:
+        elif mutant.name not in kinds:
             print(f"line {mutant.lines[0]} of {mutant.name}", flush=True)
-        return kinds.get(mutant.name, "unexplained")
-
-    def work(trial: Trial) -> None:
-        outcomes.update(judge(trial, mutant) for mutant in mutants if mutant.name not in killed)
 
     with tempfile.TemporaryDirectory(prefix="mutation-") as folder:
         copy = _copy_checkout(Path(folder).resolve())
@@ -57,7 +56,7 @@ def main(arguments: list[str]) -> int:
         with chdir(copy):
             sys.path.insert(0, str(copy))
             interpret_kernels(files)
-            pytest.main([*PYTEST_OPTIONS, "-s", *arguments[split + 1 :]], [Trial(files, work)])
+            pytest.main([*PYTEST_OPTIONS, "-s", *arguments[split + 1 :]], [Trial(files, waiting, report)])
     print(f"{len(mutants)} mutants:", ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()))
     return int(outcomes["unexplained"] > 0 or outcomes.total() < len(mutants))
 

@@ -4,6 +4,7 @@ import ast
 import copy
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,10 +54,15 @@ class Mutant:
     replacement: object
     tree: ast.Module
 
-    def source_tree(self) -> ast.Module:
-        """Plant the error. This spoils the tree for the file's other mutants, so do it in a forked process."""
+    @contextmanager
+    def planted(self) -> Iterator[ast.Module]:
+        """The file's tree, which its mutants share, with this error in it."""
+        original = getattr(self.parent, self.field)
         setattr(self.parent, self.field, self.replacement)
-        return ast.fix_missing_locations(self.tree)
+        try:
+            yield ast.fix_missing_locations(self.tree)
+        finally:
+            setattr(self.parent, self.field, original)
 
 
 def mutants_of(path: Path) -> list[Mutant]:
