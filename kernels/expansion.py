@@ -56,6 +56,8 @@ def _fill_rule(rules: BetaRules, below: float, above: float, std: float, rule: F
     """Fill in offsets from the mean, then weights, for a beta distribution that reaches so far below and above it."""
     count, last = len(rule) // 2, len(rules.table) - 1.000001
     shapes = (below * above / (std * std) - 1) / (below + above)
+    # Both shapes come into the table together, since their ratio sets the mean of a load that sits at its two ends.
+    shapes = max(shapes, math.exp(rules.least_log_shape) / min(below, above))
     x = min(max((math.log(shapes * below) - rules.least_log_shape) / rules.log_shape_step, 0.0), last)
     y = min(max((math.log(shapes * above) - rules.least_log_shape) / rules.log_shape_step, 0.0), last)
     i, j, table = int(x), int(y), rules.table
