@@ -4,7 +4,7 @@ from scipy import integrate, stats
 
 from gearwatch.daemon.settings.pitting_case import load_pitting_case
 from gearwatch.kernels.crack_growth import Contact, Variable, arrest_size_mm, resistance
-from tests.support.cracks import EXPONENT, geometry_function
+from tests.support.cracks import EXPONENT, geometry_function, table_2_gears
 
 MODEL = load_pitting_case("nrel-750kw-sun").crack
 
@@ -43,3 +43,13 @@ def test_variables_are_given_by_their_own_moments(distribution, reference):
     assert variable.at(scores) == pytest.approx(values)
     assert variable.exceedance(values) == pytest.approx(stats.norm.sf(scores))
     assert stats.kstest(variable.draw(np.random.default_rng(0), 5000), reference.cdf).pvalue > 0.01
+
+
+def test_a_size_without_scatter_exceeds_only_what_is_smaller():
+    assert Variable("lognormal", 0.04, 0).exceedance(np.array([0.039, 0.04, 0.041])).tolist() == [1, 0, 0]
+
+
+def test_the_growth_rate_has_the_moments_of_table_2s_product():
+    logs = np.log(table_2_gears(np.random.default_rng(0), 200_000)[0])
+    assert (MODEL.log_rate.mean, MODEL.log_rate.std) == pytest.approx((logs.mean(), logs.std()), abs=0.01)
+    assert MODEL.log_rate.at(np.array(2.0)) == pytest.approx(np.quantile(logs, stats.norm.cdf(2)), abs=0.03)

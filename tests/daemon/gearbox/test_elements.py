@@ -134,6 +134,7 @@ def test_speeds_cycles_and_counts_in_a_planetary_stage(tmp_path, driven_by, sun_
     text += "".join(component(member, "gear", stage=stage, member=member, reliability=0.9) for stage, member in members)
     for shaft, count in (("input", None), ("planet", 8), ("output", 2)):
         text += component(f"on_{shaft}", "ball_bearing", stage="p", shaft=shaft, count=count, reliability=0.9)
+    text += component("each", "ball_bearing", stage="p", shaft="planet", reliability=0.9)
     text += component("pin", "ball_bearing", stage="p", shaft="planet", dynamic_rating_kn=9, radial_load_kn=1)
     gearbox = gearbox_of(tmp_path, text)
     assert {part.name: (part.count, part.speed_rpm, part.cycles_per_hour) for part in gearbox.components} == {
@@ -145,6 +146,7 @@ def test_speeds_cycles_and_counts_in_a_planetary_stage(tmp_path, driven_by, sun_
         "on_input": (1, 15, None),
         "on_planet": (8, 40, None),
         "on_output": (2, sun_rpm, None),
+        "each": (4, 40, None),
         "pin": (4, 40, None),
     }
 

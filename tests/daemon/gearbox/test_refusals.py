@@ -42,7 +42,7 @@ REFUSED = [
     (HEAD + component("a", "failure_mode"), "none has a life"),
     (HEAD + component("a", "failure_mode", covers="rust"), "not a failure mode"),
     (HEAD + component("a", "shaft", life_exponent=8), "l10_hours: is missing"),
-    (with_curve([[0, 9, 1], [1500, 15, 1]]), "is not a curve"),
+    (with_curve([[0, 9], [1500, 15, 1]]), "is not a curve"),
     (with_curve([[900, 9], [900, 15]]), "is not a curve"),
     (with_curve([[0, 9], [1500, 12], [900, 15]]), "is not a curve"),
     (with_curve([[0, 9], [0.5, 0], [1500, 15]]), "gives power at a speed of 0"),
