@@ -85,6 +85,51 @@ def test_tracking_agrees_with_the_study_under_the_same_load(years):
     assert tracked == pytest.approx(studied.value, abs=3.5 * studied.standard_error)
 
 
+def alike(**sizes_mm):
+    """Gears without any scatter, and the years that their crack takes between two sizes."""
+    state = state_of("sun")
+    means = {"friction": 0.05, "half_width_mm": 0.235, "initial_mm": 0.01, "critical_mm": 0.3} | sizes_mm
+    crack = replace(
+        state.crack,
+        ln_c=Variable("normal", -40.5, 0),
+        pressure_factors=(Variable("lognormal", 1.1, 0),),
+        **{key: Variable("lognormal", mean, 0) for key, mean in means.items()},
+    )
+    fixed = {key: replace(getattr(state, key), std=0) for key in ("cycles_per_year", "ln_scale_mpa", "inverse_shape")}
+
+    def years(from_mm, to_mm):
+        resistance, _ = integrate.quad(lambda a: geometry_function(a, 0.05, 0.235) ** -EXPONENT, from_mm, to_mm)
+        return resistance / (math.exp(-40.5) * 1.1**EXPONENT * YEARLY_LOAD)
+
+    return replace(state, crack=crack, **fixed), years
+
+
+@pytest.mark.parametrize("detectable_mm", [0.004, 0.011, 0.0135, 0.02, 0.29])
+@pytest.mark.parametrize("every_years", [0.7, 3, 19])
+def test_gears_without_scatter_are_repaired_and_fail_on_schedule(detectable_mm, every_years):
+    state, years = alike(detectable_mm=detectable_mm, repaired_mm=0.009)
+    since, start_mm, repairs = 0, 0.01, 0
+    for now in np.arange(every_years, 20, every_years):
+        if years(start_mm, detectable_mm) <= now - since < years(start_mm, 0.3):
+            since, start_mm, repairs = now, 0.009, repairs + 1
+    simulation = Simulation(state, 20, 4, seed=0)
+    outcome, failure_years = simulation.run(every_years), since + years(start_mm, 0.3)
+    assert (outcome.failure_years, outcome.repairs.tolist()) == (pytest.approx(failure_years, 1e-4), [repairs] * 4)
+    estimates = [simulation.failure_probability(outcome, share * failure_years) for share in (0.99, 1.01)]
+    assert estimates == [(0, 0), (1, 0)]
+
+
+def test_a_rare_failure_is_found_with_few_draws():
+    state, years = alike()
+    state = replace(state, crack=replace(state.crack, ln_c=Variable("normal", -46.5, 1.2)))
+    simulation = Simulation(state, 16, 4000, seed=0)
+    for horizon in (1, 4, 16):
+        exact = stats.norm.sf((math.log(years(0.01, 0.3) / horizon) + 6) / 1.2)
+        value, error = simulation.failure_probability(simulation.run(None), horizon)
+        assert value == pytest.approx(exact, abs=3.5 * error)
+        assert error < 0.1 * exact < 1e-5
+
+
 def test_inspections_fall_within_the_service_life():
     assert inspection_years(4, 20) == [4, 8, 12, 16]
     assert inspection_years(7.5, 20) == [7.5, 15]

@@ -5,6 +5,8 @@ import math
 import pytest
 from scipy import stats
 
+from gearwatch.daemon.gearbox.model import Component, Gearbox
+from gearwatch.kernels.laws import PowerLaw
 from tests.support.gearboxes import HEAD, UNGEARED, component, gearbox_of, lives_of, parallel, planetary, sheet_of
 
 FLANK_EXPONENT = math.log(5e7 / 1e5) / math.log(1.6) / 2
@@ -156,6 +158,12 @@ def test_a_stage_known_only_by_its_ratio_passes_on_speed_and_torque(tmp_path):
     sheet = sheet_of(tmp_path, text)
     assert sheet["ratio"] == 20
     assert sheet["stages"] == {"s": {"kind": "parallel", "ratio": 4, "output_speed_rpm": 300, "output_torque_knm": 50}}
+
+
+def test_a_gearbox_built_in_python_has_the_defaults_of_a_file(tmp_path):
+    read = gearbox_of(tmp_path, HEAD + component("a", "shaft", life_exponent=8, l10_hours=1e6))
+    parts = (Component("a", "shaft", PowerLaw(1e6, 8), 1.5, 0),)
+    assert Gearbox("gearbox", 1000, 15, 4, 1, parts, not_covered=read.not_covered) == read
 
 
 def test_what_has_no_life_is_listed_as_not_covered(tmp_path):

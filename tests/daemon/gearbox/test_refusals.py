@@ -1,9 +1,10 @@
 """Files that would give a wrong figure are refused with the key at fault, and their nearest valid kin are not."""
 
 import pytest
+from pydantic import TypeAdapter
 
 from gearwatch.daemon.errors import SettingsError
-from gearwatch.daemon.gearbox.loading import GearboxOptions, gearbox_files, load_gearbox
+from gearwatch.daemon.gearbox.loading import GearboxChoice, GearboxOptions, gearbox_files, load_gearbox
 from tests.support.gearboxes import HEAD, UNGEARED, component, gearbox_of, parallel, planetary
 
 GEAR = component("g", "gear", reliability=0.9)
@@ -114,6 +115,11 @@ def test_refused(tmp_path, text, message):
 def test_accepted(tmp_path, text):
     gearbox = gearbox_of(tmp_path, text)
     assert (gearbox.name, [part.name for part in gearbox.components]) == ("gearbox", ["g"])
+
+
+def test_a_gearbox_key_is_a_text_or_a_table():
+    chosen = [TypeAdapter(GearboxChoice).validate_python(value) for value in ("ours.toml", {"file": "ours.toml"})]
+    assert chosen == ["ours.toml", GearboxOptions(file="ours.toml")]
 
 
 def test_a_gearbox_is_named_by_one_preset_or_one_file(tmp_path):

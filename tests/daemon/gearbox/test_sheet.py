@@ -24,6 +24,7 @@ def test_each_part_stands_in_its_table_with_the_figures_that_it_has(tmp_path):
     sheet = printed(gearbox_of(tmp_path, text))
     assert "gearbox at its rating: 1,571 kW, 1,000 kNm, 15 rpm, ratio 4.00" in sheet
     assert "─ s 4.000 60.0 250.0 1,250.0 455.0 0.0 " in sheet
+    assert "Bearing Count rpm kN kN kN kN a_ISO h ─" in sheet
     assert "─ b 1 60.0 150.0 0.0 150.0 900 1.00 60,000 " in sheet
     assert "─ shaft A1 1 1.5 0 over 10⁹ g_root A1 1 15,000,000.0 900,000,000 1.7 0.875 unlimited " in sheet
     assert "A bearing with no κ has a_ISO = 1" in sheet
