@@ -8,7 +8,7 @@ from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
 from gearwatch.daemon.store.ledgers import Entries
 from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US
 from gearwatch.kernels import seasons
-from gearwatch.kernels.arrays import Floats, Ints
+from gearwatch.kernels.arrays import Bools, Floats, Ints
 
 MONTH_DAYS = 30
 STILL_DAYS = 6
@@ -18,7 +18,7 @@ _MOST_MONTHS = 60
 
 
 @dataclass(frozen=True)
-class Sample:
+class WorkingDays:
     """Some days' wear. Its columns are a ledger's damage columns, and then the rotor's revolutions."""
 
     exposure_s: Floats
@@ -33,7 +33,7 @@ class Sample:
     """For each of them the measured seconds, those times the day's number, and each law's damage."""
 
     @classmethod
-    def empty(cls, plan: LedgerPlan) -> "Sample":
+    def empty(cls, plan: LedgerPlan) -> "WorkingDays":
         """Of no days."""
         moments = np.zeros((3, len(plan.torque_factors) * len(plan.laws) + 1))
         no_months = np.empty(0, dtype=np.int64), np.empty((0, 2 + len(plan.laws)))
@@ -44,7 +44,12 @@ class Sample:
         """All its time."""
         return float(self.exposure_s.sum())
 
-    def plus(self, plan: LedgerPlan, entries: Entries) -> "Sample":
+    @property
+    def gram(self) -> Floats:
+        """Σ seconds · h hᵀ, with h = (1, cos, sin)."""
+        return (seasons.PART_HARMONICS.T * self.exposure_s) @ seasons.PART_HARMONICS
+
+    def plus(self, plan: LedgerPlan, entries: Entries) -> "WorkingDays":
         """With later entries added."""
         if not len(entries):
             return self
@@ -54,7 +59,7 @@ class Sample:
         month = np.concatenate([self.month, day // MONTH_DAYS])
         monthly = np.concatenate([self.monthly, np.column_stack([seconds, seconds * day, wear[:, : len(plan.laws)]])])
         firsts = np.flatnonzero(np.concatenate([[True], month[1:] != month[:-1]]))[-_MOST_MONTHS:]
-        return Sample(
+        return WorkingDays(
             exposure_s=self.exposure_s + np.bincount(part, seconds, seasons.PARTS),
             moments=self.moments + np.einsum("di,dj->ij", seasons.PART_HARMONICS[part], wear),
             first_us=min(self.first_us, int(entries.first_us[0])),
@@ -68,8 +73,8 @@ class Sample:
 class Experience:
     """A ledger's days, apart by whether they come before `forecast_since`, and without its long standstills."""
 
-    earlier: Sample
-    recent: Sample
+    earlier: WorkingDays
+    recent: WorkingDays
     waiting: Entries | None = None
     """The still days at the end. They are a calm or the start of a standstill, and only later days can tell."""
     standstill_s: float = 0.0
@@ -80,7 +85,7 @@ class Experience:
     @classmethod
     def empty(cls, plan: LedgerPlan) -> "Experience":
         """Of no days."""
-        return cls(Sample.empty(plan), Sample.empty(plan))
+        return cls(WorkingDays.empty(plan), WorkingDays.empty(plan))
 
     def plus(self, plan: LedgerPlan, entries: Entries) -> "Experience":
         """With later entries added. Days without data neither end a standstill nor count towards one."""
@@ -113,7 +118,7 @@ class Experience:
         return Experience(earlier, recent, waiting, self.standstill_s, self.standstill_end_us, standing)
 
 
-def _chosen(entries: Entries, which: np.ndarray) -> Entries:
+def _chosen(entries: Entries, which: Bools) -> Entries:
     if which.all():
         return entries
     return Entries(entries.start_us[which], entries.first_us[which], entries.end_us[which], entries.values[which])

@@ -10,6 +10,15 @@ from gearwatch.daemon.version import VERSION
 
 
 @dataclass(frozen=True)
+class ExpectedLoads:
+    """A site's long-term spectrum on one gearbox."""
+
+    name: str
+    cases: tuple[tuple[float, float, float | None, float], ...]
+    """Torque and speed as shares of rated, the oil's temperature, and the share of calendar time. The shares sum to 1."""
+
+
+@dataclass(frozen=True)
 class Chapter:
     """The time from one event to the next. The names are those of components, and say what the event did."""
 
@@ -28,6 +37,7 @@ class Chapter:
     """A failure of no tracked part, or of an unknown one."""
     new_baseline: bool = False
     """Whether the event says that the gearbox's normal temperature has changed."""
+    expected_loads: ExpectedLoads | None = None
 
 
 @dataclass(frozen=True)

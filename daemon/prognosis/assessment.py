@@ -11,14 +11,16 @@ from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.ledger.plan import Tally
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import Method, TurbinePlan
-from gearwatch.daemon.prognosis import remarks
+from gearwatch.daemon.prognosis import caveats, remarks
 from gearwatch.daemon.prognosis.outlook import Outlook, hazards, lives_of
 from gearwatch.daemon.prognosis.pitting import pitting_probability
+from gearwatch.daemon.prognosis.ranges import forecast_range
 from gearwatch.daemon.prognosis.wear import Record, Wear, record_of, tallies_of, walk
 from gearwatch.daemon.results import Bounds, ComponentResult, TurbineResult, finite
 from gearwatch.daemon.units import HOUR_S, SECOND_US, YEAR_S, iso_time
 from gearwatch.kernels import weibull
 from gearwatch.kernels.arrays import Floats
+from gearwatch.kernels.outlook import damage_ahead
 from gearwatch.kernels.rates import exact_damage_rates
 
 
@@ -30,7 +32,8 @@ def assess(plan: TurbinePlan, totals: Sequence[Totals]) -> TurbineResult:
     *_, wear = walk(plan, totals, record)
     method, present = plan.method, Outlook.of(wear)
     component_lives, miner_lives = present.component_lives(method.confidence), present.miner_lives()
-    limiting = wear.chapter.gearbox.components[int(np.argmin(component_lives))].name
+    limiting, life_s = int(np.argmin(component_lives)), present.remaining_life(method.confidence)
+    experience = totals[plan.chapters.index(wear.chapter)].experience
     total_hazard = float(present.hazards.sum())
     elapsed_s = (record.now_us - record.begin_us) / SECOND_US
 
@@ -42,13 +45,22 @@ def assess(plan: TurbinePlan, totals: Sequence[Totals]) -> TurbineResult:
     result["coverage"] = 1 - record.unmeasured_s / elapsed_s if elapsed_s else 1.0
     result["reliability"] = math.exp(-total_hazard)
     result["used_capacity"] = weibull.system_used_capacity(total_hazard)
-    result["rul_seconds"] = finite(present.remaining_life(method.confidence))
+    result["rul_seconds"] = finite(life_s)
     result["mission_risk"] = _mission_risks(present, method)
-    result["limiting_component"] = limiting if math.isfinite(component_lives.min()) else None
+    result["limiting_component"] = wear.chapter.gearbox.components[limiting].name if math.isfinite(life_s) else None
     result["static_reliability"] = _static_reliability(wear)
     result["miner_life_seconds"] = finite(miner_lives.min())
     result["bounds"] = _bounds(wear, method) if method.torque_uncertainty else None
-    result["components"] = _components(wear, present, component_lives, miner_lives)
+    result["components"] = _components(wear, method, present, component_lives, miner_lives)
+    result["forecast_range"] = forecast_range(wear, method, record.unmeasured_s, limiting, life_s, result["bounds"])
+    result["failure_free_missions"] = [
+        mission
+        for mission, seconds in method.missions_s
+        if result["mission_risk"][mission] == 0 and present.damage_ahead(seconds)[present.lives[:, 1] > 0].any()
+    ]
+    result["standstill_seconds"] = experience.standstill_s if experience else 0.0
+    result["notes"] += caveats.forecast_notes(plan, wear, record, experience)
+    result["notes"] += caveats.risk_notes(wear, result["failure_free_missions"], result["components"])
     return result
 
 
@@ -81,12 +93,19 @@ def _without_figures(plan: TurbinePlan, gearbox: Gearbox, tallies: Floats, recor
         warnings=list(remarks.warnings(gearbox, tallies, record)),
         notes=list(remarks.notes(plan, tallies, record)) if record else [],
         not_covered=list(gearbox.not_covered),
+        forecast_range=None,
+        failure_free_missions=[],
+        standstill_seconds=0.0,
     )
 
 
-def _components(wear: Wear, present: Outlook, lives_s: Floats, miner_lives_s: Floats) -> dict[str, ComponentResult]:
+def _components(
+    wear: Wear, method: Method, present: Outlook, lives_s: Floats, miner_lives_s: Floats
+) -> dict[str, ComponentResult]:
     used_capacity = weibull.used_capacity(present.damage, present.lives[:, 0])
     reliability = np.exp(-present.hazards)
+    added = present.added_hazards(max(seconds for _, seconds in method.missions_s))
+    shares, revolutions = added / (added.sum() or 1.0), _revolutions(wear, lives_s)
     since = {moment_us: iso_time(moment_us) for moment_us in set(wear.since_us.tolist())}
     results = {
         component.name: ComponentResult(
@@ -103,6 +122,8 @@ def _components(wear: Wear, present: Outlook, lives_s: Floats, miner_lives_s: Fl
             reliability=float(reliability[j]),
             rul_seconds=finite(lives_s[j]),
             miner_life_seconds=finite(miner_lives_s[j]),
+            risk_share=float(shares[j]),
+            rul_revolutions=finite(revolutions[j]),
         )
         for j, component in enumerate(wear.chapter.gearbox.components)
     }
@@ -110,6 +131,15 @@ def _components(wear: Wear, present: Outlook, lives_s: Floats, miner_lives_s: Fl
         probability = pitting_probability(model, wear.damage[0, laws], wear.inspections[model.component])
         results[model.component]["pitting_probability"] = probability
     return results
+
+
+def _revolutions(wear: Wear, lives_s: Floats) -> Floats:
+    """Those that each component is forecast to make under load within its life."""
+    gearbox = wear.chapter.gearbox
+    speeds = np.array([component.speed_rpm or gearbox.rated_speed_rpm for component in gearbox.components])
+    assert wear.forecast.revolutions is not None
+    rates = np.outer(speeds / gearbox.rated_speed_rpm, wear.forecast.revolutions)
+    return damage_ahead(rates, wear.now_us / SECOND_US, lives_s)
 
 
 def _static_reliability(wear: Wear) -> float:

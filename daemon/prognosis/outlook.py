@@ -52,6 +52,14 @@ class Outlook:
         """The probability of a failure within so much calendar time."""
         return -math.expm1(-outlook.added_hazard(self.damage, self.rates, self.lives, self.now_s, seconds))
 
+    def added_hazards(self, seconds: float) -> Floats:
+        """What each component adds to its cumulative hazard within so much calendar time."""
+        return hazards(self.damage + self.damage_ahead(seconds), self.lives) - self.hazards
+
+    def damage_ahead(self, seconds: float) -> Floats:
+        """What each component adds to its damage."""
+        return outlook.expected_damage(self.rates, np.array([self.now_s]), np.array([seconds], float), np.ones(1))
+
     def remaining_life(self, confidence: float) -> float:
         """The seconds that the gearbox survives with this probability."""
         return outlook.remaining_life(self.damage, self.rates, self.lives, self.now_s, -math.log(confidence))

@@ -9,22 +9,12 @@ import numpy as np
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import Chapter, TurbinePlan
+from gearwatch.daemon.prognosis.forecast import Forecast as Forecast
+from gearwatch.daemon.prognosis.forecast import forecast_from as forecast_from
 from gearwatch.daemon.prognosis.pitting import Inspection
-from gearwatch.daemon.units import DAY_S, DAY_US, END_US
-from gearwatch.kernels import seasons
+from gearwatch.daemon.units import END_US
 from gearwatch.kernels.arrays import Floats, Ints
 from gearwatch.kernels.outlook import expected_damage
-
-_SEASONAL_SPAN_US = 365 * DAY_US
-_SEASONAL_MEASURED_S = 0.75 * 365 * DAY_S
-
-
-@dataclass(frozen=True)
-class Forecast:
-    """Damage rates by torque factor and law, as `kernels.seasons` fits them."""
-
-    method: str
-    rates: Floats
 
 
 @dataclass
@@ -79,26 +69,19 @@ def record_of(plan: TurbinePlan, totals: Sequence[Totals]) -> Record | None:
     return Record(first_us, now_us, begin_us, round(unmeasured_s, 6), max(ledger.last_frozen_us for ledger in totals))
 
 
-def forecast_from(totals: Totals, *, seasonal: bool) -> Forecast:
-    """The seasonal forecast where it is wanted and there is a year of data, else the mean."""
-    shape = len(totals.plan.torque_factors), len(totals.plan.laws), 3
-    measured_s = totals.gram[0, 0]
-    if measured_s == 0:
-        return Forecast("mean", np.zeros(shape))
-    a_year = measured_s >= _SEASONAL_MEASURED_S and totals.end_us.max() - totals.first_us.min() >= _SEASONAL_SPAN_US
-    if seasonal and a_year and seasons.covers_the_seasons(totals.gram):
-        return Forecast("seasonal", seasons.fit_seasonal(totals.gram, totals.moments).reshape(shape))
-    return Forecast("mean", seasons.fit_mean(totals.gram, totals.moments).reshape(shape))
-
-
 def walk(plan: TurbinePlan, totals: Sequence[Totals], record: Record) -> Iterator[Wear]:
     """The wear at the end of each chapter that has begun; the last is that of now. Use each before taking the next."""
     forecasts: dict[str, Forecast] = {}
-    wear = None
+    method, wear = plan.method, None
     for index, (start_us, end_us) in enumerate(_spans(plan, record.begin_us, record.now_us)):
         chapter, ledger = plan.chapters[index], totals[index].plan
         if ledger.key not in forecasts:
-            forecasts[ledger.key] = forecast_from(totals[index], seasonal=plan.method.seasonal)
+            forecasts[ledger.key] = forecast_from(
+                totals[index],
+                seasonal=method.seasonal,
+                expected=chapter.expected_loads,
+                always_expected=method.always_expected,
+            )
         forecast = forecasts[ledger.key]
         shape = forecast.rates.shape[:2]
         if wear is None or chapter.new_gearbox:
@@ -111,10 +94,19 @@ def walk(plan: TurbinePlan, totals: Sequence[Totals], record: Record) -> Iterato
             wear.chapter, wear.ledger, wear.forecast, wear.now_us = chapter, ledger, forecast, end_us
         wear.measured += totals[index].sums[index, ledger.damage_columns].reshape(shape)
         wear.scatter += totals[index].sums[index, ledger.scatter_columns]
-        if plan.method.estimate_gaps:
-            gaps = totals[index].gaps(start_us, end_us)
-            wear.estimated += expected_damage(forecast.rates.reshape(-1, 3), *gaps).reshape(shape)
+        if method.estimate_gaps:
+            wear.estimated += _gap_damage(forecast, totals[index], start_us, end_us)
         yield wear
+
+
+def _gap_damage(forecast: Forecast, totals: Totals, start_us: int, end_us: int) -> Floats:
+    """The damage of the unmeasured time in a period, by torque factor and law."""
+    before: Floats | float = 0.0
+    if forecast.earlier and (since_us := totals.plan.forecast_since_us) is not None and start_us < since_us:
+        before, start_us = _gap_damage(forecast.earlier, totals, start_us, min(since_us, end_us)), since_us
+    factors, laws, terms = forecast.rates.shape
+    damage = expected_damage(forecast.rates.reshape(-1, terms), *totals.gaps(start_us, end_us))
+    return before + damage.reshape(factors, laws)
 
 
 def _spans(plan: TurbinePlan, begin_us: int, now_us: int) -> list[tuple[int, int]]:
