@@ -70,6 +70,12 @@ class Heat(TypedDict):
     damage_factor: float | None
     """In an oil alarm, how much the excess has raised the bearings' damage, and in `life_lost_seconds` its cost."""
     life_lost_seconds: float | None
+    heat_began: NotRequired[str]
+    """The first day that is priced, which is a few days before the alarm."""
+    priced_component: NotRequired[str]
+    """The most worn bearing. The cost is its extra damage, as time of its normal wear."""
+    rul_shortening_seconds: NotRequired[float | None]
+    """How much longer `rul_seconds` would be without the excess, from which the forecast learns too."""
 
 
 class TurbineResult(TypedDict):

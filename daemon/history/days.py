@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -46,6 +47,16 @@ class History:
         """The wear at the end of each chapter that has begun, as `walk` gives it."""
         record = record_of(self.plan, self.totals)
         return walk(self.plan, self.totals, record) if record else iter(())
+
+    def wear_at(self, moment_us: int) -> Wear | None:
+        """The wear at a past midnight in service, with the unmeasured time charged by what is known now."""
+        record = record_of(self.plan, self.totals)
+        if record is None or not record.begin_us <= moment_us <= record.now_us:
+            return None
+        then = next(self._totals_at([moment_us]))
+        totals = [replace(now, sums=past.sums) for now, past in zip(self.totals, then, strict=True)]
+        *_, wear = walk(self.plan, totals, replace(record, now_us=moment_us))
+        return wear
 
     def days(self, times_us: Iterable[int]) -> Iterator[Day]:
         """The results at some rising times, each a midnight or the last sample's end, from the first with data."""

@@ -14,7 +14,9 @@ from gearwatch.daemon.gearbox.loading import GearboxChoice, gearbox_files, load_
 from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.gearbox.oil import OilChange
 from gearwatch.daemon.park.corrections import Corrections
-from gearwatch.daemon.park.plan import Chapter, FieldRate, HeatSettings, Method, TurbinePlan
+from gearwatch.daemon.park.logbook import read_events, with_known_names
+from gearwatch.daemon.park.plan import Chapter, ExpectedLoads, FieldRate, HeatSettings, Method, TurbinePlan
+from gearwatch.daemon.park.spectrum_file import read_spectrum
 from gearwatch.daemon.park.tables import ALL_COMPONENTS, EventTable, ParkFile, TurbineTable
 from gearwatch.daemon.settings.address import Address
 from gearwatch.daemon.settings.fields import duration_seconds
@@ -72,8 +74,7 @@ def load_park(path: Path) -> Park:
     planner = _Planner(path, tables)
     present_names = _present_names(path, tables.turbines)
     events: defaultdict[str, list[PlacedEvent]] = defaultdict(list)
-    placed = [(f"{path}: event {number}", event) for number, event in enumerate(tables.event, start=1)]
-    for place, event in sorted(placed, key=lambda item: item[1].at):
+    for place, event in planner.events(tables.event):
         events[present_names.get(event.turbine, event.turbine)].append((place, event))
     ignored = tuple(name for name, turbine in tables.turbines.items() if turbine.ignore)
     default_plan = planner.plan("park", TurbineTable(), [])
@@ -82,6 +83,10 @@ def load_park(path: Path) -> Park:
         for name in sorted({*tables.turbines, *events} - set(ignored))
     }
     planner.check_pitting()
+    if default_plan.method.always_expected and not any(
+        p.chapters[0].expected_loads for p in (default_plan, *plans.values())
+    ):
+        raise SettingsError(f'{path}: park.forecast: "expected" needs a spectrum. Add expected_loads = "site.csv".')
     return Park(
         name=tables.park.name,
         folder=planner.folder,
@@ -127,29 +132,44 @@ class _Planner:
         self._path = path
         self._park = tables.park
         self._gearboxes: dict[str, Gearbox] = {}
+        self._spectra: dict[tuple[str, Gearbox], ExpectedLoads] = {}
         self._method = Method(
             missions_s=tuple({name: duration_seconds(name) for name in tables.park.missions}.items()),
             confidence=tables.park.confidence,
             estimate_gaps=tables.park.gaps == "estimate",
             seasonal=tables.park.forecast != "mean",
+            temperatures=any(s.columns.oil_temperature or s.columns.bearing_temperature for s in tables.source),
             always_expected=tables.park.forecast == "expected",
             torque_uncertainty=tables.park.torque_uncertainty,
             pitting=tuple(self._pitting(tables, number) for number in range(1, len(tables.pitting) + 1)),
         )
 
+    def events(self, own: Sequence[EventTable]) -> list[PlacedEvent]:
+        """Those of park.toml and of its maintenance logs, by time. One that stands in two places counts once."""
+        placed = [(f"{self._path}: event {number}", event) for number, event in enumerate(own, start=1)]
+        for name in self._park.events:
+            self.files.add(self.folder / name)
+            placed += read_events(self.folder / name)
+        once = {repr(event.model_copy(update={"note": None})): (place, event) for place, event in placed}
+        return sorted(once.values(), key=lambda item: item[1].at)
+
     def plan(self, place: str, turbine: TurbineTable, events: Sequence[PlacedEvent]) -> TurbinePlan:
         choice = turbine.gearbox or self._park.gearbox
         installed = self._gearbox(f"{self._path}: {place}.gearbox", choice, [])
-        chapters = [Chapter(BEGINNING_US, installed, installed, new_gearbox=True)]
+        spectrum = turbine.expected_loads or self._park.expected_loads
+        expected = self._expected_loads(place if turbine.expected_loads else "park", spectrum, installed)
+        chapters = [Chapter(BEGINNING_US, installed, installed, new_gearbox=True, expected_loads=expected)]
         oil: list[OilChange] = []
         for where, event in events:
             if event.is_only_a_note:
                 continue
+            event = with_known_names(event, _known_names(installed))
             self._check_names(where, event, installed)
             replaced = _elements(installed, {*event.replaced, *event.failed})
             if event.gearbox is not None:
                 choice, oil, replaced = event.gearbox, [], ()
                 installed = self._gearbox(f"{where}: gearbox", choice, oil)
+                expected = self._expected_loads(place, spectrum, installed)
             if event.oil is not None:
                 oil.append(event.oil)
             chapters.append(
@@ -164,6 +184,7 @@ class _Planner:
                     repaired=event.repaired,
                     other_failure=event.other_failure,
                     new_baseline=event.new_baseline,
+                    expected_loads=expected,
                 )
             )
         return TurbinePlan(
@@ -196,6 +217,19 @@ class _Planner:
                 raise SettingsError(f"{place}: {error}") from None
         return self._gearboxes[key]
 
+    def _expected_loads(self, place: str, name: str | None, gearbox: Gearbox) -> ExpectedLoads | None:
+        if name is None:
+            return None
+        if (name, gearbox) not in self._spectra:
+            self.files.add(self.folder / name)
+            try:
+                spectrum = dataclasses.replace(read_spectrum(self.folder / name), name=name)
+                cases = spectrum.cases_on(gearbox)
+            except SettingsError as error:
+                raise SettingsError(f"{self._path}: {place}.expected_loads: {error}") from None
+            self._spectra[name, gearbox] = ExpectedLoads(name, cases, spectrum.hours_note, spectrum.is_doubtful)
+        return self._spectra[name, gearbox]
+
     def _pitting(self, tables: ParkFile, number: int) -> TrackedPitting:
         try:
             return tables.pitting[number - 1].resolve(self.folder)
@@ -203,12 +237,14 @@ class _Planner:
             raise SettingsError(f"{self._path}: pitting {number}: {error}") from None
 
     def _check_names(self, place: str, event: EventTable, gearbox: Gearbox) -> None:
-        known = [*_names(gearbox), *dict.fromkeys(c.part for c in gearbox.components if c.part)]
+        known = _known_names(gearbox)
         for key in ("replaced", "failed", "inspected", "repaired"):
             for name in getattr(event, key):
                 where = f"{place}: {key}"
                 if name not in known and (key, name) != ("replaced", ALL_COMPONENTS):
-                    raise SettingsError(f'{where}: {gearbox.name} has no component "{name}". {nearest(name, known)}.')
+                    other = " For a part that is not tracked, use other_failure." if key == "failed" else ""
+                    advice = f"{nearest(name, known)}.{other}"
+                    raise SettingsError(f'{where}: {gearbox.name} has no component "{name}". {advice}')
                 if key in ("inspected", "repaired") and all(name != m.component for m in self._method.pitting):
                     raise SettingsError(f'{where}: "{name}" has no pitting model. Add a [[pitting]] table for it.')
 
@@ -217,6 +253,11 @@ def _elements(gearbox: Gearbox, names: set[str]) -> tuple[str, ...]:
     """The components that go out with the named ones. A gear's flank and root can only be replaced together."""
     parts = names | {c.part for c in gearbox.components if c.part and c.name in names}
     return tuple(c.name for c in gearbox.components if ALL_COMPONENTS in names or c.name in parts or c.part in parts)
+
+
+def _known_names(gearbox: Gearbox) -> list[str]:
+    """What an event may name: the components, and the gears that have a flank and a root."""
+    return [*_names(gearbox), *dict.fromkeys(c.part for c in gearbox.components if c.part)]
 
 
 def _names(gearbox: Gearbox) -> list[str]:

@@ -14,8 +14,11 @@ class ExpectedLoads:
     """A site's long-term spectrum on one gearbox."""
 
     name: str
-    cases: tuple[tuple[float, float, float | None, float], ...]
-    """Torque and speed as shares of rated, the oil's temperature, and the share of calendar time. The shares sum to 1."""
+    cases: tuple[tuple[float, float, float, float], ...]
+    """Torque and speed as shares of rated, the oil's temperature or NaN, and the share of calendar time."""
+    hours_note: str | None = None
+    """What it means that the file's hours are not a year, and in `doubtful` whether they are far too few."""
+    doubtful: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Method:
     pitting: tuple[TrackedPitting, ...]
     always_expected: bool = False
     """Whether `expected_loads` gives the forecast even after a year has been measured."""
+    temperatures: bool = False
+    """Whether a source has a gearbox temperature, so that the ledgers need the heat's columns."""
 
 
 @dataclass(frozen=True)
@@ -92,8 +97,8 @@ class TurbinePlan:
 
     @cached_property
     def failures_us(self) -> tuple[int, ...]:
-        """The times of its logged failures. An event is one failure, however many parts it names."""
-        return tuple(chapter.start_us for chapter in self.chapters if chapter.failed or chapter.other_failure)
+        """The times of its logged failures. All the parts that fail at one time are one failure."""
+        return tuple(dict.fromkeys(c.start_us for c in self.chapters if c.failed or c.other_failure))
 
     def chapter_at(self, moment_us: int) -> Chapter:
         """The chapter that a time lies in."""

@@ -24,7 +24,7 @@ from gearwatch.kernels.outlook import damage_ahead
 from gearwatch.kernels.rates import exact_damage_rates
 
 
-def assess(plan: TurbinePlan, totals: Sequence[Totals]) -> TurbineResult:
+def assess(plan: TurbinePlan, totals: Sequence[Totals], turbine: str = "") -> TurbineResult:
     """The result as of the last sample in `totals`, which are those of each chapter's ledger."""
     tallies, record = tallies_of(totals), record_of(plan, totals)
     if record is None:
@@ -59,6 +59,8 @@ def assess(plan: TurbinePlan, totals: Sequence[Totals]) -> TurbineResult:
         if result["mission_risk"][mission] == 0 and present.damage_ahead(seconds)[present.lives[:, 1] > 0].any()
     ]
     result["standstill_seconds"] = experience.standstill_s if experience else 0.0
+    if (expected := wear.chapter.expected_loads) and expected.hours_note and wear.forecast.method == "expected":
+        result["warnings" if expected.doubtful else "notes"].append(expected.hours_note)
     result["notes"] += caveats.forecast_notes(plan, wear, record, experience)
     result["notes"] += caveats.risk_notes(wear, result["failure_free_missions"], result["components"])
     return result

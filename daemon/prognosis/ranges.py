@@ -47,7 +47,7 @@ def forecast_range(
 def _weather_ratios(wear: Wear, law: int, unmeasured_s: float, horizons_s: Floats) -> Floats:
     """The logarithms of real over forecast damage: (the gaps', the future's) × horizons × cases × (calm, windy).
 
-    The gaps and the future share the forecast's error, but not their weather. So there are two cases: each of the two at
+    The gaps and the future share the forecast's error, but not their weather. So there are two cases: each of them at
     the end of its range, with the other where that makes it likely to be.
     """
     weather, earlier = Weather.of(wear.forecast, law), wear.forecast.earlier
