@@ -91,7 +91,7 @@ def month_trials(plan: TurbinePlan, entries: Entries) -> Iterator[tuple[Trial, T
         real = outcome[ledger.damage_columns][law] * mission_s[0] / outcome[Tally.MEASURED_S]
         mission = np.array([day * DAY_S], float), mission_s, np.ones(1)
         now = expected_damage(np.ascontiguousarray(forecast.rates[:1, law]), *mission)[0]
-        lower, upper = now * ratio_range(*Weather.of(forecast, law).variances(mission_s))[:, 0]
+        lower, upper = now * ratio_range(*Weather.of(forecast, law).variances(mission_s, float(day * DAY_S)))[:, 0]
         fit = seasons.fit_seasonal if plan.method.seasonal and has_seen_a_year(forecast.days) else seasons.fit_mean
         old = expected_damage(fit(totals.gram, totals.moments[:, law :: len(ledger.laws)]), *mission)
         yield Trial(now, lower, upper, real), Trial(old[0], old.min(), old.max(), real)

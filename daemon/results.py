@@ -122,6 +122,8 @@ class TurbineResult(TypedDict):
     conflicting_samples: NotRequired[int]
     heat: NotRequired[Heat]
     retired: NotRequired[str]
+    rated_power_kw: NotRequired[float]
+    """The present gearbox's design rating."""
 
 
 class Addition(TypedDict, total=False):
@@ -130,6 +132,7 @@ class Addition(TypedDict, total=False):
     any_cause_risk: dict[str, float]
     heat: Heat
     retired: str
+    rated_power_kw: float
     warnings: list[str]
     notes: list[str]
 

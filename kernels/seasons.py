@@ -23,6 +23,7 @@ _LEAST_SPREAD = 0.2
 # rate, and up to that swing these terms follow the exponential to 0.1 % of its lowest value.
 _MOST_SWING = 3.0
 _TERMS = 19
+_EVEN_S = 30 * 86400
 
 
 def harmonics(time_s: Floats, terms: int = 3) -> Floats:
@@ -69,9 +70,12 @@ def fit_log_seasonal(exposure_s: Floats, moments: Floats) -> Floats:
     """The rate exp(a + b·cos ωt + c·sin ωt) by quasi-Poisson likelihood, which is above zero if there is any damage.
 
     `exposure_s` is the measured time in each part of the year, and `moments` is Σ `PART_HARMONICS` · damage over days.
-    The fitted rate has the same moments as the data, so it gives the measured damage over the measured time.
+    One year's weather looks more seasonal than the climate is, so the data gets a month more at its own mean rate,
+    spread evenly over the year.
     """
-    return _fit_log_seasonal(exposure_s, np.ascontiguousarray(moments.T), _PART_SERIES)
+    evened = np.array(moments.T, order="C")
+    evened[:, 0] *= 1 + _EVEN_S / exposure_s.sum()
+    return _fit_log_seasonal(exposure_s + _EVEN_S / PARTS, evened, _PART_SERIES)
 
 
 @kernel

@@ -70,7 +70,11 @@ def load_park(path: Path) -> Park:
     """Read a park.toml. Raises SettingsError."""
     if not path.exists():
         raise SettingsError(f"{path}: no such file. Name yours with -c, or write one with `gearwatch init FOLDER`.")
-    tables = validate(ParkFile, read_toml(path), path)
+    return resolve_park(validate(ParkFile, read_toml(path), path), path)
+
+
+def resolve_park(tables: ParkFile, path: Path) -> Park:
+    """The park that some checked tables describe. Messages name `path`, and files are found from its folder."""
     planner = _Planner(path, tables)
     present_names = _present_names(path, tables.turbines)
     events: defaultdict[str, list[PlacedEvent]] = defaultdict(list)

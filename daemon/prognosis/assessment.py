@@ -61,8 +61,10 @@ def assess(plan: TurbinePlan, totals: Sequence[Totals], turbine: str = "") -> Tu
     result["standstill_seconds"] = experience.standstill_s if experience else 0.0
     if (expected := wear.chapter.expected_loads) and expected.hours_note and wear.forecast.method == "expected":
         result["warnings" if expected.doubtful else "notes"].append(expected.hours_note)
-    result["notes"] += caveats.forecast_notes(plan, wear, record, experience)
-    result["notes"] += caveats.risk_notes(wear, result["failure_free_missions"], result["components"])
+    result["notes"][:0] = [
+        *caveats.forecast_notes(plan, wear, record, experience),
+        *caveats.risk_notes(wear, result["failure_free_missions"], result["components"]),
+    ]
     return result
 
 

@@ -10,7 +10,7 @@ from gearwatch.daemon.results import ComponentResult
 from gearwatch.daemon.units import iso_time
 from gearwatch.daemon.wording import percent, rough_time
 
-_CONTRADICTING = 3.0  # One model's probability is so many times the other's,
+_CONTRADICTING = 5.0  # One model's probability is so many times the other's,
 _NOTABLE_PROBABILITY = 0.01  # and at least this.
 
 
@@ -56,12 +56,15 @@ def risk_notes(
             "or set failure_free = 0 in the gearbox."
         )
     for name, component in components.items():
-        crack, rating = component.get("pitting_probability", 0.0), 1 - component["reliability"]
-        if crack >= _NOTABLE_PROBABILITY and crack > _CONTRADICTING * rating:
+        if (pitting := component.get("pitting_probability")) is None:
+            continue
+        lower, higher = sorted([pitting, 1 - component["reliability"]])
+        if higher >= _NOTABLE_PROBABILITY and higher > _CONTRADICTING * lower:
             yield (
-                f"The crack model gives {name} a {percent(crack)} probability of pitting, and its rating life only "
-                f"{percent(rating)}. They are separate models: the first rests on `contact_pressure_mpa` and another "
-                "gear's crack data, and is no part of the risk or the remaining life. Check that pressure, and inspect."
+                f"{name} has a pitting probability of {percent(pitting)} but a reliability of "
+                f"{percent(component['reliability'])}. They come from separate models: the first from crack growth "
+                "with the [[pitting]] table's pressure and material, the second from the gearbox's rating. Neither is "
+                "part of the other. Check that the table describes this gear; an inspection settles it."
             )
 
 

@@ -10,7 +10,7 @@ from gearwatch.daemon.prognosis.outlook import Outlook
 from gearwatch.daemon.prognosis.wear import Wear
 from gearwatch.daemon.prognosis.weather import Weather, ratio_range
 from gearwatch.daemon.results import Bounds, ForecastRange, endless, finite
-from gearwatch.daemon.units import YEAR_S
+from gearwatch.daemon.units import SECOND_US, YEAR_S
 from gearwatch.kernels.arrays import Floats
 from gearwatch.kernels.laws import CalendarLaw
 
@@ -51,7 +51,7 @@ def _weather_ratios(wear: Wear, law: int, unmeasured_s: float, horizons_s: Float
     the end of its range, with the other where that makes it likely to be.
     """
     weather, earlier = Weather.of(wear.forecast, law), wear.forecast.earlier
-    own, learned = weather.variances(horizons_s)
+    own, learned = weather.variances(horizons_s, wear.now_us / SECOND_US)
     past_own, past_learned = (Weather.of(earlier, law) if earlier else weather).variances(np.array([unmeasured_s]))
     past, future = np.log(ratio_range(past_own, past_learned)).T, np.log(ratio_range(own, learned)).T
     shared = 0.0 if earlier else np.minimum(learned, past_learned)

@@ -1,7 +1,7 @@
 """Synthetic sites: wind with seasons, spells and windy years, and the days of a ledger that it gives."""
 
 import numpy as np
-from scipy import signal, stats
+from scipy import optimize, signal, stats
 
 from gearwatch.daemon.ledger.plan import Tally, ledger_plans
 from gearwatch.daemon.store.ledgers import Entries
@@ -31,6 +31,21 @@ def daily_wear(seed, days, mean, swing, peak_day, shape=2.0, yearly=0.06, peaks=
     wind = law.ppf(stats.norm.cdf(normal)) / law.mean() * mean * season * windiness
     power, speed = np.clip((wind**3 - 27) / (12**3 - 27), 0, 1) * (wind < 25), np.clip(wind / 9, 0.55, 1)
     return ((power / speed) ** (10 / 3) * speed).reshape(days, 24).mean(axis=1)
+
+
+def plain_seasonal_fit(days, damage):
+    """The daily damage exp(a + b cos + c sin) as a function of days since 1970, by SciPy's root finder.
+
+    As docs/model.md says, a day stands at the middle of its 36th of the year, and a month at the mean rate is added.
+    """
+
+    def terms(share_of_year):
+        return np.stack([share_of_year**0, np.cos(2 * np.pi * share_of_year), np.sin(2 * np.pi * share_of_year)])
+
+    x = terms(np.concatenate([(days + 0.5) / 365.25 * 36 // 1, np.arange(36)]) / 36 + 1 / 72)
+    y, weight = np.append(damage / damage.mean(), np.ones(36)), np.append(np.ones(len(days)), np.full(36, 30 / 36))
+    fit = optimize.root(lambda p: x @ (weight * (y - np.exp(p @ x))), np.zeros(3), tol=1e-13).x
+    return lambda at: damage.mean() * np.exp(fit @ terms(at / 365.25))
 
 
 def entries_of(plan, wear, l10_s):

@@ -19,6 +19,7 @@ from tests.support.parks import (
     steady,
     varying,
 )
+from tests.support.weather import plain_seasonal_fit
 
 L10_S = 1000 * 3600
 DAY = timedelta(days=1)
@@ -103,7 +104,7 @@ def test_gaps_before_commissioning_are_not_charged(park):
 
 
 def seasonal_rate(days_since_1970, swing):
-    return np.maximum(0.4 + swing * np.cos(2 * np.pi * (days_since_1970 - 20) / 365.25), 0)
+    return np.maximum(0.4 + swing * np.cos(2 * np.pi * (days_since_1970 - 20) / 365.25), 0.001)
 
 
 def seasonal_park(park, days, swing=0.3, settings="", missing=()):
@@ -117,13 +118,17 @@ def seasonal_park(park, days, swing=0.3, settings="", missing=()):
     return lambda start, end: seasonal_rate(first + np.arange(start, end, 0.01) + 0.005, swing).sum() * 0.24 / 1e6
 
 
-def test_the_seasonal_forecast_continues_the_harmonic_and_fills_gaps_with_it(park):
+def test_the_seasonal_forecast_is_a_harmonic_in_the_logarithm_and_fills_gaps(park):
+    measured = np.setdiff1d(np.arange(550), np.arange(340, 400))
     damage_in = seasonal_park(park, 550, missing=range(340, 400))
+    first = START.timestamp() / DAY_S
+    fitted = plain_seasonal_fit(first + measured, seasonal_rate(first + measured + 0.5, 0.3) * 24 / 1e6)
+    gap, ahead = (fitted(first + np.arange(*days) + 0.5).sum() for days in ((340, 400), (550, 580)))
+    now = damage_in(0, 340) + gap + damage_in(400, 550)
     result = park.result()
-    now, later = damage_in(0, 550), damage_in(0, 580)
     assert result["forecast"] == "seasonal"
-    assert result["components"]["shaft"]["estimated_damage"] == pytest.approx(damage_in(340, 400), rel=1e-6)
-    assert result["mission_risk"]["30d"] == pytest.approx(1 - 0.9 ** (later**1.5 - now**1.5), rel=1e-5)
+    assert result["components"]["shaft"]["estimated_damage"] == pytest.approx(gap, rel=1e-4)
+    assert result["mission_risk"]["30d"] == pytest.approx(1 - 0.9 ** ((now + ahead) ** 1.5 - now**1.5), rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -141,9 +146,11 @@ def test_the_seasonal_forecast_needs_a_year_with_its_seasons(park, days, setting
     assert park.result()["forecast"] == forecast
 
 
-def test_a_forecast_never_heals_a_gearbox(park):
-    seasonal_park(park, 365 + 190, swing=1.5)
-    assert 0 <= park.result()["mission_risk"]["30d"] < 1e-9
+def test_a_summer_without_wind_still_has_a_risk(park):
+    damage_in = seasonal_park(park, 365 + 190, swing=1.5)
+    now, average_month = damage_in(0, 555), damage_in(0, 365) * 30 / 365
+    average_risk = 1 - 0.9 ** ((now + average_month) ** 1.5 - now**1.5)
+    assert 0.01 * average_risk < park.result()["mission_risk"]["30d"] < 0.2 * average_risk
 
 
 def test_the_static_reliability_is_that_of_the_design_spectrum_at_the_same_age(park):

@@ -40,7 +40,7 @@ def test_a_replacement_restarts_the_named_component_at_its_second_however_late_i
     after = park.result()["components"]
     assert after["shaft"]["damage"] == pytest.approx((2.5 * DAY_S - 270) / L10_S, rel=1e-12)
     assert after["shaft"]["since"] == "2021-01-02T12:04:30Z"
-    assert_same(after["bearing"], before["bearing"])
+    assert_same(after["bearing"] | {"risk_share": 0}, before["bearing"] | {"risk_share": 0})
 
 
 def test_a_star_replaces_everything_and_the_forecast_keeps_the_whole_history(park):
