@@ -30,12 +30,16 @@ class Bookmark:
     """Of all the file's bytes, those of an unfinished line included."""
     due_us: int | None = None
     """When the first of the rows that were dropped as future will have come."""
+    open_bytes: int = 0
+    """The length of the unfinished line, if it gave a sample whose turbine or time more bytes could change."""
+    has_zeros: bool = False
+    """Whether zeros stand among its lines, which a copy may still fill in."""
 
     @classmethod
     def parse(cls, text: str) -> "Bookmark":
         """The inverse of `str`."""
         keys = json.loads(text)
-        return cls(**keys | {"conventions": Conventions(**keys["conventions"])})
+        return cls(**keys | {"conventions": Conventions.parse(keys["conventions"])})
 
     def __str__(self) -> str:
         return json.dumps(self, default=vars)
@@ -44,12 +48,18 @@ class Bookmark:
 def digest_of(file: IO[bytes], size: int) -> xxhash.xxh3_128:
     """The running digest of a file's first bytes."""
     digest = xxhash.xxh3_128()
-    file.seek(0)
-    while size > 0 and (block := file.read(min(size, _BLOCK_BYTES))):
-        digest.update(block)
-        size -= len(block)
+    extend(digest, file, 0, size)
     file.seek(0)
     return digest
+
+
+def extend(digest: xxhash.xxh3_128, file: IO[bytes], start: int, end: int) -> None:
+    """Add a part of a file to a digest."""
+    if start < end:
+        file.seek(start)
+    while start < end and (block := file.read(min(end - start, _BLOCK_BYTES))):
+        digest.update(block)
+        start += len(block)
 
 
 def checksum_of(path: str) -> str:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -11,29 +11,25 @@ from numpy.typing import NDArray
 
 from gearwatch.connectors import limits
 from gearwatch.connectors.clock import DAY_US, EARLIEST_US, Clock
-from gearwatch.connectors.dates import NO_TIME, Stamps
-from gearwatch.connectors.doubts import heading_doubts, spacing_doubt
+from gearwatch.connectors.dates import NO_TIME, Habits, Stamps
+from gearwatch.connectors.doubts import heading_doubts
+from gearwatch.connectors.faults import Faults
 from gearwatch.connectors.heading import key, tidy
+from gearwatch.connectors.holding import Holder, Tail
 from gearwatch.connectors.layout import find_layout, names_of
 from gearwatch.connectors.numbers import Numbers
 from gearwatch.connectors.origin import partitions, turbine_of
-from gearwatch.connectors.samples import HEAT_SIGNALS, Account, Need, RefusedError, Samples
-from gearwatch.connectors.spec import TURBINE, UNIT_SCALES, UNIT_ZEROS, Column, DateOrder, ReadSpec
+from gearwatch.connectors.samples import HEAT_SIGNALS, LOAD_SIGNALS, Account, RefusedError, Samples
+from gearwatch.connectors.series import Rows, Series, as_text, groups, joined
+from gearwatch.connectors.spacing import Spacing
+from gearwatch.connectors.spec import TURBINE, Column, DateOrder, ReadSpec
 from gearwatch.connectors.table import Table, quoted
 from gearwatch.connectors.zones import Zone
 
-Rows = NDArray[np.intp] | slice
+Floats = NDArray[np.float64]
 
 _MOST_JITTER_US = 10 * 10**6
 _LONGEST_ID = 100
-# By the reason for dropping a row: what is said of its time cell, and the setting that may mend it.
-_FAULTS = {
-    "unreadable_time": ("The time {} cannot be read. Check the time column and `time_format`.", "time_format"),
-    "future_time": ("The time {} lies in the future. Check both clocks.", "time_format"),
-    "ancient_time": ("The time {} lies before 1985. Check the clock and `time_format`.", "time_format"),
-    "no_turbine": ("The row of {} names no turbine. Check that column.", "columns.turbine"),
-    "nonexistent_time": ("Summer time skips {}. If the clock does not, give `timezone` an offset.", "timezone"),
-}
 
 
 @dataclass
@@ -43,22 +39,34 @@ class Conventions:
     decimal_marks: dict[str, str] = field(default_factory=dict)
     date_order: DateOrder | None = None
     folds: dict[str, tuple[int, bool]] = field(default_factory=dict)
+    habits: Habits = field(default_factory=Habits)
+    spacings: dict[str, list[int]] = field(default_factory=dict)
+    tails: dict[str, dict[str, Tail]] = field(default_factory=dict)
+    last_ids: dict[str, int] = field(default_factory=dict)
+    """The rows of each id, where it stands in the last column."""
 
-
-class _Series(NamedTuple):
-    """The rows of a batch that belong to one turbine, or to one of its tags."""
-
-    turbine: str | None
-    tag: str
-    rows: Rows
-    signals: Mapping[Column, int]
+    @classmethod
+    def parse(cls, keys: dict[str, Any]) -> "Conventions":
+        """From the fields as JSON gives them."""
+        tails = {name: {s: Tail(**tail) for s, tail in own.items()} for name, own in keys.get("tails", {}).items()}
+        return cls(**keys | {"habits": Habits(**keys.get("habits", {})), "tails": tails})
 
 
 class Cleaner:
-    """Cleans the batches of one table, in order."""
+    """Cleans the batches of one table, in order. `written_us` is when its file was last modified."""
 
-    def __init__(self, spec: ReadSpec, table: Table, path: str, member: str, known: Conventions, now_us: int) -> None:
-        self._spec, self._heading, self._known, self._now_us = spec, table.heading, known, now_us
+    def __init__(
+        self,
+        spec: ReadSpec,
+        table: Table,
+        path: str,
+        member: str,
+        known: Conventions,
+        now_us: int,
+        written_us: int | None = None,
+    ) -> None:
+        self._spec, self._heading, self._known = spec, table.heading, known
+        self._earliest_us, self._latest_us = EARLIEST_US if spec.start_us is None else 0, now_us + DAY_US
         own = table.heading.names
         folders = {n: v for n, v in partitions(f"{path}/{member}".rstrip("/")).items() if key(n) not in map(key, own)}
         self.names = (*own, *folders)
@@ -68,18 +76,31 @@ class Cleaner:
         in_rows = layout.turbine is not None or any(TURBINE in column.name for column in spec.columns)
         self._turbine = None if in_rows else turbine_of(spec, table.heading, path, member)
         self._renamed = {key(old): new for old, new in spec.rename}
-        self.numbers = Numbers(spec.decimal, table.usual_decimal, spec.missing, known.decimal_marks)
-        self.clock = Clock(spec, known.date_order, lambda cells: self.numbers.read([cells])[0][0])
-        self._zone = Zone(spec.timezone, known.folds, end_stamped=spec.stamp == "end")
+        self.numbers = numbers = Numbers(spec.decimal, table.usual_decimal, spec.missing, known.decimal_marks)
+        self.clock = Clock(
+            spec,
+            known.date_order,
+            lambda cells: numbers.read([cells])[0][0],
+            known.habits,
+            from_1904=table.heading.from_1904,
+        )
+        self._zone = Zone(spec.timezone, known.folds, end_stamped=spec.stamp == "end", written_us=written_us)
+        self._spacing = Spacing(spec.interval_us, known.spacings)
+        self._holder = Holder(spec.interval_us, spec.hold_us, known.tails) if spec.hold_us else None
         self.turbines: set[str] = set()
+        self.extras = {column.name for column in spec.columns if column.signal in HEAT_SIGNALS and not column.required}
+        """The columns that a profile adds for the heat alone. No file is refused for what they hold."""
         self.values: Counter[str] = Counter()
         """By column, the cells that held a number, and in `unreadable` those that held something else."""
         self.unreadable: Counter[str] = Counter()
         self.unreadable_examples: dict[str, str] = {}
 
     def doubts(self) -> Iterator[str]:
-        """What the heading says against the settings."""
-        return heading_doubts(self._spec, self._heading, self.layout)
+        """What the heading and the times so far say against the settings."""
+        yield from heading_doubts(self._spec, self._heading, self.layout)
+        yield from self.clock.doubts()
+        if self._spacing.doubt:
+            yield self._spacing.doubt
 
     def clean(self, frame: pl.DataFrame, account: Account) -> list[Samples]:
         """Raises UndecidedError, before it counts anything, if later rows must show how these are written."""
@@ -94,18 +115,30 @@ class Cleaner:
         values = {position: column for position, (column, _) in zip(layout.numbers, read, strict=True)}
         for position, (column, unreadable) in zip(layout.numbers, read, strict=True):
             self._count_values(self.names[position], column, unreadable)
+        faults = Faults(time, date, self.clock.dates.unknown_zone, account)
         by_turbine: defaultdict[str, list[Samples]] = defaultdict(list)
         for part in series:
-            if samples := self._samples(part, stamps, values, time if date is None else date, account):
+            if part.turbine and layout.turbine == len(self._heading.names) - 1:
+                name, seen = part.turbine.strip(), self._known.last_ids
+                seen[name] = seen.get(name, 0) + len(stamps.us[part.rows])
+            if not part.signals:
+                account.dropped.update({"other_tag": len(stamps.us[part.rows])} if part.tag else {})
+            elif samples := self._samples(
+                part._replace(turbine=self._id_of(part.turbine)), stamps, values, faults, account
+            ):
                 by_turbine[samples.turbine].append(samples)
-        self.turbines.update(account.turbines)
-        if len(self.turbines) > limits.TURBINES:
-            raise _too_many_turbines()
-        batch = [_sorted(parts) for parts in by_turbine.values()]
-        for samples in batch[:1]:
-            if doubt := spacing_doubt(samples.start_us, samples.interval_us):
-                account.warn(doubt)
-        return batch
+        self.turbines |= account.turbines
+        limits.check_turbines(len(self.turbines))
+        return [joined(parts) for parts in by_turbine.values()]
+
+    def held(self, account: Account, *, at_end: bool) -> Iterator[list[Samples]]:
+        """The batches of a source with `hold`, for which `clean` gives nothing."""
+        return self._holder.samples(account, at_end=at_end) if self._holder else iter(())
+
+    def is_cut_short(self, name: str) -> bool:
+        """Whether an id is new to the table, and the beginning of one that has had several rows."""
+        name, seen = name.strip(), self._known.last_ids
+        return name not in seen and any(rows > 1 and other.startswith(name) for other, rows in seen.items())
 
     def _check_twins(self, cells: Mapping[str, pl.Series]) -> None:
         for first, other in self.layout.twins:
@@ -116,20 +149,19 @@ class Cleaner:
                     "Export only one of them, or give each its own name."
                 )
 
-    def _series(self, cells: Mapping[str, pl.Series]) -> Iterator[_Series]:
+    def _series(self, cells: Mapping[str, pl.Series]) -> Iterator[Series]:
         layout = self.layout
-        labels = [_as_text(cells[str(position)]) for position in (layout.turbine, layout.tag) if position is not None]
-        groups = _groups(labels, most=limits.TURBINES if layout.tag is None else None)
-        for names, rows in groups:
+        labels = [as_text(cells[str(position)]) for position in (layout.turbine, layout.tag) if position is not None]
+        for names, rows in groups(labels, are_turbines=layout.tag is None):
             turbine = self._turbine if layout.turbine is None else names[0] or self._spec.turbine
             if layout.value is None:
-                yield from (_Series(own or turbine, "", rows, signals) for own, signals in layout.signals.items())
+                yield from (Series(own or turbine, "", rows, signals) for own, signals in layout.signals.items())
             elif meaning := names_of(self._spec).meaning(names[-1] or ""):
-                yield _Series(meaning[1] or turbine, meaning[0].signal, rows, {meaning[0]: layout.value})
+                yield Series(meaning[1] or turbine, meaning[0].signal, rows, {meaning[0]: layout.value})
             else:
-                yield _Series(turbine, names[-1] or "", rows, {})
+                yield Series(turbine, names[-1] or "", rows, {})
 
-    def _own_cells(self, column: pl.Series, series: list[_Series]) -> pl.Series:
+    def _own_cells(self, column: pl.Series, series: list[Series]) -> pl.Series:
         """A historian's other tags may hold words, which are no fault."""
         if all(part.signals for part in series):
             return column
@@ -138,131 +170,97 @@ class Cleaner:
             wanted[part.rows] = bool(part.signals)
         return column.set(pl.Series(~wanted), None)
 
-    def _count_values(self, name: str, values: NDArray[np.float64], unreadable: pl.Series | None) -> None:
+    def _count_values(self, name: str, values: Floats, unreadable: pl.Series | None) -> None:
         self.values[name] += len(values) - int(np.count_nonzero(np.isnan(values)))
         if unreadable is not None:
             self.unreadable[name] += len(unreadable)
             self.unreadable_examples.setdefault(name, unreadable[0])
 
     def _samples(
-        self,
-        part: _Series,
-        stamps: Stamps,
-        values: Mapping[int, NDArray[np.float64]],
-        time: pl.Series,
-        account: Account,
+        self, part: Series, stamps: Stamps, values: Mapping[int, Floats], faults: Faults, account: Account
     ) -> Samples | None:
-        spec, rows = self._spec, np.arange(len(time))[part.rows]
-        us = stamps.us[part.rows]
-        if not part.signals:
-            account.dropped.update({"other_tag": len(rows)} if part.tag else {})
+        spec, turbine, rows = self._spec, part.turbine, part.rows
+        signals = {
+            column: column.in_fixed_units(values[at][rows], spec.interval_us) for column, at in part.signals.items()
+        }
+        us, empty = stamps.us[rows], self._empty(signals)
+        timely = (us >= self._earliest_us) & (us <= self._latest_us)
+        if turbine and not self._holder and any(column.signal in LOAD_SIGNALS for column in signals):
+            self._spacing.follow(f"{turbine}\n{part.tag}", us if timely.all() else us[timely])
+        kept = timely & ~empty & bool(turbine)
+        if not kept.all():
+            self._drop(part, stamps, empty, timely, faults, account)
+            rows = _chosen(rows, kept)
+            signals = {column: numbers[kept] for column, numbers in signals.items()}
+        if not (turbine and kept.any()):
             return None
-        # The weather goes on while a turbine's link is down, and makes no sample of such a row.
-        telling = [
-            at for column, at in part.signals.items() if column.signal not in HEAT_SIGNALS or spec.separate_tables
-        ]
-        empty = np.logical_and.reduce([np.isnan(values[at][part.rows]) for at in telling or part.signals.values()])
-        kept = ~(empty & (us == NO_TIME))  # A blank row is no row.
-
-        def drop(reason: str, chosen: NDArray[np.bool_]) -> None:
-            if (chosen := chosen & kept).any():
-                cell = time[int(rows[chosen.argmax()])]
-                fault, setting = _FAULTS[reason]
-                cell = "" if cell is None else str(cell)
-                account.drop(reason, int(chosen.sum()), fault.format(quoted(cell)), Need(setting, cell=cell))
-                kept[chosen] = False
-
-        turbine = self._id_of(part.turbine)
-        future, ancient = us > self._now_us + DAY_US, us < (EARLIEST_US if spec.start_us is None else 0)
-        if (empty := empty & kept).any():
-            account.drop("empty", int(empty.sum()))
-            kept[empty] = False
-            if turbine is not None and len(blank := rows[empty & ~future & ~ancient]):
-                self._note_blanks(turbine, part, Stamps(stamps.us[blank], stamps.in_utc[blank]), account)
-        drop("unreadable_time", us == NO_TIME)
-        if (future := future & kept).any():
-            account.expect(int(us[future].min()))
-        drop("future_time", future)
-        drop("ancient_time", ancient)
-        drop("no_turbine", np.full(len(rows), turbine is None))
-        if turbine is None or not kept.any():
-            return None
-        own = part.rows if kept.all() else rows[kept]
-        utc_us = self._zone.to_utc(Stamps(stamps.us[own], stamps.in_utc[own]), f"{turbine}/{part.tag}")
+        utc_us = self._zone.to_utc(Stamps(stamps.us[rows], stamps.in_utc[rows]), f"{turbine}/{part.tag}")
         if (never := utc_us == NO_TIME).any():
-            skipped = np.zeros(len(rows), np.bool_)
-            skipped[kept] = never
-            drop("nonexistent_time", skipped)
-            own, utc_us = rows[kept], utc_us[~never]
+            faults.drop("nonexistent_time", _chosen(rows, never))
+            utc_us, signals = utc_us[~never], {column: numbers[~never] for column, numbers in signals.items()}
         account.rows += len(utc_us)
         account.turbines.add(turbine)
-        signals = {column.signal: _in_fixed_units(values[at][own], column.unit) for column, at in part.signals.items()}
-        return Samples(turbine, spec.interval_us, self._starts(utc_us), signals) if len(utc_us) else None
+        if self._holder:  # Among columns, an empty cell only says that its signal has not changed.
+            for column, numbers in signals.items():
+                self._holder.add(turbine, column.signal, utc_us[~np.isnan(numbers)], numbers[~np.isnan(numbers)])
+            return None
+        named = {column.signal: numbers for column, numbers in signals.items()}
+        return Samples(turbine, spec.interval_us, self._starts(utc_us), named) if len(utc_us) else None
 
-    def _note_blanks(self, turbine: str, part: _Series, stamps: Stamps, account: Account) -> None:
+    def _empty(self, signals: Mapping[Column, Floats]) -> NDArray[np.bool_]:
+        """The weather goes on while a turbine's link is down, and makes no sample of such a row."""
+        apart = self._spec.separate_tables or self._holder
+        telling = [numbers for column, numbers in signals.items() if apart or column.signal not in HEAT_SIGNALS]
+        first, *others = telling or signals.values()
+        empty = np.isnan(first)
+        for numbers in others if empty.any() else ():
+            empty &= np.isnan(numbers)
+        return empty
+
+    def _drop(
+        self,
+        part: Series,
+        stamps: Stamps,
+        empty: NDArray[np.bool_],
+        timely: NDArray[np.bool_],
+        faults: Faults,
+        account: Account,
+    ) -> None:
+        us = stamps.us[part.rows]
+        timed, future = us != NO_TIME, ~empty & (us > self._latest_us)
+        if blank_rows := int(np.count_nonzero(empty & timed)):  # Without a time too, it is no row.
+            account.drop("empty", blank_rows)
+        if part.turbine and len(blanks := _chosen(part.rows, empty & timely)):
+            self._note_blanks(part.turbine, part, Stamps(stamps.us[blanks], stamps.in_utc[blanks]), account)
+        account.expect(int(us[future].min()) if future.any() else None)
+        faults.drop("unreadable_time", _chosen(part.rows, ~empty & ~timed))
+        faults.drop("future_time", _chosen(part.rows, future))
+        faults.drop("ancient_time", _chosen(part.rows, ~empty & timed & (us < self._earliest_us)))
+        faults.drop("no_turbine", _chosen(part.rows, ~empty & timely & (part.turbine is None)))
+
+    def _note_blanks(self, turbine: str, part: Series, stamps: Stamps, account: Account) -> None:
         utc_us = self._zone.to_utc(stamps, f"{turbine}/{part.tag}/blank")
-        start_us = np.unique(self._starts(utc_us[utc_us != NO_TIME]))
-        nothing = np.broadcast_to(np.nan, len(start_us))
+        utc_us = utc_us[utc_us != NO_TIME]
         account.turbines.add(turbine)
-        if len(start_us):
-            signals = {column.signal: nothing for column in part.signals}
+        if self._holder and part.tag:
+            self._holder.add(turbine, part.tag, utc_us, np.full(len(utc_us), np.nan))
+        elif len(utc_us) and not self._holder:
+            start_us = np.unique(self._starts(utc_us))
+            signals = {column.signal: np.broadcast_to(np.nan, len(start_us)) for column in part.signals}
             account.blanks.append(Samples(turbine, self._spec.interval_us, start_us, signals))
 
     def _starts(self, utc_us: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Stamps that jitter around a whole multiple of the interval are moved onto it."""
         interval_us = self._spec.interval_us
-        return _on_the_grid(utc_us, interval_us) - (interval_us if self._spec.stamp == "end" else 0)
+        off_us = utc_us - (utc_us + interval_us // 2) // interval_us * interval_us
+        if off_us.any():
+            utc_us = np.where(np.abs(off_us) <= min(interval_us // 10, _MOST_JITTER_US), utc_us - off_us, utc_us)
+        return utc_us - interval_us if self._spec.stamp == "end" else utc_us
 
     def _id_of(self, name: str | None) -> str | None:
         name = tidy(name or "")
         return self._renamed.get(key(name), name) if 0 < len(name) <= _LONGEST_ID and name.isprintable() else None
 
 
-def _too_many_turbines() -> RefusedError:
-    message = f"it names over {limits.TURBINES:,} turbines, the limit. Check which column holds their ids."
-    return RefusedError(message, need=Need("columns.turbine"))
-
-
-def _as_text(ids: pl.Series) -> pl.Series:
-    """Ids that are stored as floats read 7, as they do elsewhere, and not 7.0."""
-    return ids.fill_nan(None).cast(pl.String).str.strip_suffix(".0") if ids.dtype.is_float() else ids.cast(pl.String)
-
-
-def _groups(labels: list[pl.Series], most: int | None) -> list[tuple[tuple[str | None, ...], Rows]]:
-    """The rows of each combination of labels."""
-    if all(len(label) == 1 or label.n_unique() == 1 for label in labels):
-        return [(tuple(label[0] for label in labels), slice(None))]
-    names = [label.name for label in labels]
-    trimmed = pl.DataFrame(label.str.strip_chars() for label in labels).with_row_index()
-    groups = trimmed.group_by(names, maintain_order=True).agg("index")
-    if most and len(groups) > most:
-        raise _too_many_turbines()
-    ends = np.cumsum(groups["index"].list.len().to_numpy())[:-1]
-    rows = np.split(groups["index"].explode().to_numpy().astype(np.intp), ends)
-    return list(zip(groups.select(names).iter_rows(), rows, strict=True))
-
-
-def _on_the_grid(us: NDArray[np.int64], interval_us: int) -> NDArray[np.int64]:
-    """Stamps that jitter around a whole multiple of the interval are moved onto it."""
-    off_us = us - (us + interval_us // 2) // interval_us * interval_us
-    if not off_us.any():
-        return us
-    return np.where(np.abs(off_us) <= min(interval_us // 10, _MOST_JITTER_US), us - off_us, us)
-
-
-def _in_fixed_units(values: NDArray[np.float64], unit: str) -> NDArray[np.float64]:
-    scale, zero = UNIT_SCALES[unit], UNIT_ZEROS.get(unit, 0.0)
-    return values if (scale, zero) == (1, 0) else (values - zero) * scale
-
-
-def _sorted(parts: list[Samples]) -> Samples:
-    """One turbine's series as one, by time."""
-    first = parts[0]
-    if len(parts) == 1 and (first.start_us[1:] >= first.start_us[:-1]).all():
-        return first
-    start_us = np.concatenate([part.start_us for part in parts])
-    order = np.argsort(start_us, kind="stable")
-    signals = {
-        name: np.concatenate([part.signals.get(name, np.full(len(part.start_us), np.nan)) for part in parts])[order]
-        for name in dict.fromkeys(name for part in parts for name in part.signals)
-    }
-    return Samples(first.turbine, first.interval_us, start_us[order], signals)
+def _chosen(rows: Rows, among: NDArray[np.bool_]) -> NDArray[np.intp]:
+    return np.flatnonzero(among) if isinstance(rows, slice) else rows[among]

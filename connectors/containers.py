@@ -20,6 +20,7 @@ from gearwatch.connectors.text import TextTable
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06"), b"PAR1"
 _PACKED_SUFFIXES = (".parquet", ".pq", ".gz", ".zip", ".xlsx", ".xlsm")
 _OTHER_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".out", ".outb", ".xls", ".ods", ".7z", ".bz2", ".xz", ".zst")
+_DEFLATE64 = 9
 _FORMATS = "Export it as CSV, Parquet or xlsx, packed with gzip or zip if at all"
 
 
@@ -145,9 +146,21 @@ def _zip_tables(stream: IO[bytes], place: _Place, hints: Hints) -> Iterator[Foun
                 continue
             if member.flag_bits & 1:
                 raise RefusedError(f"{member.filename} is encrypted. Pack it without a password.")
-            with archive.open(member) as unpacked:
+            with _opened(archive, member) as unpacked:
                 metered = cast(IO[bytes], _Metered(unpacked, place.budget))
                 yield from _tables(metered, place.inside(member.filename), hints)
+
+
+def _opened(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
+    if member.compress_type == _DEFLATE64:
+        from gearwatch.connectors.deflate64 import Deflate64Member
+
+        return cast(IO[bytes], Deflate64Member(archive, member))
+    try:
+        return archive.open(member)
+    except NotImplementedError:
+        method = {93: "Zstandard", 95: "XZ", 98: "PPMd"}.get(member.compress_type, f"method {member.compress_type}")
+        raise RefusedError(f"{member.filename} is packed with {method}. Unpack it, or pack it with Deflate.") from None
 
 
 def _in_memory(stream: IO[bytes]) -> io.BytesIO:

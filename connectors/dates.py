@@ -1,38 +1,27 @@
 """From dates and times in text to microseconds since 1970, on the clock that wrote them."""
 
 import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from gearwatch.connectors.samples import Need, RefusedError
-from gearwatch.connectors.spec import DateOrder
+from gearwatch.connectors.date_text import calendar
+from gearwatch.connectors.date_text.cells import Cells, by_shape
+from gearwatch.connectors.date_text.clocks import DAY_US, MINUTE_US, are_periods, clock_of, offset_of
+from gearwatch.connectors.date_text.forms import Kind, form_of
+from gearwatch.connectors.date_text.words import zone_letters
+from gearwatch.connectors.samples import Need
+from gearwatch.connectors.spec import DateOrder, ReadSpec
 from gearwatch.connectors.table import UndecidedError, quoted
 
 NO_TIME = np.iinfo(np.int64).min
 
-_MONTH_NAMES = (
-    "jan january januar janv janvier|feb february februar févr février|mar march mär märz mrz mars|apr april avr avril|"
-    "may mai|jun june juni juin|jul july juli juil juillet|aug august août|sep sept september septembre|"
-    "oct october okt oktober octobre|nov november novembre|dec december dez dezember déc décembre"
-)
-_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES.split("|"), start=1) for name in names.split()}
-_COMPACT = r"^([0-9]{4})-?([0-9]{2})-?([0-9]{2})[t _]?([0-9]{2}):?([0-9]{2})"
-_ANY_FORM = (
-    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"
-    r"(?P<a>[0-9]{1,4}|\pL{3,9})[-/. ]+(?P<b>[0-9]{1,2}|\pL{3,9})[-/., ]+(?P<c>[0-9]{1,4})\.?"
-    r"(?:[t_,\s]+(?P<hour>[0-9]{1,2})[:.h](?P<minute>[0-9]{2})(?:[:.](?P<second>[0-9]{2})(?P<part>[.,][0-9]+)?)?"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?)?"
-    r"\s*(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>[0-9]{1,2}?)(?::?(?P<minutes>[0-9]{2}))?)?(?: utc)?$"
-)
-_USUAL_FORM = re.compile(
-    r"(?:\d{4}(?P<iso>[-/])\d\d[-/]\d\d|\d\d?(?P<mark>[-/.])\d\d?[-/.]\d{4})(?P<gap>[T ])\d\d?:\d\d"
-    r"(?P<second>:\d\d)?(?P<part>\.\d+)?(?P<zone>Z|[+-]\d\d:?\d\d)?"
-)
 _YEAR_1000_US = int(np.datetime64("1000", "us").astype(np.int64))
-_LEAST_CONTRADICTIONS = 3  # Fewer are taken for damaged rows.
+_WORD = r"\b[A-Z]{2,5}\b"
 
 
 class Stamps(NamedTuple):
@@ -44,103 +33,168 @@ class Stamps(NamedTuple):
     """Where the file gave the offset, which has been applied. The others are on the source's clock."""
 
 
+@dataclass
+class Habits:
+    """How a table's earlier rows wrote their times."""
+
+    examples: dict[str, str] = field(default_factory=dict)
+    """The first date of each `Kind`, by its name."""
+    swapped: bool = False
+    """Whether a spreadsheet has exchanged day and month in the dates that do not end in their year."""
+    periods: bool | None = None
+    time_of_day: str | None = None
+
+
+@dataclass
+class Written:
+    """What the cells of a column say."""
+
+    day: NDArray[np.int64]
+    """Since 1970."""
+    clock_us: NDArray[np.int64]
+    """Since that day's midnight, in UTC where `in_utc`."""
+    in_utc: NDArray[np.bool_]
+    kind: NDArray[np.int8]
+    sound: NDArray[np.bool_]
+
+    @classmethod
+    def empty(cls, rows: int) -> "Written":
+        """Cells that say nothing."""
+        day, clock_us = np.zeros((2, rows), np.int64)
+        return cls(day, clock_us, np.zeros(rows, np.bool_), np.zeros(rows, np.int8), np.zeros(rows, np.bool_))
+
+
 class Dates:
     """Reads one table's times. `order` is that of day and month, once it is declared or known."""
 
-    def __init__(self, time_format: str | None, order: DateOrder | None) -> None:
-        self._format = time_format and re.sub(r"\.%f", "%.f", time_format)  # Python's %f follows a point.
+    def __init__(
+        self,
+        time_format: str | None,
+        order: DateOrder | None,
+        spec: ReadSpec | None = None,
+        habits: Habits | None = None,
+    ) -> None:
+        self._spec = spec or ReadSpec("", (), "UTC", "start", 0)
+        self._habits = habits or Habits()
+        self._letters = zone_letters(self._spec.timezone)
+        self._format = time_format and self._for_polars(time_format)
         self.order = order
         if time_format and (both := re.match(r"[^Yy]*?%[-_0]?([dem])[^Yy]*%[-_0]?[dem]", time_format)):
             self.order = "month-first" if both[1] == "m" else "day-first"
         self._only_as_declared = bool(time_format and re.search(r"%y.*%-?[dm]|%Y.*%-?d.*%-?m", time_format))
 
     def read(self, text: pl.Series) -> Stamps:
-        """Most cells are read in the format of the first, which is quick, and the others in any form."""
-        us, in_utc = np.full(len(text), NO_TIME), np.zeros(len(text), np.bool_)
-        if time_format := self._format or self._usual_format(text):
-            times = text.str.to_datetime(time_format, time_unit="us", strict=False, cache=False).cast(pl.Int64)
-            us = (times.fill_null(NO_TIME) if times.has_nulls() else times).to_numpy(writable=True)
-            in_utc[:] = bool(re.search(r"%[:#]*z|Z$", time_format))
-        left = np.flatnonzero(us < _YEAR_1000_US)  # %Y takes "21" for the year 21.
-        if len(left) and self._only_as_declared:
-            midnight = text.gather(left).str.replace(r"\b24:00", "00:00")
-            times = midnight.str.to_datetime(time_format, time_unit="us", strict=False).dt.offset_by("1d")
-            us[left] = times.to_physical().fill_null(NO_TIME).to_numpy()
-        elif len(left):
-            us[left], in_utc[left] = self._in_any_form(text.gather(left))
-        return Stamps(us, in_utc)
+        """The times in a column."""
+        written = self.written(text)
+        return Stamps(np.where(written.sound, written.day * DAY_US + written.clock_us, NO_TIME), written.in_utc)
 
-    def _usual_format(self, text: pl.Series) -> str | None:
-        form = _USUAL_FORM.fullmatch(text[0] or text[len(text) // 2] or "")
-        if form is None or not (form["iso"] or self.order):
-            return None
-        fields = "Ymd" if form["iso"] else "dmY" if self.order == "day-first" else "mdY"
-        date = (form["iso"] or form["mark"]).join(f"%{field}" for field in fields)
-        zone = "%z" if form["zone"] not in (None, "Z") else form["zone"] or ""
-        return f"{date}{form['gap']}%H:%M{':%S' * bool(form['second'])}{'%.f' * bool(form['part'])}{zone}"
+    def written(self, text: pl.Series, *, clock_alone: bool = False) -> Written:
+        """Cells are read in the declared format where they fit it, and otherwise in any form."""
+        written = Written.empty(len(text))
+        if self._format:
+            self._read_as_declared(self._format, text, written)
+        if not (self._only_as_declared or written.sound.all()):
+            left = np.flatnonzero(~written.sound) if self._format else None
+            self._read_in_any_form(text if left is None else text.gather(left), left, written, clock_alone)
+        if not clock_alone:
+            self._compare_forms(text, written)
+        return written
 
-    def _in_any_form(self, text: pl.Series) -> Stamps:
-        plain = text.str.strip_chars().str.to_lowercase()
-        plain = plain.str.replace(f"{_COMPACT}([0-9]{{2}})", "$1-$2-$3 $4:$5:$6").str.replace(
-            _COMPACT, "$1-$2-$3 $4:$5"
-        )
-        parts = plain.str.extract_groups(_ANY_FORM).struct.unnest()
-        hour, minute, second, hours, minutes = (
-            _integers(parts[name], 0) for name in ("hour", "minute", "second", "hours", "minutes")
-        )
-        part_us = ("0" + parts["part"].str.replace(",", ".")).cast(pl.Float64).fill_null(0).to_numpy() * 1e6
-        twelve, afternoon = parts["half"].is_not_null().to_numpy(), parts["half"].eq_missing("p").to_numpy()
-        sound = ~twelve | (hour <= 12)
-        hour = np.where(twelve, hour % 12 + 12 * afternoon, hour)
-        sound &= (minute < 60) & (second <= 60) & (hours <= 14) & (minutes < 60)
-        sound &= (hour < 24) | ((hour == 24) & (minute + second + part_us == 0))
-        offset_minutes = np.where(parts["sign"].eq_missing("-").to_numpy(), -1, 1) * (60 * hours + minutes)
-        days, is_date = self._days(parts, text)
-        us = ((days * 24 + hour) * 3600 + (minute - offset_minutes) * 60 + second) * 10**6 + part_us.round()
-        in_utc = (parts["utc"].is_not_null() | parts["sign"].is_not_null()).to_numpy()
-        return Stamps(np.where(sound & is_date, us.astype(np.int64), NO_TIME), in_utc)
+    def doubts(self) -> Iterator[str]:
+        """What the rows so far say against themselves."""
+        if len(examples := [*map(quoted, self._habits.examples.values())]) > 1:
+            mixes = f"It mixes date forms, such as {examples[0]} and {examples[1]}."
+            if self._habits.swapped:
+                yield f"{mixes} A spreadsheet has swapped day and month, and they were swapped back. Export it again."
+            else:
+                yield f"{mixes} A spreadsheet may have swapped day and month in one of them. Export it again."
 
-    def _days(self, parts: pl.DataFrame, text: pl.Series) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
-        """Days since 1970, and where they stand for a date that exists."""
-        a, b, c = (_integers(parts[name], -1) for name in "abc")
-        named_a, named_b = (_integers(parts[name].replace_strict(_MONTHS, default=None), -1) for name in "ab")
-        digits_a, digits_c = (_integers(parts[name].str.len_chars(), 0) for name in "ac")
-        year_first = (a >= 0) & (digits_a == 4)
-        open_order = ~year_first & (a > 0) & (b > 0)
-        self._settle_order(a[open_order], b[open_order], c[open_order], text.filter(open_order))
-        month_first = (named_a > 0) | (open_order & (self.order == "month-first"))
-        year = np.where(year_first, a, np.where(digits_c == 2, c + np.where(c < 70, 2000, 1900), c))
-        month = np.where(month_first, np.maximum(a, named_a), np.maximum(b, named_b))
-        day = np.where(year_first, c, np.where(month_first, b, a))
-        months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-        first, following = (m.astype("datetime64[D]").astype(np.int64) for m in (months, months + 1))
-        exists = (year >= 1000) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
-        return first + day - 1, exists
+    def unknown_zone(self, cell: str) -> str | None:
+        """The letters after a time, if they are why it cannot be read."""
+        form = form_of(re.sub("[0-9]", "0", cell[:200]))
+        return form.letters if form and form.letters and form.letters not in self._letters else None
 
-    def _settle_order(self, a: NDArray[np.int64], b: NDArray[np.int64], c: NDArray[np.int64], text: pl.Series) -> None:
-        only: dict[DateOrder, NDArray[np.bool_]] = {
-            "day-first": (a > 12) & (a <= 31) & (b <= 12),
-            "month-first": (b > 12) & (b <= 31) & (a <= 12),
-        }
-        likely = max(only, key=lambda order: int(only[order].sum()))
-        # 21/01/13 may also begin with its year, unless that is the field which moves.
-        may_start_with_year = likely == "day-first" and (c < 100).any() and len(set(a.tolist())) <= len(set(c.tolist()))
-        if self.order is None and only[likely].any() and not may_start_with_year:
-            self.order = likely
-        if self.order is None and (doubtful := (a != b) & (np.minimum(a, b) <= 12) & (np.maximum(a, b) <= 31)).any():
-            raise UndecidedError(
-                f"dates such as {quoted(text[int(doubtful.argmax())])} may be day-first or month-first. "
-                'Declare date_order = "day-first" or "month-first", or a time_format such as "%d/%m/%Y %H:%M".',
-                Need("date_order", tuple(only), text[int(doubtful.argmax())]),
+    def _for_polars(self, time_format: str) -> str:
+        time_format = re.sub(r"\.%f", "%.f", time_format)  # Python's %f follows a point.
+        return re.sub(f"(?<!%){_WORD}", lambda word: "%Z" if word[0] in self._letters else word[0], time_format)
+
+    def _read_as_declared(self, time_format: str, text: pl.Series, written: Written) -> None:
+        has_offset = bool(re.search(r"%[:#]*z|(?<!%)Z$", time_format))
+        tries: list[tuple[str, int | None]] = [(time_format, 0 if has_offset else None)]
+        if "%Z" in time_format and not has_offset:  # polars would skip the letters, so each is given to it as text.
+            words = text.str.extract_all(r"[A-Za-z]+").explode().drop_nulls().unique().to_list()
+            offsets = {word: self._letters[word.upper()] for word in words if word.upper() in self._letters}
+            tries = [(time_format.replace("%Z", word), minutes) for word, minutes in offsets.items()]
+        for spelling, minutes in tries:
+            us = _parsed(text, spelling)
+            if self._only_as_declared and len(left := np.flatnonzero(us < _YEAR_1000_US)):
+                us[left] = _parsed(text.gather(left).str.replace(r"\b24:00", "00:00"), spelling) + DAY_US
+            fits = us >= _YEAR_1000_US  # %Y takes "21" for the year 21.
+            written.day[fits], written.clock_us[fits] = np.divmod(us[fits], DAY_US)
+            written.clock_us[fits] -= (minutes or 0) * MINUTE_US
+            written.in_utc[fits], written.sound[fits] = minutes is not None, True
+        year_first = re.match(r"[^%]*%[YyF]", time_format)
+        by_name = re.search("%[bBh]", time_format)
+        written.kind[:] = Kind.MONTH_BY_NAME if by_name else Kind.YEAR_FIRST if year_first else Kind.YEAR_LAST
+
+    def _read_in_any_form(
+        self, text: pl.Series, places: NDArray[np.intp] | None, written: Written, clock_alone: bool
+    ) -> None:
+        groups = list(by_shape(text, clock_alone=clock_alone))
+        self._settle_dashes([cells for cells in groups if cells.form.is_period is None], text)
+        if not clock_alone:
+            self.order = calendar.settled_order(groups, self.order, text.__getitem__)
+        for cells in groups:
+            form = cells.form
+            rows = (
+                places[cells.rows] if places is not None else cells.rows if len(cells.rows) < len(text) else slice(None)
             )
-        for order, rows in only.items():
-            if self.order not in (None, order) and rows.sum() >= _LEAST_CONTRADICTIONS:
-                raise RefusedError(
-                    f"its dates were read as {self.order}, but {quoted(text[int(rows.argmax())])} can only be {order}. "
-                    "Correct `date_order` or `time_format`, or export the file with its dates in one order.",
-                    need=Need("date_order", (order,), text[int(rows.argmax())]),
-                )
+            clock_us, sound = clock_of(cells)
+            is_period = self._habits.periods if form.is_period is None else form.is_period
+            if is_period and self._spec.stamp == "end":
+                clock_us += self._spec.interval_us
+            if form.sign and not (is_period and form.is_period is None):
+                offset_us, exists = offset_of(cells)
+                clock_us, sound, written.in_utc[rows] = clock_us - offset_us, sound & exists, True
+            elif form.letters in self._letters:
+                clock_us, written.in_utc[rows] = clock_us - self._letters[form.letters] * MINUTE_US, True
+            elif form.letters not in ("", self._spec.timezone.upper()):
+                continue
+            if form.kind != Kind.NO_DATE:
+                written.day[rows], exists = calendar.days_of(cells, "day-first" if clock_alone else self.order)
+                sound &= exists | clock_alone
+            written.clock_us[rows], written.sound[rows], written.kind[rows] = clock_us, sound, form.kind
+
+    def _settle_dashes(self, groups: Sequence[Cells], text: pl.Series) -> None:
+        if not groups or self._habits.periods is not None:
+            return
+        periods = "z" not in self._format if self._format else are_periods(groups, self._spec.interval_us)
+        if periods is None:
+            cell = text[int(groups[0].rows[0])]
+            raise UndecidedError(
+                f"in times such as {quoted(cell)}, the dash may lead to an offset or to the period's end. Declare a "
+                'time_format: "%Y-%m-%d %H:%M%z" for an offset, or "%Y-%m-%d %H:%M" for a period.',
+                Need("time_format", cell=cell),
+            )
+        self._habits.periods = periods
+
+    def _compare_forms(self, text: pl.Series, written: Written) -> None:
+        """A spreadsheet converts the dates that it can take for its own order, and leaves the others as text."""
+        habits, kinds = self._habits, written.kind * written.sound
+        had_converted = bool(habits.examples.keys() - {Kind.YEAR_LAST.name})
+        present = [kind for kind in Kind if kind and kind.to_bytes() in kinds.tobytes()]
+        for kind in present:
+            if kind.name not in habits.examples:
+                habits.examples[kind.name] = text[int(np.argmax(kinds == kind))]
+        if len(habits.examples) < 2:
+            return
+        converted = written.sound & (kinds != Kind.YEAR_LAST)
+        if not had_converted and Kind.YEAR_LAST in present:
+            habits.swapped = calendar.shows_a_swap(written.day[written.sound], converted[written.sound])
+        if habits.swapped:
+            written.day[converted] = calendar.swapped(written.day[converted])
 
 
-def _integers(text: pl.Series, otherwise: int) -> NDArray[np.int64]:
-    return text.cast(pl.Int64, strict=False).fill_null(otherwise).to_numpy()
+def _parsed(text: pl.Series, time_format: str) -> NDArray[np.int64]:
+    times = text.str.to_datetime(time_format, time_unit="us", strict=False, cache=False).cast(pl.Int64)
+    return (times.fill_null(NO_TIME) if times.has_nulls() else times).to_numpy(writable=True)

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from gearwatch.connectors import limits
 from gearwatch.connectors.heading import Heading, filled, has_values, header_by_shape, heading_at
@@ -27,6 +28,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp85
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;]*\s*', re.I)
 _ROWS_LOOKED_AT = 12
+_MOST_LINES = limits.HEADING_LINES + _ROWS_LOOKED_AT
 
 
 def _western(error: UnicodeError) -> tuple[str, int]:
@@ -82,6 +84,19 @@ def detect(head: bytes, hints: Hints, *, whole: bool) -> Dialect | None:
     return dialect
 
 
+def check_no_late_header(head: bytes, dialect: Dialect, hints: Hints) -> None:
+    """Refuse a file whose header was not found only because too many lines stand above it."""
+    *lines, rest = _LINE_END.split(decode(head, dialect.encoding).lstrip("\ufeff"), _MOST_LINES)
+    if len(lines) < _MOST_LINES:
+        return
+    name = re.escape(hints.time_column) if hints.time_column else None
+    naming = re.finditer(rf"(?<![^\r\n])[^\r\n]*?{name}[^\r\n]*", rest, re.IGNORECASE) if name else iter(())
+    if all(line.strip()[:1] in "#" for line in lines) or any(
+        _by_names([line[0]], list(SEPARATOR_NAMES), hints) for line in islice(naming, _MOST_LINES)
+    ):
+        limits.check_heading(len(lines))
+
+
 def _marked_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
@@ -101,9 +116,9 @@ def _is_utf8(head: bytes) -> bool:
 
 
 def _detect_in(head: bytes, encoding: str | None, hints: Hints, *, whole: bool) -> Dialect | None:
-    *lines, rest = _LINE_END.split(decode(head, encoding).lstrip("\ufeff"), limits.HEADING_LINES)
-    enough = whole or len(lines) == limits.HEADING_LINES
-    if whole and len(lines) < limits.HEADING_LINES:
+    *lines, rest = _LINE_END.split(decode(head, encoding).lstrip("\ufeff"), _MOST_LINES)
+    enough = whole or len(lines) == _MOST_LINES
+    if whole and len(lines) < _MOST_LINES:
         lines.append(rest)
     stated = _SEP_LINE.fullmatch(lines[0]) if lines else None
     separator = hints.separator or (stated[1] if stated and stated[1] in SEPARATOR_NAMES else None)
@@ -111,7 +126,9 @@ def _detect_in(head: bytes, encoding: str | None, hints: Hints, *, whole: bool) 
     found = _by_names(lines, separators, hints)
     if not enough and (found is None or found[0] + _ROWS_LOOKED_AT > len(lines)):
         return None
+    limits.check_heading((hints.header_line or 0) - 1)
     index, separator = found or _by_shape(lines, separators, hints)
+    limits.check_heading(index)
     rows = [split(line, separator) for line in lines[index : index + _ROWS_LOOKED_AT]]
     heading = heading_at(rows, 0, lines[:index])
     below = [row for row in rows[heading.lines :] if len(row) >= len(heading.names) - 1 and has_values(row)]

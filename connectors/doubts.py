@@ -4,17 +4,22 @@ import re
 from collections.abc import Iterator
 from datetime import datetime
 
-import numpy as np
-from numpy.typing import NDArray
-
 from gearwatch.connectors.heading import Heading
 from gearwatch.connectors.layout import Layout
-from gearwatch.connectors.spec import POWER_UNITS, SPEED_UNITS, TEMPERATURE_UNITS, TORQUE_UNITS, ReadSpec, zone_named
+from gearwatch.connectors.spacing import duration, spacing_doubt
+from gearwatch.connectors.spec import (
+    ENERGY_UNITS,
+    POWER_UNITS,
+    SPEED_UNITS,
+    TEMPERATURE_UNITS,
+    TORQUE_UNITS,
+    ReadSpec,
+    zone_named,
+)
 from gearwatch.connectors.table import quoted
 from gearwatch.connectors.units import stated_unit
 
-_LEAST_STEPS = 5
-_SPACING_TOLERANCE = 0.2
+__all__ = ["duration", "heading_doubts", "spacing_doubt"]
 
 
 def heading_doubts(spec: ReadSpec, heading: Heading, layout: Layout) -> Iterator[str]:
@@ -22,8 +27,8 @@ def heading_doubts(spec: ReadSpec, heading: Heading, layout: Layout) -> Iterator
     signals = next(iter(layout.signals.values()), {})
     for column, position in signals.items():
         unit = stated_unit(heading.names[position], heading.unit_cell(position))
-        kinds = (POWER_UNITS, TORQUE_UNITS, SPEED_UNITS, TEMPERATURE_UNITS)
-        if unit != column.unit and any(unit in kind and column.unit in kind for kind in kinds):
+        kinds = (POWER_UNITS | ENERGY_UNITS, TORQUE_UNITS, SPEED_UNITS, TEMPERATURE_UNITS)
+        if unit != column.unit and not column.scale and any(unit in kind and column.unit in kind for kind in kinds):
             yield (
                 f"The header gives {quoted(heading.names[position])} in {unit}, but it is read in {column.unit}. "
                 "Check its `unit`."
@@ -37,24 +42,6 @@ def heading_doubts(spec: ReadSpec, heading: Heading, layout: Layout) -> Iterator
         yield f"The file gives its zone as {quoted(zone)}, but it is read as {spec.timezone}. Check `timezone`."
     if layout.left_out:
         yield f"The ids {quoted(', '.join(layout.left_out))} lack some of the columns, and are left out."
-
-
-def spacing_doubt(start_us: NDArray[np.int64], interval_us: int) -> str | None:
-    """Whether one turbine's sorted rows usually lie another time apart than `interval`."""
-    if len(start_us) <= _LEAST_STEPS:
-        return None
-    steps = np.diff(start_us[:2000])
-    steps = steps[steps > 0]
-    if len(steps) < _LEAST_STEPS or abs((usual_us := float(np.median(steps))) / interval_us - 1) <= _SPACING_TOLERANCE:
-        return None
-    return f"Its rows are {duration(usual_us)} apart, but `interval` is {duration(interval_us)}. Check `interval`."
-
-
-def duration(microseconds: float) -> str:
-    """A duration as the settings write it."""
-    units = {"d": 86_400e6, "h": 3600e6, "min": 60e6, "s": 1e6, "ms": 1e3}
-    unit = next((unit for unit, size in units.items() if microseconds >= size), "ms")
-    return f"{microseconds / units[unit]:.3g}{unit}"
 
 
 def _offsets(name: str) -> object:

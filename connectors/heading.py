@@ -25,6 +25,8 @@ class Heading:
     """The row below the names, if it holds no data."""
     preamble: tuple[str, ...] = ()
     lines: int = 0
+    from_1904: bool = False
+    """Whether it is in a workbook that counts its days from 1904."""
 
     def unit_cell(self, position: int) -> str:
         """What the units row says of a column."""

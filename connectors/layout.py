@@ -51,7 +51,7 @@ class Names:
         self._plain = {key(column.name): column for column in spec.columns}
         # The longest name goes first: "P_{turbine}" also fits the names that "P_{turbine}_std" is meant for.
         self._patterns = [
-            (re.compile("(.+)".join(map(re.escape, tidy(column.name).split(TURBINE))), re.IGNORECASE), column)
+            (_pattern(column.name), column)
             for column in sorted(spec.columns, key=lambda column: -len(column.name))
             if TURBINE in column.name
         ]
@@ -72,6 +72,11 @@ class Names:
         keys = set(map(key, row))
         patterned = sum(any(pattern.fullmatch(name) for name in keys) for pattern, _ in self._patterns)
         return len(keys & self._roles) + len(keys & self._plain.keys()) + patterned
+
+
+def _pattern(name: str) -> re.Pattern[str]:
+    sides = (re.escape(side).replace(r"\*", ".*?") for side in tidy(name).split(TURBINE))
+    return re.compile(("(.+?)" if "*" in name else "(.+)").join(sides), re.IGNORECASE)
 
 
 names_of = lru_cache(maxsize=64)(Names)

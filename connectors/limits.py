@@ -1,6 +1,6 @@
 """How large a file may be. Each limit lies well above real exports, and stops a broken one early."""
 
-from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.samples import Need, RefusedError
 
 LINE_BYTES = 2**20
 HEADING_LINES = 1000
@@ -20,6 +20,19 @@ def check_columns(count: int) -> None:
     """Refuse a table that is too wide."""
     if count > COLUMNS:
         raise RefusedError(f"it has {count:,} columns, and the limit is {COLUMNS:,}. Export fewer signals to a file.")
+
+
+def check_turbines(count: int) -> None:
+    """Refuse a table that names too many turbines."""
+    if count > TURBINES:
+        message = f"it names over {TURBINES:,} turbines, the limit. Check which column holds their ids."
+        raise RefusedError(message, need=Need("columns.turbine"))
+
+
+def check_heading(lines_above: int) -> None:
+    """Refuse a table whose header comes too late."""
+    if lines_above > HEADING_LINES:
+        raise RefusedError(f"it has more lines above its header than the limit of {HEADING_LINES:,}. Remove some.")
 
 
 def check_size(size: int, limit: int) -> None:

@@ -6,6 +6,7 @@ file for one bad line, or shift that line's values into the wrong columns withou
 
 import csv
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -21,10 +22,12 @@ Bytes = NDArray[np.uint8]
 Places = NDArray[np.intp]
 
 _FIELD = "\x1f"  # Stands for the separators outside quotes.
-_LF, _CR, _QUOTE, _HASH = b'\n\r"#'
+_LF, _CR, _QUOTE, _HASH, _SPACE = b'\n\r"# '
 _BLANK = " \t\r\n\0\x1a\ufeff" + _FIELD
 _PADDING = re.compile(rb"(?m)^[ \t]+|[ \t]+(?=\r?$)")
 _BLANKS = re.compile(rb"[ \t]+")
+_LINE_END = re.compile(rb"\r\n|\r|\n")
+_MOST_LINES = 2**19
 _MOST_LINES_IN_A_ROW = 50
 
 
@@ -55,33 +58,35 @@ class Sieve:
         if _QUOTE in text:
             text, separator = self._unquoted(text, ends), _FIELD
             text, ends = _with_line_feeds(text)
+        text, ends, lines = _without_blank_lines(text, ends, separator)
+        if not text:
+            return text, separator
         starts = np.concatenate([[0], ends[:-1]])
         parts, done = [], 0
         for line in self._suspects(text, starts, ends, separator).tolist():
             cells = text[starts[line] : ends[line]].decode(errors="replace").rstrip("\r\n").split(separator)
-            mended = self._mended(cells, first_line + line, account)
+            mended = self._mended(cells, first_line + lines[line], account)
             parts += [text[done : starts[line]], f"{separator.join(mended)}\n".encode() if mended else b""]
             done = ends[line]
         return b"".join([*parts, text[done:]]) if parts else text, separator
 
     def _suspects(self, text: bytes, starts: Places, ends: Places, separator: str) -> Places:
-        """The lines that need a closer look. Empty ones need none: they become rows without a time or a value."""
+        """The lines that need a closer look."""
         data, width = np.frombuffer(text, np.uint8), self._dialect.width
         # Counting in bytes is several times faster. The total shows whether any count has wrapped around.
         is_separator = (data == ord(separator)).view(np.uint8)
         suspect = np.add.reduceat(is_separator, starts, dtype=np.uint8) != (width - 1) % 256
         if suspect.any() or np.count_nonzero(is_separator) != len(starts) * (width - 1):
             suspect = np.add.reduceat(is_separator, starts, dtype=np.int32) != width - 1
-        last = ends - 2 - (data[ends - 2] == _CR)
         if width > len(self._dialect.heading.names):
-            suspect |= data[last] != ord(separator)
+            suspect |= data[ends - 2 - (data[ends - 2] == _CR)] != ord(separator)
         if self._dialect.has_comments:
             suspect |= data[starts] == _HASH
         name = self._time_name
         if name and all(byte in text for byte in name):  # Single bytes are found much faster.
             headers = np.searchsorted(ends, [match.start() for match in re.finditer(re.escape(name), text)], "right")
             suspect[np.minimum(np.concatenate([headers, headers + 1]), len(ends) - 1)] = True
-        return np.flatnonzero(suspect & (last >= starts))
+        return np.flatnonzero(suspect)
 
     def _mended(self, cells: list[str], number: int, account: Account) -> list[str] | None:
         """A line's cells, if it is a row of data."""
@@ -145,6 +150,29 @@ def too_long(line: int) -> RefusedError:
     return RefusedError(
         f"line {line} is longer than the limit of {limits.LINE_BYTES // 2**20} MiB. Check that it is a table of text."
     )
+
+
+def in_pieces(text: bytes) -> Iterator[bytes]:
+    """Whole lines, in pieces of a bounded number, since a line costs memory however short it is."""
+    if len(text) <= _MOST_LINES or np.count_nonzero(np.frombuffer(text, np.uint8) <= _CR) <= _MOST_LINES:
+        yield text
+    elif (middle := _LINE_END.search(text, len(text) // 2)) and middle.end() < len(text):
+        yield from in_pieces(text[: middle.end()])
+        yield from in_pieces(text[middle.end() :])
+    else:
+        yield text
+
+
+def _without_blank_lines(text: bytes, ends: Places, separator: str) -> tuple[bytes, Places, Places | range]:
+    """The lines that hold more than separators and padding, where each ends, and which they were."""
+    data, starts = np.frombuffer(text, np.uint8), np.concatenate([[0], ends[:-1]])
+    firsts = data[starts]
+    if not ((firsts <= _SPACE) | (firsts == ord(separator))).any():
+        return text, ends, range(len(ends))
+    filled = np.logical_or.reduceat((data > _SPACE) & (data != ord(separator)), starts)
+    if filled.all():
+        return text, ends, range(len(ends))
+    return data[np.repeat(filled, ends - starts)].tobytes(), np.cumsum((ends - starts)[filled]), np.flatnonzero(filled)
 
 
 def _with_line_feeds(text: bytes) -> tuple[bytes, Places]:

@@ -10,6 +10,14 @@ from gearwatch.connectors.spec import TURBINE, ReadSpec
 from gearwatch.connectors.table import quoted
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
+_NO_ID = re.compile(
+    # What programs call a sheet or an export; a period; and the file's own name, taken for a folder's.
+    r"(?:sheet|tabelle|feuil|feuille|hoja|foglio|planilha|folha|blad|ark|arkusz|sayfa|taul|list|лист|"
+    r"工作表|シート|worksheet|table|data|daten|datos|dados|dati|données|数据|"
+    r"export|report|values|scada|result|query|output)s?[ _-]?\d*|"
+    r"20[0-3]\d(?:[-_.]\d\d){1,2}|.*\.(?:xls[xm]|zip)",
+    re.IGNORECASE,
+)
 
 
 def partitions(path: str) -> dict[str, str]:
@@ -22,9 +30,8 @@ def turbine_of(spec: ReadSpec, heading: Heading, path: str, member: str) -> str:
     """The turbine of a table that has no column for it: by its preamble, else its path, else the setting."""
     if spec.turbine_preamble and (stated := heading.stated(spec.turbine_preamble)):
         return stated
-    for place in (f"{path}/{member}", path) if member else (path,):
-        if spec.turbine_pattern and (match := _path_pattern(spec.turbine_pattern).search(place.replace("\\", "/"))):
-            return match[1]
+    if spec.turbine_pattern and (named := _named_by_path(spec, spec.turbine_pattern, path.replace("\\", "/"), member)):
+        return named
     if spec.turbine:
         return spec.turbine
     if spec.turbine_pattern:
@@ -37,6 +44,15 @@ def turbine_of(spec: ReadSpec, heading: Heading, path: str, member: str) -> str:
         "`turbine_pattern`.",
         need=Need("turbine_preamble"),
     )
+
+
+def _named_by_path(spec: ReadSpec, pattern: str, path: str, member: str) -> str | None:
+    """A sheet or a member gives the id before its file does, unless what it gives is plainly none."""
+    by_file = _path_pattern(pattern).search(path)
+    by_member = _path_pattern(pattern).search(f"{path}/{member}".replace("\\", "/")) if member else None
+    if by_member and by_file and by_member[1] not in dict(spec.rename) and _NO_ID.fullmatch(by_member[1]):
+        return by_file[1]
+    return match[1] if (match := by_member or by_file) else None
 
 
 @lru_cache(maxsize=64)

@@ -11,17 +11,18 @@ from typing import Self
 import polars as pl
 import xxhash
 
-from gearwatch.connectors.bookmark import Bookmark, digest_of
+from gearwatch.connectors.bookmark import Bookmark, digest_of, extend
 from gearwatch.connectors.cleaning import Cleaner, Conventions
 from gearwatch.connectors.containers import Found, refusing, tables_in
 from gearwatch.connectors.layout import hints_of
 from gearwatch.connectors.samples import Account, Need, RefusedError, Samples, SkippedError
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.connectors.table import Table, UndecidedError, quoted
-from gearwatch.connectors.text import TextTable
+from gearwatch.connectors.text import STILL_COPIED, TextTable
 
 _MOST_UNDECIDED_ROWS = 3_000_000  # Twelve days at 1 Hz are a third of this, and the thirteenth settles the date order.
 _ACCEPTED = "accepted"
+_PADDING = bytes(24)  # More zeros than a zip file can end in.
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,12 @@ class Reading:
         """Whether the file still holds all that the bookmark covered, so that only the rest is given."""
         self.repeats = False
         """Whether it does hold all that, and is given from its start all the same, as dropped rows have come due."""
+        self.revises = False
+        """Whether it continues, and may give samples again that were given before their line or interval had ended."""
         self.held_back = False
+        """Whether to read it again even if its size and its modification time stay as they are."""
         self.account = Account()
         """Of the new rows. A count is negative where it undoes that of a line which has been read again."""
-        self._unfinished = b""
         self.tables: list[TableRead] = []
         self.skipped: list[tuple[str, SkippedError]] = []
 
@@ -64,7 +67,8 @@ class Reading:
             unchanged = self._digest.hexdigest() == mark.digest
             holds_all = unchanged and (mark.lines is not None or mark.offset == self._size)
             self.repeats = holds_all and mark.due_us is not None and mark.due_us <= self._now_us
-            self.continues = holds_all and not self.repeats
+            self.continues = holds_all and not self.repeats and not self._last_row_has_moved()
+            self.revises = self.continues and bool(mark.last_line.get(_ACCEPTED) or self._spec.hold_us)
             if not self.continues:
                 self._mark, self._digest = Bookmark(), xxhash.xxh3_128()
             self.account.expect(self._mark.due_us)
@@ -97,6 +101,31 @@ class Reading:
     def __iter__(self) -> Iterator[list[Samples]]:
         if self.continues and self._mark.lines is None:
             return
+        try:
+            yield from self._batches()
+        except (RefusedError, SkippedError) as error:
+            if getattr(error, "passing", False) or not self._is_padded(as_text=isinstance(error, SkippedError)):
+                raise
+            raise RefusedError(f"it ends in zeros. {STILL_COPIED} So far, {error}", passing=True) from error
+
+    def _is_padded(self, *, as_text: bool) -> bool:
+        """A copy may get its full size first. Other files than exports may end in zeros for good, but are not text."""
+        with refusing():
+            self._file.seek(0)
+            head = self._file.read(2**16).rstrip(b"\0")
+            self._file.seek(max(self._size - len(_PADDING), 0))
+            return self._file.read(len(_PADDING)) == _PADDING and not (as_text and b"\0" in head)
+
+    def _last_row_has_moved(self) -> bool:
+        """Whether a line that was taken without its end has gone on in its id or its time, as T1 does to T12."""
+        if not self._mark.open_bytes:
+            return False
+        self._file.seek(self._mark.offset + self._mark.open_bytes)
+        following = self._file.read(4).lstrip(b"\0")[:1]
+        self._file.seek(0)
+        return following not in (b"", b"\n", b"\r")
+
+    def _batches(self) -> Iterator[list[Samples]]:
         with refusing():
             for found in tables_in(self._file, Path(self._path).name, self._size, hints_of(self._spec)):
                 try:
@@ -112,7 +141,7 @@ class Reading:
                 if os.fstat(self._file.fileno()).st_mtime_ns != self._modified_ns:
                     raise RefusedError("it changed while it was read, and will be read again.", passing=True)
             self._mark.digest = self._digest.hexdigest()
-            self._digest.update(self._unfinished)
+            extend(self._digest, self._file, self._mark.offset, self._size)
             self._mark.checksum, self._mark.due_us = self._digest.hexdigest(), self.account.due_us
 
     def _read(self, found: Found) -> Iterator[list[Samples]]:
@@ -121,7 +150,7 @@ class Reading:
             raise table
         growing = table if isinstance(table, TextTable) and table.reads(self._file) else None
         known = mark.conventions if growing else Conventions()
-        cleaner = Cleaner(self._spec, table, self._path, found.member, known, self._now_us)
+        cleaner = Cleaner(self._spec, table, self._path, found.member, known, self._now_us, self._modified_ns // 1000)
         if growing:
             growing.follow(mark.offset, mark.lines or 0, self._advance)
         yield from _cleaned(table.frames(cleaner.positions, account), cleaner, account)
@@ -143,15 +172,24 @@ class Reading:
 
     def _read_last_line(self, table: TextTable, cleaner: Cleaner) -> Iterator[list[Samples]]:
         """A line without its end is read again next time, so nothing but its samples and its count is kept of it."""
-        account, self._unfinished = Account(), table.rest
-        self.held_back = bool(table.rest) and not self._settled and table.rest_may_grow(cleaner.positions)
-        if self.held_back:
+        account, layout, mark = Account(), cleaner.layout, self._mark
+        position, cell = table.last_cell() if table.rest else (-1, "")
+        may_grow = bool(table.rest) and table.rest_may_grow(cleaner.positions)
+        # Once the file has settled, waiting does not help an id that was cut short: the file must change.
+        unfinished = may_grow and (table.padded or not self._settled)
+        if unfinished or (may_grow and position == layout.turbine and cleaner.is_cut_short(cell)):
             account.drop("unfinished_line", 1)
-        else:
+        elif table.rest:
             yield from _cleaned(table.last_frames(cleaner.positions, account), cleaner, account)
+        mark.has_zeros |= table.has_holes
+        self.held_back = unfinished or table.padded or mark.has_zeros
+        places_the_row = account.rows and position in (layout.turbine, layout.tag, layout.time, layout.date)
+        mark.open_bytes = len(table.rest) if places_the_row else 0
         before, self._mark.last_line = self._mark.last_line, {_ACCEPTED: account.rows, **account.dropped}
         self.account.add(account)
-        self.account.rows -= before.pop(_ACCEPTED, 0)
+        again = before.pop(_ACCEPTED, 0)
+        self.account.rows -= again
+        self.account.revised += 0 if self._spec.hold_us else again
         self.account.dropped.subtract(before)
 
 
@@ -168,8 +206,10 @@ def _cleaned(frames: Iterable[pl.DataFrame], cleaner: Cleaner, account: Account)
                 break
         else:
             yield batch
+            yield from cleaner.held(account, at_end=False)
     if waiting:
         raise RefusedError(str(waiting[1]), need=waiting[1].need)
+    yield from cleaner.held(account, at_end=True)
 
 
 def _refuse_if_mostly_faulty(cleaner: Cleaner, account: Account) -> None:
@@ -179,7 +219,7 @@ def _refuse_if_mostly_faulty(cleaner: Cleaner, account: Account) -> None:
         reason = max(faulty, key=faulty.__getitem__)
         raise RefusedError(f"most of its rows are faulty. {account.examples[reason]}", need=account.needs.get(reason))
     for name, count in cleaner.unreadable.items():
-        if count > cleaner.values[name] and (count > 2 or not account.rows):
+        if name not in cleaner.extras and count > cleaner.values[name] and (count > 2 or not account.rows):
             raise RefusedError(
                 f"column {quoted(name)} holds text such as {quoted(cleaner.unreadable_examples[name])}. "
                 "Check the column's name and `decimal`, or add the text to `missing`.",

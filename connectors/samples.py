@@ -63,6 +63,8 @@ class Account:
     """The rows that were dropped as `empty`, where they have a turbine and a sound time. All their values are NaN."""
     due_us: int | None = None
     """When the first of the rows that were dropped as `future_time` will have come."""
+    revised: int = 0
+    """The samples that an earlier reading gave too, before their line or their interval had ended."""
 
     def drop(self, reason: str, rows: int, example: str | None = None, need: Need | None = None) -> None:
         """Count rows that give no sample."""
@@ -80,6 +82,7 @@ class Account:
     def add(self, part: "Account") -> None:
         """Count in the rows of a part of the file, without its warnings."""
         self.rows += part.rows
+        self.revised += part.revised
         self.dropped.update(part.dropped)
         self.turbines |= part.turbines
         self.blanks += part.blanks

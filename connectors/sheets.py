@@ -3,6 +3,7 @@
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import fastexcel
 import polars as pl
@@ -14,19 +15,23 @@ from gearwatch.connectors.table import BATCH_ROWS, Hints, quoted
 
 _COLUMN = re.compile(rb"\sr=[\"']([A-Za-z]+)\d")
 _ROW = re.compile(rb"\sr=[\"'][A-Za-z]*(\d+)")
+_FROM_1904 = re.compile(rb"date1904\s*=\s*[\"'](?:1|true)")
 _ROWS_LOOKED_AT = 100
 
 
 class SheetTable:
     """One sheet, with every cell as text, so that it is read by the rules for a text file."""
 
-    def __init__(self, name: str, cells: pl.DataFrame, hints: Hints) -> None:
-        rows = [[cell or "" for cell in row] for row in cells.head(_ROWS_LOOKED_AT).iter_rows()]
+    def __init__(self, name: str, cells: pl.DataFrame, hints: Hints, *, from_1904: bool = False) -> None:
+        above = hints.header_line - 1 if hints.header_line else _rows_above_names(cells, hints)
+        limits.check_heading(above)
+        rows = [[cell or "" for cell in row] for row in cells.head(above + _ROWS_LOOKED_AT).iter_rows()]
         scores = [hints.score(row) for row in rows]
         index = scores.index(max(scores)) if max(scores) > 1 else header_by_shape(rows) or 0
         if hints.header_line:
             index = min(hints.header_line, len(rows)) - 1
-        self.heading = heading_at(rows, index, ["\t".join(row).strip() for row in rows[:index]])
+        heading = heading_at(rows, index, ["\t".join(row).strip() for row in rows[:index]])
+        self.heading = replace(heading, from_1904=from_1904)
         self.dialect = {"format": "xlsx", "sheet": name, "header": f"row {index + 1}"}
         self.usual_decimal: str | None = "."
         self._cells, self._hints = cells.slice(self.heading.lines), hints
@@ -44,15 +49,35 @@ class SheetTable:
 
 def sheet_tables(archive: zipfile.ZipFile, workbook: bytes, hints: Hints) -> Iterator[tuple[str, SheetTable]]:
     """Each sheet that has cells, or the one that the settings name."""
+    from_1904 = bool(_FROM_1904.search(archive.read("xl/workbook.xml")))
+    for name, cells in sheet_cells(archive, workbook, hints.sheet):
+        yield name, SheetTable(name, cells, hints, from_1904=from_1904)
+
+
+def sheet_cells(
+    archive: zipfile.ZipFile, workbook: bytes, sheet: str | None = None
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    """The name and the cells, as text, of each sheet that has any, or of one."""
     _check_extent(archive)
     reader = fastexcel.read_excel(workbook)
-    names = [name for name in reader.sheet_names if hints.sheet is None or key(name) == key(hints.sheet)]
+    names = [name for name in reader.sheet_names if sheet is None or key(name) == key(sheet)]
     if not names:
-        raise SkippedError(f"it has no sheet {quoted(hints.sheet)}, only {quoted(', '.join(reader.sheet_names))}.")
+        raise SkippedError(f"it has no sheet {quoted(sheet)}, only {quoted(', '.join(reader.sheet_names))}.")
     for name in names:
         cells = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
         if not cells.is_empty():
-            yield name, SheetTable(name, cells, hints)
+            yield name, cells
+
+
+def _rows_above_names(cells: pl.DataFrame, hints: Hints) -> int:
+    """Those above the first row that names the time and another wanted column, or 0 if none does."""
+    if hints.time_column is None or any(
+        hints.score([cell or "" for cell in row]) > 1 for row in cells.head(10).iter_rows()
+    ):
+        return 0
+    naming = pl.any_horizontal(pl.all().str.strip_chars().str.to_lowercase() == hints.time_column.lower())
+    rows = cells.select(pl.arg_where(naming)).to_series().head(_ROWS_LOOKED_AT)
+    return next((int(row) for row in rows if hints.score([cell or "" for cell in cells.row(row)]) > 1), 0)
 
 
 def _check_extent(archive: zipfile.ZipFile) -> None:

@@ -6,25 +6,32 @@ from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
 from functools import lru_cache
 from importlib.resources import files
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 from zoneinfo import ZoneInfo
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 TURBINE = "{turbine}"
 """Stands for a turbine's id in the name of a column or a tag."""
 
 POWER_UNITS = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
+ENERGY_UNITS = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3}
+"""For a power that is given as the energy of each interval."""
 TORQUE_UNITS = {"Nm": 1e-3, "kNm": 1.0, "MNm": 1e3}
 SPEED_UNITS = {"rpm": 1.0, "rad/s": 30 / math.pi}
 TEMPERATURE_UNITS = {"degC": 1.0, "degF": 5 / 9, "K": 1.0}
-UNIT_SCALES = POWER_UNITS | TORQUE_UNITS | SPEED_UNITS | TEMPERATURE_UNITS
+UNIT_SCALES = POWER_UNITS | ENERGY_UNITS | TORQUE_UNITS | SPEED_UNITS | TEMPERATURE_UNITS
 UNIT_ZEROS = {"degF": 32.0, "K": 273.15}
 """A signal is (value - zero) × scale."""
 
 EPOCH_UNITS_US = {"epoch_s": 1e6, "epoch_ms": 1e3, "epoch_us": 1.0, "epoch_ns": 1e-3}
-NUMBER_FORMATS = (*EPOCH_UNITS_US, "spreadsheet", "seconds")
+NUMBER_FORMATS = (*EPOCH_UNITS_US, "spreadsheet", "seconds", "filetime", "ticks")
 """The values of `time_format` for times that are numbers."""
 
 DateOrder = Literal["day-first", "month-first"]
+TimeOfDay = Literal["hhmm", "hhmmss", "hours", "hh.mm", "minutes", "seconds", "days"]
 
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(0?\d|1[0-4])(?::?([0-5]\d))?")
 
@@ -37,6 +44,13 @@ class Column:
     name: str
     unit: str
     required: bool = True
+    scale: float | None = None
+
+    def in_fixed_units(self, values: "NDArray[np.float64]", interval_us: int) -> "NDArray[np.float64]":
+        """The column's values in the unit of its signal."""
+        scale, zero = UNIT_SCALES[self.unit] * (self.scale or 1), UNIT_ZEROS.get(self.unit, 0.0)
+        scale *= 3600e6 / interval_us if self.unit in ENERGY_UNITS else 1
+        return values if (scale, zero) == (1, 0) else (values - zero) * scale
 
 
 @dataclass(frozen=True)
@@ -70,6 +84,9 @@ class ReadSpec:
     header_line: int | None = None
     sheet: str | None = None
     missing: tuple[float | str, ...] = ()
+
+    time_of_day: TimeOfDay | None = None
+    hold_us: int | None = None
 
 
 @lru_cache(maxsize=64)

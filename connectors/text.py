@@ -8,15 +8,17 @@ from typing import IO
 import polars as pl
 
 from gearwatch.connectors import limits
-from gearwatch.connectors.dialect import SEPARATOR_NAMES, Dialect, decode, detect, split
-from gearwatch.connectors.lines import Sieve, too_long
-from gearwatch.connectors.samples import Account, SkippedError
+from gearwatch.connectors.dialect import SEPARATOR_NAMES, Dialect, check_no_late_header, decode, detect, split
+from gearwatch.connectors.lines import Sieve, in_pieces, too_long
+from gearwatch.connectors.samples import Account, RefusedError, SkippedError
 from gearwatch.connectors.table import Hints
 
 BATCH_BYTES = 8 * 2**20
+STILL_COPIED = "It will be read again, in case it is still being copied."
 
 _HEAD_BYTES = (2**12, 2**16, 2**19, 4 * limits.LINE_BYTES)
 _FEW_BYTES = 2**13
+_HOLE = bytes(64)
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 
 
@@ -40,6 +42,10 @@ class TextTable:
         self.guessed_encoding = hints.encoding is None and not self.dialect["encoding"].startswith("utf")
         self.rest = b""
         """A last line that has no line end, once the others have been read."""
+        self.padded = False
+        """Whether it ends in zeros, as a copy does that has its full size but not yet its content."""
+        self.has_holes = False
+        """Whether such zeros stand among the lines that were read."""
         stream.seek(0)
 
     @property
@@ -58,7 +64,9 @@ class TextTable:
 
     def frames(self, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
         """The cells as text, with null for an empty one."""
-        while block := self._stream.read(BATCH_BYTES):
+        for block in self._blocks():
+            if len(self.rest) % len(self._line_ends[0]):  # The character that was cut in two may be a line end.
+                block, self.rest = self.rest + block, b""
             if cut := self._end_of_lines(block):
                 lines = b"".join([self.rest, memoryview(block)[:cut]]) if self.rest else block[:cut]
                 self.rest = block[cut:]
@@ -72,6 +80,24 @@ class TextTable:
         if self._on_lines is None:
             yield from self.last_frames(positions, account)
 
+    def _blocks(self) -> Iterator[bytes]:
+        """The bytes, without the zeros at their end."""
+        zeros = 0
+        while block := self._stream.read(BATCH_BYTES):
+            if text := block.rstrip(b"\0"):
+                if zeros or b"\0" in text:
+                    self.has_holes |= _HOLE in bytes(min(zeros, len(_HOLE))) + text
+                if zeros > limits.LINE_BYTES or (self.has_holes and bytes(limits.LINE_BYTES // 2) in text):
+                    raise RefusedError(f"a part of it is zeros. {STILL_COPIED}", passing=True)
+                yield bytes(zeros) + text if zeros else text
+                zeros = 0
+            zeros += len(block) - len(text)
+        # In UTF-16 and UTF-32, the last character may end in zeros.
+        own = min(-len(self.rest) % len(self._line_ends[0]), zeros)
+        self.padded |= zeros > own
+        if own:
+            yield bytes(own)
+
     def last_frames(self, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
         """The row in `rest`, if there is one."""
         if self.rest:
@@ -83,6 +109,11 @@ class TextTable:
         line = decode(self.rest, self._dialect.encoding).strip("\0\x1a\ufeff ")
         cells = len(split(line, self._dialect.separator))
         return bool(line) and not max(positions) < cells - 1 >= len(self.heading.names) - 1
+
+    def last_cell(self) -> tuple[int, str]:
+        """The position and the text of the cell in which `rest` ends."""
+        cells = split(decode(self.rest, self._dialect.encoding), self._dialect.separator) or [""]
+        return len(cells) - 1, cells[-1]
 
     def _end_of_lines(self, block: bytes) -> int:
         size, cut = len(self._line_ends[0]), 0
@@ -96,19 +127,19 @@ class TextTable:
     def _parse(self, lines: bytes, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
         if len(self._line_ends[0]) > 1 or not lines.isascii():
             lines = decode(lines, self._dialect.encoding).replace("\ufeff", "").encode(errors="replace")
-        rows, separator = self._sieve.rows(lines, account)
-        rows = rows.lstrip(b"\r\n")
-        if 0 < len(rows) <= _FEW_BYTES:
-            yield _split(rows.decode(), separator, positions)
-        elif rows:
-            yield pl.read_csv(
-                rows,
-                has_header=False,
-                separator=separator,
-                quote_char=None,
-                schema=_schema(self._dialect.width),
-                columns=list(positions),
-            )
+        for piece in in_pieces(lines):
+            rows, separator = self._sieve.rows(piece, account)
+            if 0 < len(rows) <= _FEW_BYTES:
+                yield _split(rows.decode(), separator, positions)
+            elif rows:
+                yield pl.read_csv(
+                    rows,
+                    has_header=False,
+                    separator=separator,
+                    quote_char=None,
+                    schema=_schema(self._dialect.width),
+                    columns=list(positions),
+                )
 
 
 def _split(rows: str, separator: str, positions: Sequence[int]) -> pl.DataFrame:
@@ -134,9 +165,13 @@ def _sniff(stream: IO[bytes], hints: Hints) -> tuple[Dialect, bool]:
         head += stream.read(size - len(head))
         if len(head) < size and not head.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
             raise SkippedError("it is empty.")
-        if dialect := detect(head, hints, whole=len(head) < size or size == _HEAD_BYTES[-1]):
+        text = head[: len(head.rstrip(b"\0")) + 3 & ~3]  # Without padding, and with whole characters.
+        if dialect := detect(text or head, hints, whole=len(head) < size or size == _HEAD_BYTES[-1]):
             break
     assert dialect is not None
     if sum(map(len, dialect.heading.names)) > limits.LINE_BYTES:
         raise too_long(dialect.header_line)
-    return dialect, dialect.score < 2 and bool(_CONTROL.search(decode(head[: _HEAD_BYTES[0]], dialect.encoding)))
+    is_binary = dialect.score < 2 and bool(_CONTROL.search(decode(head[: _HEAD_BYTES[0]], dialect.encoding)))
+    if dialect.score < 2 and not is_binary and hints.header_line is None:
+        check_no_late_header(head + stream.read(_HEAD_BYTES[-1] - len(head)), dialect, hints)
+    return dialect, is_binary

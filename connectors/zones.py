@@ -13,13 +13,17 @@ from gearwatch.connectors.spec import zone_named
 Times = NDArray[np.int64]
 
 _NEAR_US = 3 * 3600 * 10**6
+_SOON_US = 2 * 3600 * 10**6
 _ORDERLY = 0.7
 
 
 class Zone:
     """Converts one table's stamps. `folds` holds how far each series has come in a repeated hour, and is added to."""
 
-    def __init__(self, name: str, folds: dict[str, tuple[int, bool]], *, end_stamped: bool) -> None:
+    def __init__(
+        self, name: str, folds: dict[str, tuple[int, bool]], *, end_stamped: bool, written_us: int | None = None
+    ) -> None:
+        self._written_us = written_us
         self._name, self._folds, self._end_stamped = name, folds, end_stamped
         self._latest: dict[str, int] = {}
         self._steps: defaultdict[str, Counter[str]] = defaultdict(Counter)
@@ -42,7 +46,9 @@ class Zone:
         self._steps[series].update(rising=int((steps > 0).sum()), falling=int((steps < 0).sum()))
         repeated = np.flatnonzero((first != second) & ~stamps.in_utc)
         for rows in _by_year(repeated, local):
-            first[rows] = np.where(self._second_time(local, rows, series), second[rows], first[rows])
+            # A file that lies wholly in the hour was written in its second pass, or it is taken for the first.
+            seems_second = len(rows) == len(local) and self._written_soon_after(int(second[rows].max()))
+            first[rows] = np.where(self._second_time(local, rows, series, seems_second), second[rows], first[rows])
         return np.where(stamps.in_utc, local, first)
 
     def _convert(self, local: Times) -> tuple[Times, Times]:
@@ -52,7 +58,10 @@ class Zone:
         first[skipped] = second[skipped] = NO_TIME
         return first, second
 
-    def _second_time(self, local: Times, rows: NDArray[np.intp], series: str) -> NDArray[np.bool_]:
+    def _written_soon_after(self, time_us: int) -> bool:
+        return self._written_us is not None and 0 <= self._written_us - time_us < _SOON_US
+
+    def _second_time(self, local: Times, rows: NDArray[np.intp], series: str, seems_second: bool) -> NDArray[np.bool_]:
         """Which of the rows in one repeated hour belong to its second pass."""
         steps, times = self._steps[series], local[rows]
         if steps["falling"] > 2 and max(steps.values()) < _ORDERLY * steps.total():
@@ -63,7 +72,7 @@ class Zone:
         if abs(furthest - int(onward[0])) > _NEAR_US:
             # A file that begins within the hour, and leaves it without stepping back, began in its second pass.
             begins_within = steps.total() < len(local) and rows[0] == 0 and rows[-1] + 1 < len(local)
-            furthest, stepped_back = NO_TIME, bool(begins_within and all(np.diff(onward) > 0))
+            furthest, stepped_back = NO_TIME, bool((begins_within or seems_second) and all(np.diff(onward) > 0))
         again, stepped_back = _after_stepping_back(onward, furthest, stepped_back=stepped_back)
         self._folds[series] = max(furthest, int(onward.max())), stepped_back
         return ~again if newest_first else again

@@ -6,8 +6,8 @@ from typing import Any, ClassVar, Literal, Self
 from pydantic import field_validator, model_validator
 
 from gearwatch.connectors.samples import STATISTICS
-from gearwatch.connectors.spec import POWER_UNITS, SPEED_UNITS, TEMPERATURE_UNITS, TORQUE_UNITS, TURBINE
-from gearwatch.daemon.settings.fields import Name, Table
+from gearwatch.connectors.spec import ENERGY_UNITS, POWER_UNITS, SPEED_UNITS, TEMPERATURE_UNITS, TORQUE_UNITS, TURBINE
+from gearwatch.daemon.settings.fields import Name, Positive, Table
 
 Shaft = Literal["rotor", "generator"]
 
@@ -52,7 +52,9 @@ class Load(Measured):
 
 
 class Power(Load):
-    units = POWER_UNITS
+    units = POWER_UNITS | ENERGY_UNITS
+    scale: Positive | None = None
+    """A factor on the values, such as the rated power where they are shares of it."""
 
 
 class Torque(Load):

@@ -11,13 +11,23 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, field_validator, model_validator
 
 from gearwatch.connectors.profiles import load_profile, profile_names
-from gearwatch.connectors.spec import NUMBER_FORMATS, TURBINE, Column, DateOrder, ReadSpec, zone_named
+from gearwatch.connectors.spec import (
+    ENERGY_UNITS,
+    NUMBER_FORMATS,
+    TURBINE,
+    Column,
+    DateOrder,
+    ReadSpec,
+    TimeOfDay,
+    zone_named,
+)
 from gearwatch.daemon.settings.columns import Columns
 from gearwatch.daemon.settings.fields import Count, Moment, Name, Seconds, Table
 from gearwatch.daemon.settings.toml import nearest
 from gearwatch.daemon.units import DAY_S, SECOND_US, to_us
 
 _SHORTEST_INTERVAL_S = 0.05
+_MOST_HELD_INTERVALS = 100_000
 _NEVER_GUESSED = {
     "timezone": 'timezone = "UTC" (or the zone of the clock that stamps the rows, such as "Europe/Berlin")',
     "stamp": 'stamp = "start" (or "end", if a timestamp names the end of its interval)',
@@ -38,6 +48,8 @@ class Source(Table):
     time_format: str | None = None
     date_order: DateOrder | None = None
     start: Moment | None = None
+    time_of_day: TimeOfDay | None = None
+    hold: Seconds | None = None
 
     turbine: Name | None = None
     turbine_preamble: Name | None = None
@@ -58,10 +70,12 @@ class Source(Table):
     def spec(self) -> ReadSpec:
         """The settings as the connectors take them."""
         columns = self.columns
+        scales = {"power": columns.power.scale if columns.power else None}
         return ReadSpec(
             time_column=columns.time,
             columns=tuple(
-                Column(signal, name, unit, key in self._declared) for key, signal, name, unit in columns.signals()
+                Column(signal, name, unit, key in self._declared, scales.get(key.partition(".")[0]))
+                for key, signal, name, unit in columns.signals()
             ),
             timezone=self.timezone,
             stamp=self.stamp,
@@ -84,12 +98,16 @@ class Source(Table):
             header_line=self.header_line,
             sheet=self.sheet,
             missing=self.missing,
+            time_of_day=self.time_of_day,
+            hold_us=round(self.hold * SECOND_US) if self.hold else None,
         )
 
     def fingerprint(self) -> str:
         """Changes when a file would be read differently, wherever it lies."""
         # Unset keys are left out, so that a release with a new key does not have every file read again.
-        settings = {key: value for key, value in dataclasses.asdict(self.spec()).items() if value not in (None, ())}
+        settings = dataclasses.asdict(
+            self.spec(), dict_factory=lambda keys: {k: v for k, v in keys if v not in (None, ())}
+        )
         return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:16]
 
     @model_validator(mode="wrap")
@@ -116,10 +134,26 @@ class Source(Table):
             )
         if self.time_format == "seconds" and self.start is None:
             raise ValueError("times in seconds need the time of second 0. Add start = 2024-01-01T00:00:00Z")
-        if self.time_format != "seconds" and self.start is not None:
-            raise ValueError('`start` is for times that count seconds. Add time_format = "seconds", or remove it')
+        if self.start is not None and self.time_format != "seconds" and (self.time_format or not self.columns.date):
+            raise ValueError(
+                '`start` is for times that count seconds. Add time_format = "seconds", or remove it. '
+                "It also serves a `date` column that counts days, with no `time_format`"
+            )
+        if self.time_of_day and (self.time_format or not self.columns.date):
+            raise ValueError("`time_of_day` needs a `date` column under [source.columns], and no `time_format`")
         if self.time_format and self.date_order:
             raise ValueError("`time_format` leaves no order of day and month open. Remove `date_order`")
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_held(self) -> Self:
+        if self.hold is None:
+            return self
+        if self.hold > _MOST_HELD_INTERVALS * self.interval:
+            raise ValueError(f"`hold` is over {_MOST_HELD_INTERVALS:,} times `interval`. Shorten it")
+        for key, _, _, unit in self.columns.signals():
+            if unit in ENERGY_UNITS or not key.endswith(".name"):
+                raise ValueError(f"`hold` is for momentary values, and {key} describes an interval. Remove one of them")
         return self
 
     @field_validator("path")

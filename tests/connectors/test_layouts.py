@@ -4,8 +4,10 @@ import math
 
 import pytest
 
-from gearwatch.connectors.samples import RefusedError, SkippedError
+from gearwatch.connectors.samples import HEAT_SIGNALS, RefusedError, SkippedError
+from gearwatch.daemon.settings.source import Source
 from tests.support.exports import COLUMNS, HEADER, ROWS, START, expected, read, spec, text, without
+from tests.support.packing import workbook, zipped
 
 FIRST = [row for row in ROWS if row[1] == "T1"]
 ONE_TURBINE = text([[row[0], *row[2:]] for row in FIRST], header=[HEADER[0], *HEADER[2:]])
@@ -121,3 +123,50 @@ PROFILES = {
 def test_a_profile_reads_its_published_layout(save, profile):
     source = spec(columns={}, profile=profile, timezone=None, stamp=None, interval=None)
     assert read(save(PROFILES[profile]), source).samples == expected([[START, "T1", 0, 900, 14, 55]])
+
+
+@pytest.mark.parametrize(
+    ("name", "member", "pattern"),
+    [
+        ("T1.xlsx", "Sheet1", "{turbine}"),
+        ("T1_march.xlsx", "Data_1", "{turbine}_*"),
+        ("T1/march.xlsx", "Messwerte", "{turbine}/*"),
+        ("T1.xlsx", "Messwerte", "{turbine}.xlsx"),
+        ("march.xlsx", "T1", "{turbine}"),
+        ("march.xlsx", "T1", "*.xlsx/{turbine}"),
+        ("T1.zip", "export.csv", "{turbine}"),
+        ("T1.zip", "2021-03.csv", "{turbine}"),
+        ("march.zip", "T1.csv", "{turbine}"),
+        ("march.zip", "T1/a.csv", "{turbine}/*"),
+    ],
+)
+def test_a_sheet_or_a_member_names_the_turbine_only_if_it_can(save, name, member, pattern):
+    content = workbook({member: [HEADER, *FIRST]}) if name.endswith("xlsx") else zipped({member: ONE_TURBINE})
+    assert read(save(content, name), columns=without("turbine"), turbine_pattern=pattern).samples == expected(FIRST)
+
+
+def test_a_wildcard_in_the_names_of_a_wide_file(save):
+    columns = {"time": "Time", "power": {"name": "{turbine}_Power (*)", "unit": "kW"}}
+    path = save(text([[START, 1.0, 2.0]], header=["Time", "W_1_Power (17)", "W_2_Power (18)"]))
+    samples = read(path, columns=columns, signals=["power_kw"]).samples
+    assert samples == expected([[START, "W_1", 0, 1], [START, "W_2", 0, 2]])
+
+
+@pytest.mark.parametrize(("value", "keys"), [(250_000.0, {"unit": "Wh"}), (0.75, {"unit": "kW", "scale": 2000})])
+def test_power_as_the_energy_of_an_interval_or_as_a_share(save, value, keys):
+    path = save(text([[START, value]], header=["t", "P"]))
+    result = read(path, columns={"time": "t", "power": {"name": "P"} | keys}, turbine="T1", signals=["power_kw"])
+    assert list(result.samples.values()) == [pytest.approx((1500,))]
+
+
+def test_a_profile_reads_the_temperatures_for_heat_but_makes_no_sample_of_them_alone(save):
+    source = spec(columns={}, profile="edp", timezone=None, stamp=None, interval=None)
+    header = ["Timestamp", "Turbine_ID", "Grd_Prod_Pwr_Avg", "Amb_Temp_Avg", "Gear_Bear_Temp_Avg"]
+    path = save(text([[START, "T1", 900.0, 8.0, 61.0], [START, "T2", "", 8.0, 20.0]], header=header))
+    result = read(path, source, signals=HEAT_SIGNALS)
+    assert (result.samples, result.dropped) == (expected([[START, "T1", 0, 8, 61]]), {"empty": 1})
+
+
+def test_a_source_without_newer_keys_keeps_the_fingerprint_of_the_first_release():
+    keys = {"path": ".", "timezone": "UTC", "stamp": "start", "interval": "10min", "columns": COLUMNS}
+    assert Source.model_validate(keys).fingerprint() == "e34b3cf94d7abe6f"

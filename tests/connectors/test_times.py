@@ -11,7 +11,7 @@ from tests.support.exports import HEADER, ROWS, START, expected, lines, read, ro
 
 pytestmark = pytest.mark.usefixtures("any_batches")
 
-BERLIN = ZoneInfo("Europe/Berlin")
+BERLIN, CHINA = ZoneInfo("Europe/Berlin"), ZoneInfo("Asia/Shanghai")
 STEP = timedelta(minutes=10)
 AUTUMN = rows(30, datetime(2021, 10, 30, 23, tzinfo=UTC))
 SPRING = rows(20, datetime(2021, 3, 27, 23, 30, tzinfo=UTC))
@@ -19,6 +19,10 @@ SPRING = rows(20, datetime(2021, 3, 27, 23, 30, tzinfo=UTC))
 
 def local(form="%Y-%m-%d %H:%M", zone=BERLIN, shift=timedelta(0)):
     return lambda time: (time + shift).astimezone(zone).strftime(form)
+
+
+def period(start, end):
+    return lambda time: time.strftime(start) + (time + STEP).strftime(end)
 
 
 def serial(time):
@@ -65,6 +69,37 @@ FORMS = {
     "spreadsheet": (lambda time: f"{serial(time):.5f}", {}),
     "spreadsheet, local": (lambda time: f"{serial(time + 6 * STEP):.8f}", {"timezone": "Europe/Berlin"}),
     "seconds": (lambda time: str((time - START).total_seconds()), {"time_format": "seconds", "start": START}),
+    "zone letters": (local("%Y-%m-%d %H:%M:%S %Z"), {}),
+    "zone letters, declared": (local("%d/%m/%Y %H:%M %Z"), {"time_format": "%d/%m/%Y %H:%M %Z"}),
+    "zone letters as text of a format": (local("%j %Y %H:%M %Z"), {"time_format": "%j %Y %H:%M CET"}),
+    "zone letters in German": (local("%d.%m.%Y %H:%M (MEZ)"), {}),
+    "zone letters that the source's zone explains": (local("%F %R %Z", CHINA), {"timezone": "Asia/Shanghai"}),
+    "zone letters before the year": (local("%a %b %d %H:%M:%S %Z %Y"), {}),
+    "offset and letters": (local("%F %T %z %Z", CHINA), {}),
+    "offset and name": (local("%FT%T+01:00[Europe/Berlin]"), {}),
+    "a browser's": (local("%a %b %d %Y %T GMT%z (Central European Standard Time)"), {}),
+    "time after a dash": ("%Y-%m-%d-%H:%M", {}),
+    "time after a spaced dash": ("%d.%m.%Y - %H:%M", {}),
+    "compact time after a dash": (local("%Y-%m-%d-%H%M"), {"timezone": "Europe/Berlin"}),
+    "offset after minutes": (local("%F %R-05:00", timezone(-timedelta(hours=5))), {}),
+    "period": (period("%F %R", "-%R"), {}),
+    "period, whatever the stamp": (period("%d.%m.%Y %R", " - %R"), {"stamp": "end"}),
+    "period with seconds": (period("%F %T", "-%T"), {}),
+    "period with two dates": (period("%d.%m.%Y %R", " - %d.%m.%Y %R UTC"), {"timezone": "+03:00"}),
+    "all dashes": ("%Y-%m-%d-%H-%M-%S.125", {}),
+    "all colons": ("%Y:%m:%d %H:%M", {}),
+    "underscores": ("%Y_%m_%d_%H_%M_%S", {}),
+    "milliseconds after a colon": ("%F %T:000", {}),
+    "time first": ("%H:%M %d/%m/%Y", {}),
+    "no separators around the month": (lambda time: time.strftime("%d%b%Y:%T").upper(), {}),
+    "Spanish": ("vie. %d de marzo de %Y %H:%M", {}),
+    "Portuguese": ("%d/MARÇO/%Y %H:%M", {}),
+    "German": ("%d. März %Y %H.%M Uhr", {}),
+    "American": (lambda time: time.strftime("Mar %dth %Y at %-I:%M %p").replace("AM", "a. m."), {}),
+    "Chinese": ("%Y年%-m月%-d日 %-H时%M分%S秒", {}),
+    "Chinese, 12 hours": (lambda time: time.strftime(f"%Y/%-m/%-d {'上下'[time.hour // 12]}午 %-I:%M:%S"), {}),
+    "FILETIME": (lambda time: f"{int(time.timestamp()) + 11_644_473_600}0000000", {"timezone": "+02:00"}),
+    ".NET ticks": (lambda time: f"{int(time.timestamp()) + 62_135_596_800}0000000", {}),
     "jitter": (lambda time: (time + timedelta(seconds=time.minute % 7 - 3)).isoformat(), {}),
 }
 

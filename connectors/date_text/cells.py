@@ -1,0 +1,72 @@
+"""A column of text, sorted by its cells' shapes. A column has few, so each is understood once and read as an array."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from gearwatch.connectors.date_text.forms import Form, form_of
+
+Bytes = NDArray[np.uint8]
+Ints = NDArray[np.int32]
+
+_ZERO = ord("0")
+_LONGEST_BYTES = 96
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The cells that share a shape."""
+
+    form: Form
+    rows: NDArray[np.intp]
+    digits: Bytes
+    """A row for each byte of the shape, with the values of the digits that the cells have there."""
+
+    def number(self, field: str) -> Ints:
+        """One of the form's fields in each cell, or 0 if it has no such field."""
+        number = np.zeros(len(self.rows), np.int32)
+        for place in self.form.digits.get(field, ()):
+            number *= 10
+            number += self.digits[place]
+        return number
+
+
+def by_shape(text: pl.Series, *, clock_alone: bool = False) -> Iterator[Cells]:
+    """The cells whose shapes are those of a date."""
+    codes = _codes(text)
+    digits = codes - np.uint8(_ZERO)
+    digits *= digits < 10
+    shapes = (codes - digits).view(f"S{codes.shape[1]}").ravel()
+    for rows in _alike(shapes):
+        if form := form_of(shapes[rows[0]].decode(errors="replace"), clock_alone=clock_alone):
+            yield Cells(form, rows, (digits if len(rows) == len(text) else digits[rows]).T)
+
+
+def _codes(text: pl.Series) -> Bytes:
+    """A row for each cell, filled up with zeros. A cell that is too long for a date is left empty."""
+    text = text.fill_null("") if text.has_nulls() else text
+    data = np.frombuffer((text.str.join("\n").item() + "\n").encode(), np.uint8)
+    ends = np.flatnonzero(data == ord("\n"))
+    if len(ends) > len(text):
+        return _codes(text.str.replace_all("\n", " "))
+    lengths = ends - np.concatenate([[0], ends[:-1] + 1])
+    if 0 < lengths.min() == lengths.max() <= _LONGEST_BYTES:
+        return data.reshape(len(text), -1)[:, :-1]
+    lengths[lengths > _LONGEST_BYTES] = 0
+    width = max(int(lengths.max()), 1)
+    codes = sliding_window_view(np.concatenate([data, np.zeros(width, np.uint8)]), width)[ends - lengths]
+    codes *= np.arange(width, dtype=np.uint8) < lengths.astype(np.uint8)[:, None]
+    return np.asarray(codes)
+
+
+def _alike(shapes: NDArray[np.bytes_]) -> list[NDArray[np.intp]]:
+    """The rows of each shape. Neighbours mostly share theirs, so only the first of each run is sorted."""
+    firsts = np.concatenate([[0], np.flatnonzero(shapes[1:] != shapes[:-1]) + 1])
+    if len(firsts) == 1:
+        return [np.arange(len(shapes))]
+    group = np.repeat(np.unique(shapes[firsts], return_inverse=True)[1], np.diff(firsts, append=len(shapes)))
+    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
