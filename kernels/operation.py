@@ -15,7 +15,7 @@ MOST_TORQUE = 1.5
 MOST_BRIEF_TORQUE = 3.0
 BRIEF_US = 60_000_000
 MOST_SPEED = 2.0
-_STANDSTILL = 0.05  # A parked rotor rocks, so a speed this far below zero is no fault.
+STANDSTILL = 0.05  # A parked rotor rocks, so a speed this far below zero is no fault.
 
 
 @kernel
@@ -43,7 +43,7 @@ def _operating_point(
     # Without power, only measured torque shows a load: that of braking, or all of it where there is no power column.
     if abs(torque) > 0 and speed > 0 and not (power <= 0 and speed > MOST_SPEED):
         return LOADED, abs(torque), speed
-    if power <= 0 or torque == 0 or (abs(torque) > 0 and speed >= -_STANDSTILL):
+    if power <= 0 or torque == 0 or (abs(torque) > 0 and speed >= -STANDSTILL):
         return IDLE, 0.0, 0.0
     return NO_LOAD if math.isnan(torque) else NO_SPEED, 0.0, 0.0
 

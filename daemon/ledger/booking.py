@@ -4,28 +4,35 @@ from functools import lru_cache
 
 import numpy as np
 
+from gearwatch.connectors.samples import HEAT_SIGNALS
+from gearwatch.daemon.ledger import signs
 from gearwatch.daemon.ledger.loads import Operation, Stretches, speed_curve, stretches
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
+from gearwatch.daemon.ledger.signs import RUNNING_SPEED, Sign, Signs
+from gearwatch.daemon.ledger.temperatures import sum_temperatures
 from gearwatch.daemon.store.ledgers import Entries
-from gearwatch.daemon.store.rows import Rows
+from gearwatch.daemon.store.rows import DECLARED, Rows
 from gearwatch.daemon.units import DAY_US, HOUR_S, SECOND_US
 from gearwatch.kernels import operation
 from gearwatch.kernels.arrays import Bools, Floats, Ints
+from gearwatch.kernels.checks import NO_LOAD
 from gearwatch.kernels.damage import DamageModel
 from gearwatch.kernels.loads import SpeedCurve
 from gearwatch.kernels.scatter import accumulate_scattered
 
 NEAR_RATED = 0.5
 RATIO_TOLERANCE = 0.03
-FROZEN_HOURS = 3
+FROZEN_HOURS = signs.FROZEN_HOURS
 
-_DEEPLY_NEGATIVE = -0.25  # A turbine's own consumption is a few per cent of its rated power at most.
 _GAP_TALLIES = {
     operation.NO_LOAD: Tally.NO_LOAD,
     operation.NO_SPEED: Tally.NO_SPEED,
     operation.TORQUE_TOO_HIGH: Tally.TORQUE_TOO_HIGH,
     operation.SPEED_TOO_HIGH: Tally.SPEED_TOO_HIGH,
 }
+
+_LEAST_GAPS = 6  # In a day. The share of a handful of samples says nothing.
+_CONTRADICTED_S = HOUR_S
 
 _damage_model = lru_cache(maxsize=256)(DamageModel)
 
@@ -35,13 +42,18 @@ def book(plan: LedgerPlan, rows: Rows, days: range) -> Entries:
     edges_us = np.arange(days.start, days.stop + 1) * DAY_US
     if cuts_us := [cut for cut in plan.cuts_us if edges_us[0] < cut < edges_us[-1]]:
         edges_us = np.union1d(edges_us, cuts_us)
-    samples = Operation(rows, plan.gearbox)
+    samples = Operation(rows, plan.gearbox, checked=True)
     measured = stretches(samples, edges_us)
     values = np.zeros((len(edges_us) - 1, plan.columns))
     values[:, plan.damage_columns], values[:, plan.scatter_columns], faulty = _damage(plan, measured)
     _tally_time(values, plan, samples, measured)
     sample_bounds = np.searchsorted(rows.start_us, edges_us)
-    _tally_samples(values, plan, samples, measured.sample[faulty], sample_bounds)
+    _tally_samples(values, plan, samples, measured, faulty, sample_bounds)
+    shown, values[:, Tally.PLATEAU] = signs.load_signs(samples, measured, values[:, Tally.MEASURED_S], edges_us)
+    shown |= _tallied_signs(values.T, plan, samples, sample_bounds)
+    if plan.temperatures:
+        shown |= sum_temperatures(values[:, plan.heat_columns], samples, measured)
+    values[:, Tally.SIGNS] = signs.packed(shown)
 
     first_us, end_us = edges_us[:-1].copy(), edges_us[:-1].copy()
     has_time = np.diff(measured.bounds) > 0
@@ -81,16 +93,24 @@ def _tally_time(values: Floats, plan: LedgerPlan, samples: Operation, measured: 
         values[:, tally] = _period_sums(length_us * weight, measured.bounds) / SECOND_US
 
 
-def _tally_samples(values: Floats, plan: LedgerPlan, samples: Operation, faulty: Ints, bounds: Ints) -> None:
+def _tally_samples(
+    values: Floats, plan: LedgerPlan, samples: Operation, measured: Stretches, faulty: Bools, bounds: Ints
+) -> None:
     faulty_statistics = np.zeros(len(samples.rows), dtype=np.bool_)
-    faulty_statistics[faulty] = True
+    faulty_statistics[measured.sample[faulty]] = True
     marks: dict[Tally, Bools | Floats] = {
         Tally.LOADED: (samples.verdict == operation.LOADED) | (samples.verdict == operation.SPEED_FROM_CURVE),
         Tally.FAULTY_STATISTICS: faulty_statistics,
         Tally.FAULTY_OIL: samples.faulty_oil,
-        Tally.DEEPLY_NEGATIVE: samples.power < _DEEPLY_NEGATIVE,
+        Tally.DEEPLY_NEGATIVE: samples.impossible_power,
+        Tally.CONTRADICTED_TORQUE: samples.contradicted,
         **{tally: samples.verdict == verdict for verdict, tally in _GAP_TALLIES.items()},
     }
+    if len(measured.sample) and len(unloaded := np.flatnonzero(marks[Tally.NO_LOAD])):
+        # The rows of a table of temperatures at another rate leave no gap.
+        start_us = samples.rows.start_us[unloaded]
+        piece = np.searchsorted(measured.start_us, start_us, side="right") - 1
+        marks[Tally.NO_LOAD][unloaded] = (piece < 0) | (measured.end_us[piece] <= start_us)
     if {"rotor_speed_rpm", "generator_speed_rpm"} <= samples.rows.signals.keys():
         rotor, generator = samples.share("rotor_speed_rpm"), samples.share("generator_speed_rpm")
         both = marks[Tally.LOADED].astype(np.bool_) & (rotor > 0) & (generator > 0)
@@ -103,17 +123,41 @@ def _tally_samples(values: Floats, plan: LedgerPlan, samples: Operation, faulty:
             values[:, tally] = _period_sums(mark.astype(np.float64), bounds)
 
 
+def _tallied_signs(tallies: Floats, plan: LedgerPlan, samples: Operation, bounds: Ints) -> Signs:
+    rows = samples.rows
+    shown = {
+        Sign.SAMPLED: bounds[1:] > bounds[:-1],
+        Sign.PRODUCING: signs.producing(
+            tallies[Tally.ENERGY_J], tallies[Tally.MEASURED_S], plan.gearbox.rated_power_kw
+        ),
+        Sign.ALL_FROZEN: tallies[Tally.FROZEN_S] > 0,
+        Sign.IMPOSSIBLE_POWER: tallies[Tally.DEEPLY_NEGATIVE] > 0,
+    }
+    for tally in _GAP_TALLIES.values():
+        if (gaps := tallies[tally]).any():
+            gaps = gaps - tallies[Tally.DEEPLY_NEGATIVE]
+            shown[Sign[tally.name]] = gaps >= np.maximum(tallies[Tally.LOADED], _LEAST_GAPS)
+    if samples.contradicted.any():
+        contradicted_us = _period_sums(samples.contradicted * rows.interval_us, bounds)
+        shown[Sign.TORQUE_CONTRADICTED] = contradicted_us >= _CONTRADICTED_S * SECOND_US
+    if (declared := rows.origin == DECLARED).any():
+        shown[Sign.DECLARED_STOP] = _period_sums(declared.astype(np.int64), bounds) > 0
+    return shown
+
+
 def _frozen(samples: Operation) -> Bools:
-    """The samples in runs that repeat all their signals for hours. A standstill that reads all zeros is no such run.
+    """The samples in runs that repeat all their signals for hours. A standstill is no such run.
 
     A run ends at midnight, so that a day's entry depends on that day alone.
     """
     rows = samples.rows
-    same = (samples.power[1:] != 0) & ~np.isnan(samples.power[1:]) | (samples.torque[1:] > 0)
-    for signal in rows.signals.values():
-        same &= (signal[1:] == signal[:-1]) | (np.isnan(signal[1:]) & np.isnan(signal[:-1]))
-    if not same.any():
-        return np.zeros(len(rows), dtype=np.bool_)
+    same = (samples.power[1:] < -NO_LOAD) | (samples.power[1:] > 0) | (samples.torque[1:] > 0)
+    same |= ~np.isnan(samples.power[1:]) & (samples.measured_speed[1:] > RUNNING_SPEED)
+    for name, signal in rows.signals.items():
+        if name not in HEAT_SIGNALS:  # These may come by another link.
+            same &= (signal[1:] == signal[:-1]) | (np.isnan(signal[1:]) & np.isnan(signal[:-1]))
+        if not same.any():
+            return np.zeros(len(rows), dtype=np.bool_)
     same &= np.diff(rows.start_us // DAY_US) == 0
     firsts = np.flatnonzero(np.concatenate([[True], ~same]))
     counts = np.diff(firsts, append=len(rows))

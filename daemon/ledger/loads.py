@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,12 +11,14 @@ from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.store.rows import Rows
 from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore
 from gearwatch.daemon.units import DAY_US, SECOND_US
-from gearwatch.kernels import operation
+from gearwatch.kernels import checks, operation
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 from gearwatch.kernels.loads import Loads, Scatter, SpeedCurve
 from gearwatch.kernels.timeline import share_out
 
 OIL_RANGE_C = (-40.0, 150.0)
+LEAST_POWER = -0.25
+"""A turbine's own consumption is a few per cent of its rated power at most."""
 
 
 def speed_curve(gearbox: Gearbox) -> SpeedCurve:
@@ -38,20 +39,32 @@ def rated_values(gearbox: Gearbox) -> dict[str, float]:
 
 
 class Operation:
-    """What each sample says about a gearbox's load, in shares of rated. Rotor signals go before generator ones."""
+    """What each sample says about a gearbox's load, in shares of rated. Rotor signals go before generator ones.
 
-    def __init__(self, rows: Rows, gearbox: Gearbox) -> None:
+    Where they are `checked`, as for all figures, an impossible value is missing, and a torque that power and speed
+    contradict is not believed. A file is judged without that, so that a wrong unit is refused and not papered over.
+    """
+
+    def __init__(self, rows: Rows, gearbox: Gearbox, *, checked: bool = False) -> None:
         self.rows = rows
         self._rated = rated_values(gearbox)
         self._missing = np.full(len(rows), np.nan)
         self._rotor_torque = ~np.isnan(self.share("rotor_torque_knm"))
-        self._rotor_speed = (self.share("rotor_speed_rpm") > 0) | np.isnan(self.share("generator_speed_rpm"))
+        rotor, generator = self.share("rotor_speed_rpm"), self.share("generator_speed_rpm")
+        backwards = (generator < -operation.STANDSTILL) & (rotor >= -operation.STANDSTILL)
+        self._rotor_speed = (rotor > 0) | np.isnan(generator) | backwards
+        self._curve = speed_curve(gearbox)
         self.power = self.share("power_kw")
         self.measured_torque = self._torque()
         self.measured_speed = self._speed()
-        self.verdict, self.torque, self.speed = operation.operating_points(
-            self.power, self.measured_torque, self.measured_speed, rows.interval_us, *speed_curve(gearbox)
-        )
+        self.impossible_power = self.contradicted = np.zeros(len(rows), dtype=np.bool_)
+        if checked:
+            self._drop_impossible_power()
+            self._drop_contradicted_torque()
+        self.verdict, self.torque, self.speed = self._operating_points(self.measured_torque)
+        if checked:
+            impossible = (self.measured_speed < -operation.STANDSTILL) | (self.measured_speed > operation.MOST_SPEED)
+            self.verdict[impossible & (self.verdict == operation.IDLE)] = operation.SPEED_TOO_HIGH
 
     def share(self, signal: str, statistic: str | None = None) -> Floats:
         """A load signal or one of its statistics, as a share of rated; NaN where it is missing."""
@@ -82,6 +95,21 @@ class Operation:
         idle = self.verdict[index] == operation.IDLE
         std, low, high, speed_std, speed_low, speed_high = (np.where(idle, np.nan, v[index]) for v in (*load, *speed))
         return Scatter(of_power[index], std, low, high, speed_std, speed_low, speed_high, from_curve[index])
+
+    def _operating_points(self, torque: Floats) -> tuple[Ints, Floats, Floats]:
+        return operation.operating_points(self.power, torque, self.measured_speed, self.rows.interval_us, *self._curve)
+
+    def _drop_impossible_power(self) -> None:
+        self.impossible_power = self.power < LEAST_POWER
+        if self.impossible_power.any():
+            self.power = np.where(self.impossible_power, np.nan, self.power)
+
+    def _drop_contradicted_torque(self) -> None:
+        if self.measured_torque is not self._missing and self.power is not self._missing:
+            verdict, _, speed = self._operating_points(self._missing)
+            speed[verdict >= operation.NO_LOAD] = 0.0
+            self.contradicted = checks.contradicted(self.measured_torque, self.power, speed, self.rows.start_us)
+            self.measured_torque = np.where(self.contradicted, np.nan, self.measured_torque)
 
     def _torque(self, statistic: str | None = None) -> Floats:
         rotor, generator = self.share("rotor_torque_knm", statistic), self.share("generator_torque_knm", statistic)
@@ -120,16 +148,24 @@ def stretches(samples: Operation, edges_us: Ints) -> Stretches:
         start_us[usable], end_us[usable], np.searchsorted(usable, layers), edges_us
     )
     sample = order[usable[owner]]
-    oil = samples.oil_temperature_c[sample]
-    if len(layers) > 2:  # Oil temperature is often logged at another rate than load.
-        for first, end in pairwise(layers):
-            covering = first + np.maximum(np.searchsorted(start_us[first:end], first_us, side="right") - 1, 0)
-            fill = np.isnan(oil) & (start_us[covering] <= first_us) & (first_us < end_us[covering])
-            oil[fill] = samples.oil_temperature_c[order[covering[fill]]]
+    oil = during(rows, samples.oil_temperature_c, sample, first_us)
     loads = Loads(samples.torque[sample], samples.speed[sample], (last_us - first_us) / SECOND_US, oil)
     measured_power = samples.power[sample]
     power = np.where(np.isnan(measured_power), loads.torque * loads.speed, np.maximum(measured_power, 0))
     return Stretches(sample, first_us, last_us, bounds, loads, samples.scatter(sample), power)
+
+
+def during(rows: Rows, values: Floats, sample: Ints, at_us: Ints) -> Floats:
+    """The values of some samples. Temperatures are often logged at another rate, whose rows fill in for a time."""
+    found = values[sample]
+    if (rows.interval_us != rows.interval_us[:1]).any():
+        for interval_us in np.unique(rows.interval_us):
+            layer = np.flatnonzero(rows.interval_us == interval_us)
+            covering = layer[np.maximum(np.searchsorted(rows.start_us[layer], at_us, side="right") - 1, 0)]
+            since_us = at_us - rows.start_us[covering]
+            fill = np.isnan(found) & (since_us >= 0) & (since_us < interval_us)
+            found[fill] = values[covering[fill]]
+    return found
 
 
 def windows(store: SampleStore, turbine: str, days: range = ALL_DAYS) -> Iterator[tuple[range, Rows]]:
@@ -148,4 +184,5 @@ def windows(store: SampleStore, turbine: str, days: range = ALL_DAYS) -> Iterato
 def replay(store: SampleStore, turbine: str, gearbox: Gearbox) -> Iterator[tuple[range, Stretches]]:
     """All of a turbine's measured time as loads on a gearbox, in runs of days that fit in memory. A period is a day."""
     for window, rows in windows(store, turbine):
-        yield window, stretches(Operation(rows, gearbox), np.arange(window.start, window.stop + 1) * DAY_US)
+        samples = Operation(rows, gearbox, checked=True)
+        yield window, stretches(samples, np.arange(window.start, window.stop + 1) * DAY_US)

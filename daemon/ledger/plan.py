@@ -37,11 +37,19 @@ class Tally(IntEnum):
     OTHER_RATIO_SUM = auto()
     REVOLUTIONS = auto()
     """Of the rotor, under load."""
+    CONTRADICTED_TORQUE = auto()
+    SIGNS = auto()
+    """The bits of `signs.Sign`. This and PLATEAU describe one entry, and their sums mean nothing."""
+    PLATEAU = auto()
+    """The share of rated power at which it stayed for hours at its peak, or else 0."""
+
+
+HEAT_COLUMNS = 14
 
 
 @dataclass(frozen=True, eq=False)
 class LedgerPlan:
-    """After the tallies, a ledger has a column per law for each torque factor, and then the part that scatter added."""
+    """After the tallies come a column per law for each torque factor, the part that scatter added, and the heat."""
 
     gearbox: Gearbox
     cuts_us: tuple[int, ...]
@@ -49,11 +57,13 @@ class LedgerPlan:
     torque_uncertainty: float
     pitting: tuple[TrackedPitting, ...]
     forecast_since_us: int | None = None
+    temperatures: bool = False
 
     @cached_property
     def key(self) -> str:
         """Changes whenever the entries may."""
-        return digest(VERSION, self.gearbox, self.cuts_us, self.torque_factors, self.laws, self.forecast_since_us)
+        settings = self.gearbox, self.cuts_us, self.torque_factors, self.laws, self.forecast_since_us
+        return digest(VERSION, *settings, self.columns)
 
     @cached_property
     def torque_factors(self) -> tuple[float, ...]:
@@ -84,12 +94,17 @@ class LedgerPlan:
     @property
     def scatter_columns(self) -> slice:
         """The columns of the damage that scatter added at factor 1, by law."""
-        return slice(self.damage_columns.stop, self.columns)
+        return slice(self.damage_columns.stop, self.damage_columns.stop + len(self.laws))
+
+    @property
+    def heat_columns(self) -> slice:
+        """The columns of the temperatures' sums. A park without temperatures has none."""
+        return slice(self.scatter_columns.stop, self.columns)
 
     @property
     def columns(self) -> int:
         """How many columns there are."""
-        return len(Tally) + (len(self.torque_factors) + 1) * len(self.laws)
+        return len(Tally) + (len(self.torque_factors) + 1) * len(self.laws) + HEAT_COLUMNS * self.temperatures
 
 
 @lru_cache(maxsize=1024)
@@ -100,5 +115,7 @@ def ledger_plans(plan: TurbinePlan) -> tuple[LedgerPlan, ...]:
     for gearbox in {chapter.gearbox for chapter in plan.chapters}:
         names = {component.name for component in gearbox.components}
         pitting = tuple(model for model in plan.method.pitting if model.component in names)
-        ledgers[gearbox] = LedgerPlan(gearbox, cuts_us, plan.method.torque_uncertainty, pitting, plan.forecast_since_us)
+        ledgers[gearbox] = LedgerPlan(
+            gearbox, cuts_us, plan.method.torque_uncertainty, pitting, plan.forecast_since_us, plan.method.temperatures
+        )
     return tuple(ledgers[chapter.gearbox] for chapter in plan.chapters)

@@ -1,9 +1,10 @@
 """The sums over a ledger that a prognosis needs. They add up, so a poll need not read the whole history."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from gearwatch.daemon.ledger.calendar import Calendar
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
 from gearwatch.daemon.ledger.seasons import Experience
 from gearwatch.daemon.store.ledgers import Entries
@@ -32,6 +33,7 @@ class Totals:
     """The start of the last entry in which signals were frozen."""
     experience: Experience | None = None
     """What the forecast learns from; None before the first entry."""
+    calendar: Calendar = field(default_factory=Calendar)
 
     @classmethod
     def empty(cls, plan: LedgerPlan) -> "Totals":
@@ -88,6 +90,7 @@ class Totals:
                 entries.start_us[entries.values[:, Tally.FROZEN_S] > 0].max(initial=self.last_frozen_us)
             ),
             experience=(self.experience or Experience.empty(self.plan)).plus(self.plan, entries),
+            calendar=self.calendar.plus(entries),
         )
 
     def gaps(self, start_us: int, end_us: int) -> tuple[Floats, Floats, Floats]:

@@ -1,0 +1,137 @@
+"""A gearbox's normal temperature, and how far it runs above it. See docs/heat.md."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gearwatch.kernels.arrays import Bools, Floats, Ints
+from gearwatch.kernels.compiler import kernel
+
+LEAST_POWER = 0.025
+"""Temperatures count above this share of rated power."""
+LEAST_PEERS = 2
+DAY_WEIGHT = 0.2
+LEAST_DAYS = 5
+"""So many compared days give a first excess, and so many cool ones end an alarm."""
+FULL_DAY_S = 6 * 3600
+"""A day with less time under load is mostly warming up, and weighs less."""
+
+# The columns of `temperature_sums`. The first six are seconds under load, and those times each quantity.
+SECONDS, POWER, POWER_SQUARED, SPEED, SPEED_SQUARED, TEMPERATURE, IMPLAUSIBLE_S, SPREAD_K = range(8)
+# The state of `smooth`. A day that has not come is NaN.
+EXCESS_K, WEIGHT, DAYS, LAST_DAY, LAST_K, SURPLUS_K, ONSET_DAY, ALARM_DAY, COOL_DAYS = range(9)
+
+_RIDGE = 0.003
+_LEAST_SPREAD = 0.05  # An input that hardly varied, such as a fixed speed, must not get a steep slope.
+
+
+@kernel
+def temperature_sums(
+    temperature_c: Floats, power: Floats, speed: Floats, seconds: Floats, bounds: Ints, low_c: float, high_c: float
+) -> Floats:
+    """The sums of rows `bounds[i]:bounds[i + 1]`. The spread is that of all plausible values, under load or not."""
+    sums = np.zeros((len(bounds) - 1, 8))
+    for period in range(len(sums)):
+        own, coldest, hottest = sums[period], math.inf, -math.inf
+        for row in range(bounds[period], bounds[period + 1]):
+            value, weight = temperature_c[row], seconds[row] * (power[row] > LEAST_POWER)
+            if low_c <= value <= high_c:
+                coldest, hottest = min(coldest, value), max(hottest, value)
+                own[SECONDS] += weight
+                own[POWER] += weight * power[row]
+                own[POWER_SQUARED] += weight * power[row] * power[row]
+                own[SPEED] += weight * speed[row]
+                own[SPEED_SQUARED] += weight * speed[row] * speed[row]
+                own[TEMPERATURE] += weight * value
+            elif not math.isnan(value):
+                own[IMPLAUSIBLE_S] += weight
+        own[SPREAD_K] = max(hottest - coldest, 0.0)
+    return sums
+
+
+class Normal(NamedTuple):
+    """A temperature as a straight line in each input."""
+
+    intercept_c: float
+    slopes: Floats
+
+    def at(self, inputs: Floats) -> Floats:
+        """For each row of inputs. A row's result does not depend on the others, even in its last bit."""
+        result = np.full(len(inputs), self.intercept_c)
+        for column, slope in zip(inputs.T, self.slopes, strict=True):
+            result += slope * column
+        return result
+
+
+def fit_normal(inputs: Floats, temperature_c: Floats, weights: Floats) -> Normal:
+    """Weighted ridge regression on standardised inputs."""
+    shares = weights / weights.sum()
+    means, mean_c = shares @ inputs, shares @ temperature_c
+    spreads = np.maximum(np.sqrt(shares @ (inputs - means) ** 2), _LEAST_SPREAD)
+    scaled = (inputs - means) / spreads
+    gram = scaled.T * shares @ scaled + _RIDGE * np.eye(len(means))
+    slopes = np.linalg.solve(gram, scaled.T * shares @ (temperature_c - mean_c)) / spreads
+    return Normal(float(mean_c - means @ slopes), slopes)
+
+
+@kernel
+def above_peers(residuals_k: Floats) -> Floats:
+    """Each residual, of days × turbines, less the median of the others that day; NaN where those are too few.
+
+    Two others have no majority, and one cold sensor would make the rest look hot. So there the median is of all three.
+    """
+    excess = np.full(residuals_k.shape, np.nan)
+    for day in range(len(residuals_k)):
+        own = residuals_k[day]
+        turbines = np.flatnonzero(~np.isnan(own))
+        others = len(turbines) - 1
+        if others < LEAST_PEERS:
+            continue
+        ranked = turbines[np.argsort(own[turbines])]
+        low, high = (others - 1) // 2, others // 2
+        for rank, turbine in enumerate(ranked):
+            median = (own[ranked[low + (low >= rank)]] + own[ranked[high + (high >= rank)]]) / 2
+            excess[day, turbine] = own[turbine] - (own[ranked[1]] if others == LEAST_PEERS else median)
+    return excess
+
+
+def unsmoothed() -> Floats:
+    """The state of `smooth` before its first day."""
+    state = np.zeros(9)
+    state[[LAST_DAY, ONSET_DAY, ALARM_DAY]] = np.nan
+    return state
+
+
+@kernel
+def smooth(state: Floats, days: Ints, daily_k: Floats, loaded_s: Floats, threshold_k: float) -> tuple[Floats, Bools]:
+    """Go on with some rising days, and give the excess and the alarm after each. A day of NaN changes nothing.
+
+    The excess is a mean whose weights fall with age, though the earlier days together keep that of one new day. An
+    alarm begins above the threshold, but not on one day's word, and ends after some days below half of it. Its onset
+    is where a cumulative sum of the days above that half last left zero.
+    """
+    excess_k, alarm = np.full(len(days), np.nan), np.zeros(len(days), np.bool_)
+    half_k = threshold_k / 2
+    for i in range(len(days)):
+        day, value_k = days[i], daily_k[i]
+        if not math.isnan(value_k):
+            aged = state[WEIGHT] * (1 - DAY_WEIGHT) ** (day - state[LAST_DAY]) if state[DAYS] else 0.0
+            weight = DAY_WEIGHT * min(loaded_s[i] / FULL_DAY_S, 1.0)
+            state[WEIGHT] = max(aged, min(state[WEIGHT], DAY_WEIGHT)) + weight
+            state[EXCESS_K] += (value_k - state[EXCESS_K]) * weight / state[WEIGHT]
+            state[COOL_DAYS] = state[COOL_DAYS] + 1 if state[EXCESS_K] < half_k else 0
+            state[DAYS] += 1
+            if math.isnan(state[ALARM_DAY]):
+                if state[SURPLUS_K] == 0:
+                    state[ONSET_DAY] = day
+                state[SURPLUS_K] = max(state[SURPLUS_K] + value_k - half_k, 0.0)
+                twice = min(value_k, state[LAST_K]) > half_k
+                if state[EXCESS_K] > threshold_k and twice and state[DAYS] >= LEAST_DAYS:
+                    state[ALARM_DAY] = day
+            elif state[COOL_DAYS] >= LEAST_DAYS:
+                state[ALARM_DAY], state[SURPLUS_K] = np.nan, 0.0
+            state[LAST_DAY], state[LAST_K] = day, value_k
+        if state[DAYS] >= LEAST_DAYS:
+            excess_k[i], alarm[i] = state[EXCESS_K], not math.isnan(state[ALARM_DAY])
+    return excess_k, alarm
