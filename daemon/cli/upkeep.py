@@ -1,11 +1,11 @@
-"""The commands that look after the state: forget and backup."""
+"""The command that takes a period's values out of account, and back in: forget."""
 
 from contextlib import closing
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from gearwatch.daemon.cli.backup import backup as backup
 from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, moment_us, printable
 from gearwatch.daemon.cli.logs import start_logging
 from gearwatch.daemon.errors import SettingsError
@@ -21,13 +21,15 @@ def forget(
     ] = None,
     all_turbines: Annotated[bool, typer.Option("--all", help="Every turbine.")] = False,
     config: ConfigOption = DEFAULT_CONFIG,
+    undo: Annotated[bool, typer.Option("--undo", help="Bring back what was forgotten in the period.")] = False,
 ) -> None:
-    """Remove a bad period, which becomes a gap.
+    """Take the values of a bad period out of account.
 
-    The same values stay out if they are sent again, while corrected ones count. Stop the daemon first, and make a
-    backup: this cannot be undone.
+    The same values stay out if they are sent again, while corrected ones count. Stop the daemon first. A correction in
+    park.toml can do more, and needs no stop.
     """
     from gearwatch.daemon.store.database import Writer
+    from gearwatch.daemon.store.samples import SampleStore
     from gearwatch.daemon.tracking.stored import check_turbine, stored_park
     from gearwatch.daemon.tracking.tracker import Tracker
 
@@ -37,29 +39,24 @@ def forget(
         raise SettingsError("--from is not before --to. For one whole day, give the next day as --to.")
     if bool(turbines) == all_turbines:
         raise SettingsError("Say which turbines to remove the period from, with either --turbine NAME or --all.")
-    with stored_park(config) as (park, _, status):
+    with stored_park(config) as (park, db, status):
+        stored = SampleStore(db).names()
         for turbine in turbines or ():
-            check_turbine(status, turbine)
+            if turbine not in stored:
+                check_turbine(status, turbine)
+    chosen = dict.fromkeys(turbines or sorted(map(park.corrections.present_name, {*stored, *status["turbines"]})))
+    period = f"{iso_time(start_us)} to {iso_time(end_us)}"
     with closing(Writer(park.state_dir)) as writer:
-        removed = Tracker(writer).forget(park, dict.fromkeys(turbines or status["turbines"]), start_us, end_us)
-    for turbine, samples in removed.items():
-        print(f"{printable(turbine)}: forgot {counted(samples, 'sample')}, {iso_time(start_us)} to {iso_time(end_us)}.")
-
-
-def backup(
-    target: Annotated[Path | None, typer.Argument(metavar="FILE", help="The copy, or a folder for it.")] = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", help="The same as FILE.")] = None,
-    config: ConfigOption = DEFAULT_CONFIG,
-) -> None:
-    """Copy the state safely, also while the daemon runs.
-
-    To restore it, stop the daemon and put the copy into an empty state_dir as gearwatch.sqlite.
-    """
-    from gearwatch.daemon.park.loading import load_park
-    from gearwatch.daemon.store.backup import back_up
-
-    target = target or output
-    if target is None:
-        raise SettingsError("Say where the copy goes, such as `gearwatch backup park.sqlite`.")
-    copy = back_up(load_park(config).state_dir, target)
-    print(f"Wrote {copy} ({copy.stat().st_size / 1e6:,.1f} MB).")
+        tracker = Tracker(writer)
+        for turbine, samples in (tracker.recall if undo else tracker.forget)(park, chosen, start_us, end_us).items():
+            print(
+                f"{printable(turbine)}: {'brought back' if undo else 'forgot'} {counted(samples, 'sample')}, {period}."
+            )
+            names = park.corrections.names_of(turbine) or [turbine]
+            if not undo and (left := sum(SampleStore(writer.db).count(name, start_us, end_us) for name in names)):
+                print(
+                    f"  For {left:,} of them, other values lay beneath, and count now. `gearwatch samples` shows "
+                    "their files. If they are wrong too, run this command again."
+                )
+    if not undo:
+        print("The same command with --undo brings them back.")

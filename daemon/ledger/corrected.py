@@ -1,14 +1,160 @@
 """The stored samples as the ledgers see them: after the corrections of park.toml."""
 
+import math
 import sqlite3
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from gearwatch.daemon.park.corrections import CorrectionTable
 from gearwatch.daemon.park.loading import Park
-from gearwatch.daemon.store.samples import SampleStore
+from gearwatch.daemon.store.copies import given_by, origins_in, split
+from gearwatch.daemon.store.origins import describe, merge
+from gearwatch.daemon.store.rows import DECLARED, Rows, beside, together
+from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore, chunks_of, days_of, period_of
+from gearwatch.daemon.units import DAY_US
+from gearwatch.kernels.arrays import Bools
+
+Period = tuple[int, int]
+
+_LOADS = ("power_kw", "rotor_torque_knm", "generator_torque_knm")
 
 
 class CorrectedStore(SampleStore):
-    """Reads a turbine under all its names, with its corrections applied."""
+    """Reads a turbine under all its names, with its corrections applied. Make a new one after any change."""
 
     def __init__(self, db: sqlite3.Connection, park: Park) -> None:
         super().__init__(db)
-        self._park = park
+        self._park, self._corrections = park, park.corrections
+        self._records: dict[str, Period] = {}
+
+    def has(self, turbine: str) -> bool:
+        """Whether anything is stored under any of a turbine's names."""
+        return any(map(super().has, self._corrections.names_of(turbine)))
+
+    def chunks(self, turbine: str, days: range = ALL_DAYS) -> Iterator[range]:
+        """Runs of days that together hold all its rows and standstills among `days`, and each fit in memory."""
+        extents = [extent for name in self._corrections.names_of(turbine) for extent in self.extents(name, days)]
+        stopped = (days_of(*period) for period in self._standstills(turbine, days))
+        return chunks_of(sorted([*extents, *((run[0], run[-1], len(run)) for run in stopped)]), days)
+
+    def merged(self, turbine: str, days: range) -> Rows | None:
+        """One row for each sample that starts in `days`, and one for each day of a declared standstill."""
+        rows = self.stored(turbine, days)
+        parts = [merge(self._db, self.corrected(turbine, rows))] if rows else []
+        parts += map(_at_rest, self._standstills(turbine, days))
+        return (together(*parts) or None) if parts else None
+
+    def stored(self, turbine: str, days: range) -> Rows | None:
+        """All that starts in `days` under any of a turbine's names, uncorrected."""
+        parts = [rows for name in self._corrections.names_of(turbine) if (rows := self.rows(name, days))]
+        return together(*parts) if parts else None
+
+    def corrected(self, turbine: str, rows: Rows) -> Rows:
+        """What the corrections leave of some stored rows, before they are merged."""
+        tables = [table for table in self._corrections.tables_for(turbine) if rows.between(*table.period_us)]
+        for table in tables:
+            if table.file is not None:
+                rows = together(*split(rows, self._origins_of(table, rows), rows.within(*table.period_us)))
+        return remaining(rows, [(table, self.chosen(table, rows)) for table in tables])
+
+    def chosen(self, table: CorrectionTable, rows: Rows) -> Bools:
+        """The rows that a correction changes."""
+        return chosen_in_period(table, rows) & (table.file is None or given_by(rows, self._origins_of(table, rows)))
+
+    def standstill(self, turbine: str, table: CorrectionTable) -> Period:
+        """The part of a declared standstill that lies between the commissioning and the end of the last sample."""
+        if turbine not in self._records:
+            self._records[turbine] = self._record(turbine)
+        return _overlap(table.period_us, self._records[turbine])
+
+    def _record(self, turbine: str) -> Period:
+        times_us = []
+        for name in self._corrections.names_of(turbine):
+            for end in ("min", "max"):
+                query = f"SELECT {end}(day) FROM blocks WHERE turbine = ? AND accepted"
+                (day,) = self._db.execute(query, (name,)).fetchone()
+                if day is not None and (rows := self._load(name, range(day, day + 1))) and (rows := rows.counting()):
+                    times_us += [int(rows.start_us[0]), int((rows.start_us + rows.interval_us).max())]
+        if not times_us:
+            return 0, 0
+        commissioned_us = self._park.plan_for(turbine).commissioned_us
+        return min(times_us if commissioned_us is None else [*times_us, commissioned_us]), max(times_us)
+
+    def _standstills(self, turbine: str, days: range) -> list[Period]:
+        """Those within some days, with overlapping ones as one."""
+        window, periods = period_of(days), list[Period]()
+        tables = [
+            t for t in self._corrections.tables_for(turbine) if t.stopped and _lasts(_overlap(t.period_us, window))
+        ]
+        for start_us, end_us in sorted(filter(_lasts, (_overlap(self.standstill(turbine, t), window) for t in tables))):
+            if periods and start_us <= periods[-1][1]:
+                start_us, end_us = periods[-1][0], max(periods.pop()[1], end_us)
+            periods.append((start_us, end_us))
+        return periods
+
+    def _origins_of(self, table: CorrectionTable, rows: Rows) -> set[int]:
+        return {
+            origin for origin, facts in describe(self._db, origins_in(rows)).items() if table.names_file(facts.path)
+        }
+
+
+def chosen_in_period(table: CorrectionTable, rows: Rows) -> Bools:
+    """The rows that a correction would change, whatever their file."""
+    if not table.factors:
+        return rows.within(*table.period_us)
+    known = [~np.isnan(values) for name, values in rows.signals.items() if name.startswith(tuple(table.factors))]
+    return np.asarray(rows.within(*table.period_us) & np.any(known, axis=0))
+
+
+def applied(rows: Rows, choices: Sequence[tuple[CorrectionTable, Bools]]) -> Rows:
+    """The same rows, with each correction made to its chosen ones. What is excluded becomes missing."""
+    signals = dict(rows.signals)
+    for table, chosen in choices:
+        before = dict(signals)
+        for name, values in before.items():
+            factor = next((f for signal, f in table.factors.items() if name.startswith(signal)), 1.0)
+            factor = factor if table.factors else math.nan
+            if factor < 0 and name.endswith(("_min", "_max")):
+                values = before.get(name[:-3] + {"min": "max", "max": "min"}[name[-3:]], values * np.nan)
+            if factor != 1:
+                signals[name] = np.where(
+                    chosen, values * (abs(factor) if name.endswith("_std") else factor), before[name]
+                )
+    return replace(rows, signals=signals)
+
+
+def remaining(rows: Rows, choices: Sequence[tuple[CorrectionTable, Bools]]) -> Rows:
+    """The corrected rows that still say something. A sample whose load was excluded is a gap, and no faulty sample."""
+    if not choices:
+        return rows
+    corrected = applied(rows, choices)
+    return corrected[corrected.has_values() & ~lost_their_load(rows, corrected)]
+
+
+def lost_their_load(before: Rows, after: Rows) -> Bools:
+    """The rows of the samples that had power or torque, and have neither after the corrections."""
+    had, has = (
+        beside(
+            before,
+            np.any([~np.isnan(rows.signals[n]) for n in _LOADS if n in rows.signals], axis=0) & (rows.marks == 0),
+        )
+        for rows in (before, after)
+    )
+    return had & ~has
+
+
+def _at_rest(period: Period) -> Rows:
+    days = days_of(*period)
+    edges_us = np.clip(np.arange(days.start, days.stop + 1) * DAY_US, *period)
+    return Rows(edges_us[:-1], np.diff(edges_us), np.full(len(days), DECLARED), {"power_kw": np.zeros(len(days))})
+
+
+def _overlap(this: Period, that: Period) -> Period:
+    start_us = max(this[0], that[0])
+    return start_us, max(min(this[1], that[1]), start_us)
+
+
+def _lasts(period: Period) -> bool:
+    return period[0] < period[1]

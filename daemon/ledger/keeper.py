@@ -29,16 +29,19 @@ class LedgerKeeper:
         self.recomputed_from: dict[str, int] = {}
         """By turbine, the first day whose entries may have changed. The comparison of the turbines empties it."""
 
-    def update(self, turbine: str, plan: TurbinePlan) -> list[Totals]:
-        """Bring a turbine's ledgers up to date, and give the totals of each chapter's ledger."""
-        changed = list(_runs(self._samples.changed_days.pop(turbine, ())))
+    def update(self, turbine: str, plan: TurbinePlan, corrected: SampleStore | None = None) -> list[Totals]:
+        """Bring a turbine's ledgers up to date, and give the totals of each chapter's ledger.
+
+        The samples are read from `corrected`, if that is given.
+        """
+        changed = list(runs_of(self._samples.changed_days.pop(turbine, ())))
         wanted = {ledger.key: ledger for ledger in ledger_plans(plan)}
         stored = self.drop(turbine, keep=wanted)
         totals = {}
         for key, ledger in wanted.items():
             number = stored.get(key) or ledgers.create_ledger(self._db, turbine, key)
             for days in changed if key in stored else [ALL_DAYS]:
-                self._recompute(turbine, number, ledger, days)
+                self._recompute(corrected or self._samples, turbine, number, ledger, days)
                 self.recomputed_from[turbine] = min(days.start, self.recomputed_from.get(turbine, days.start))
             totals[key] = self._totals(number, ledger)
         return [totals[ledger.key] for ledger in ledger_plans(plan)]
@@ -51,11 +54,11 @@ class LedgerKeeper:
             self._closed.pop(stored.pop(key), None)
         return stored
 
-    def _recompute(self, turbine: str, number: int, ledger: LedgerPlan, days: range) -> None:
+    def _recompute(self, samples: SampleStore, turbine: str, number: int, ledger: LedgerPlan, days: range) -> None:
         if number in self._closed and days.start * DAY_US < self._closed[number][0]:
             del self._closed[number]
         ledgers.delete_entries(self._db, number, days.start * DAY_US, days.stop * DAY_US)
-        for window, rows in windows(self._samples, turbine, days):
+        for window, rows in windows(samples, turbine, days):
             self._checkpoint()
             ledgers.save_entries(self._db, number, book(ledger, rows, window))
 
@@ -68,7 +71,7 @@ class LedgerKeeper:
         return closed.plus(entries)
 
 
-def _runs(changed_days: Collection[int]) -> Iterator[range]:
+def runs_of(changed_days: Collection[int]) -> Iterator[range]:
     """The runs of days to recompute. A changed day's last sample may reach into the next."""
     days = sorted({*changed_days, *(day + 1 for day in changed_days)})
     first = 0

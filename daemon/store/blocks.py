@@ -1,20 +1,32 @@
-"""The bytes of a block: one turbine's rows of one UTC day.
+"""The bytes of a block: one turbine's rows of one or more UTC days.
 
 A block is a Zstandard frame, with a checksum, of little-endian 8-byte columns one after the other: the step from the
-previous start (from midnight for the first), the interval, the origin, and then its signals in the order of `SIGNALS`.
+previous start (from the first day's midnight for the first), the interval, the origin, its signals in the order of
+`SIGNALS`, and `Rows.hidden` if it has that. Then comes each label of `Rows.shared`, with the number of its origins and
+these. A block of format version 1 is one day without the last two parts, and its forgotten rows have the origin 0.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from dataclasses import replace
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 import zstandard
 
 from gearwatch.connectors.samples import SIGNALS
-from gearwatch.daemon.store.database import DamagedError
-from gearwatch.daemon.store.rows import Rows, concatenate, contested_starts
+from gearwatch.daemon.store.copies import by_origins, distinct
+from gearwatch.daemon.store.failures import DamagedError
+from gearwatch.daemon.store.rows import FORGOTTEN, Rows, concatenate, contested_starts
 from gearwatch.daemon.units import DAY_US
+from gearwatch.kernels.arrays import Ints
+
+MOST_DAYS = 32
+"""No block reaches across a multiple of so many days, so those of a period can be found by their first day."""
+UNKNOWN_ORIGIN = -1
+"""That of the rows which format version 1 had forgotten."""
+
+_HAS_HIDDEN = 1 << 62
 
 
 class Block(NamedTuple):
@@ -25,46 +37,94 @@ class Block(NamedTuple):
     contested: bool
     signals: int
     data: bytes
+    last_day: int = 0
+    accepted: int = 0
+    duplicate: int = 0
+    forgotten: int = 0
 
 
-def pack(rows: Rows) -> Iterator[Block]:
-    """A block for each day that has rows."""
+def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
+    """The blocks of some rows. Days share a block while they have no more than `most_rows` together."""
     if not len(rows):
         return
     days = rows.start_us // DAY_US
-    firsts = np.flatnonzero(np.diff(days, prepend=days[0] - 1))
+    bounds = _bounds(days, most_rows)
+    firsts = bounds[:-1]
     steps = np.diff(rows.start_us, prepend=0)
     steps[firsts] = rows.start_us[firsts] % DAY_US
     names = [name for name in SIGNALS if name in rows.signals]
     signals = sum(1 << SIGNALS.index(name) for name in names)
-    columns = np.stack(
-        [steps, rows.interval_us, rows.origin, *(rows.signals[name].view(np.int64) for name in names)], dtype="<i8"
-    )
-    contested = set((contested_starts(rows) // DAY_US).tolist())
+    parts = [steps, rows.interval_us, rows.origin, *(rows.signals[name].view(np.int64) for name in names)]
+    if rows.hidden is not None and rows.hidden.any():
+        parts, signals = [*parts, rows.hidden], signals | _HAS_HIDDEN
+    columns = np.stack(parts, dtype="<i8")
+    contested_us = contested_starts(rows if rows.hidden is None else rows[rows.hidden & FORGOTTEN == 0])
+    contested = set(rows.start_us[firsts].searchsorted(contested_us, "right").tolist())
     compress = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
-    for day, first, end in zip(days[firsts].tolist(), firsts.tolist(), [*firsts[1:].tolist(), len(rows)], strict=True):
-        yield Block(day, end - first, day in contested, signals, compress(columns[:, first:end].tobytes()))
+    for number, ((first, end), counts) in enumerate(zip(pairwise(bounds), _counts(rows, bounds), strict=True), start=1):
+        data = compress(columns[:, first:end].tobytes() + _packed_origins(rows, first, end))
+        yield Block(int(days[first]), end - first, number in contested, signals, data, int(days[end - 1]), *counts)
 
 
 def unpack(blocks: Sequence[Block]) -> Rows:
     """The rows of one or more blocks, which are given by rising day."""
     try:
-        return concatenate([_unpack_alike(list(run)) for _, run in groupby(blocks, lambda block: block.signals)])
-    except (zstandard.ZstdError, ValueError) as error:
+        rows = concatenate([_unpack_alike(list(run)) for _, run in groupby(blocks, lambda block: block.signals)])
+    except (zstandard.ZstdError, ValueError, IndexError) as error:
         raise DamagedError(f"a block of samples cannot be read: {error}") from error
+    if rows.origin.all():
+        return rows
+    forgotten = rows.origin == 0
+    return replace(rows.marked(forgotten, FORGOTTEN), origin=np.where(forgotten, UNKNOWN_ORIGIN, rows.origin))
+
+
+def _bounds(days: Ints, most_rows: int) -> list[int]:
+    """Each block's first row, and the end of the last."""
+    bounds = [0]
+    while (first := bounds[-1]) < len(days):
+        day = int(days[first])
+        too_far = int(days[first + most_rows]) if first + most_rows < len(days) else day + MOST_DAYS
+        bounds.append(int(days.searchsorted(max(min(too_far, (day // MOST_DAYS + 1) * MOST_DAYS), day + 1))))
+    return bounds
+
+
+def _counts(rows: Rows, bounds: list[int]) -> list[list[int]]:
+    """Each block's accepted, duplicate and forgotten rows. A row that only adds other signals is no duplicate."""
+    if rows.hidden is None and not rows.shared and not rows.repeats.any():
+        return [[end - first, 0, 0] for first, end in pairwise(bounds)]
+    counting, given, samples = rows.marks == 0, by_origins(rows, len), np.flatnonzero(~rows.repeats)
+    known = [np.add.reduceat(counting & ~np.isnan(values), samples, dtype=np.int64) for values in rows.signals.values()]
+    accepted = counting.astype(np.int64)
+    accepted[samples] -= np.maximum(np.max(known, axis=0) - 1, 0)
+    by_row = np.column_stack([accepted, given * counting - accepted, given * (rows.marks == FORGOTTEN)])
+    return list(np.add.reduceat(by_row, bounds[:-1]).tolist())
+
+
+def _packed_origins(rows: Rows, first: int, end: int) -> bytes:
+    words: list[int] = []
+    for label in distinct(rows.origin[first:end])[0] if rows.shared else ():
+        if origins := rows.shared.get(label):
+            words += (label, len(origins), *origins)
+    return np.array(words, dtype="<i8").tobytes()
 
 
 def _unpack_alike(blocks: list[Block]) -> Rows:
     names = [name for bit, name in enumerate(SIGNALS) if blocks[0].signals >> bit & 1]
-    decompress = zstandard.ZstdDecompressor().decompress
-    columns = np.concatenate(
-        [np.frombuffer(decompress(block.data), "<i8").reshape(3 + len(names), block.rows) for block in blocks],
-        axis=1,
-        dtype=np.int64,
-    )
-    steps, interval_us, origin, *values = columns
+    has_hidden = bool(blocks[0].signals & _HAS_HIDDEN)
+    width, decompress = 3 + len(names) + has_hidden, zstandard.ZstdDecompressor().decompress
+    tables, shared = [], {}
+    for block in blocks:
+        words = np.frombuffer(decompress(block.data), "<i8")
+        tables.append(words[: width * block.rows].reshape(width, block.rows))
+        rest, at = words[width * block.rows :].tolist(), 0
+        while at < len(rest):
+            shared[rest[at]] = tuple(rest[at + 2 : at + 2 + rest[at + 1]])
+            at += 2 + max(rest[at + 1], 0)
+    steps, interval_us, origin, *values = np.concatenate(tables, axis=1, dtype=np.int64)
+    hidden = values.pop() if has_hidden else None
     days, counts = np.array([(block.day, block.rows) for block in blocks]).T
     firsts = np.cumsum(counts) - counts
     running = np.cumsum(steps)
     start_us = running + np.repeat(days * DAY_US + steps[firsts] - running[firsts], counts)
-    return Rows(start_us, interval_us, origin, {n: v.view(np.float64) for n, v in zip(names, values, strict=True)})
+    signals = {name: column.view(np.float64) for name, column in zip(names, values, strict=True)}
+    return Rows(start_us, interval_us, origin, signals, hidden, shared)

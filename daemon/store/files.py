@@ -4,14 +4,18 @@ import json
 import sqlite3
 from collections import Counter
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any, Literal
 
-from gearwatch.daemon.store.database import DamagedError
+from gearwatch.daemon.store.failures import DamagedError
 
 Outcome = Literal["read", "refused", "skipped"]
 
-_COLUMNS = "path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, unfinished, details, id"
-_DETAILS = ("reason", "warnings", "rows", "producing_rows", "implausible_rows", "overwritten")
+OVERDUE_US = 0
+"""The `due_us` of a file whose future rows were dropped under format version 1, which kept no such time."""
+
+_COLUMNS = "path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, unfinished, details, id, checksum"
+_DETAILS = ("reason", "warnings", "rows", "producing_rows", "implausible_rows", "overwritten", "due_us")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +27,7 @@ class FileRecord:
     size: int = -1
     seen_ns: int = 0
     modified_ns: int = 0
+    """Its rank: the earliest time of modification at which its present bytes were seen, under any name."""
     bookmark: str | None = None
     outcome: Outcome = "read"
     unfinished: bool = False
@@ -31,12 +36,15 @@ class FileRecord:
     """Why it was refused or skipped."""
     warnings: list[str] = field(default_factory=list)
     rows: dict[str, int] = field(default_factory=dict)
-    """Its rows by outcome: "accepted", or why they were dropped."""
+    """Its rows by outcome, judged alone: "accepted", "joined" to an accepted one, or why they were dropped."""
     producing_rows: int = 0
     implausible_rows: int = 0
     overwritten: bool = False
     """Whether the store may hold rows that it no longer has."""
     id: int | None = None
+    checksum: str | None = None
+    due_us: int | None = None
+    """When to read it again, because rows that lay in the future will have come."""
 
 
 def records_of(db: sqlite3.Connection, path: str) -> list[FileRecord]:
@@ -47,6 +55,31 @@ def records_of(db: sqlite3.Connection, path: str) -> list[FileRecord]:
 def find_record(db: sqlite3.Connection, path: str, fingerprint: str) -> FileRecord | None:
     """A file's record under some reading settings."""
     return next((record for record in records_of(db, path) if record.fingerprint == fingerprint), None)
+
+
+def namesakes(db: sqlite3.Connection, path: str, fingerprint: str) -> list[FileRecord]:
+    """The records of the files of the same name, in any folder, that were read under other settings."""
+    query = f"SELECT {_COLUMNS} FROM files WHERE name = ?1 AND fingerprint {{}} ?2 AND bookmark NOT NULL"
+    found = db.execute(f"{query.format('<')} UNION ALL {query.format('>')}", (PurePath(path).name, fingerprint))
+    return list(map(_record, found))
+
+
+def twins(db: sqlite3.Connection, checksum: str, later_than_ns: int = -(2**63)) -> list[FileRecord]:
+    """The records of the files that had certain bytes, perhaps only those that rank above a time."""
+    query = f"SELECT {_COLUMNS} FROM files WHERE checksum = ? AND modified_ns > ?"
+    return list(map(_record, db.execute(query, (checksum, later_than_ns))))
+
+
+def first_seen_ns(db: sqlite3.Connection, checksum: str, modified_ns: int) -> int:
+    """The rank of a file that has certain bytes."""
+    (earliest_ns,) = db.execute("SELECT min(modified_ns) FROM files WHERE checksum = ?", (checksum,)).fetchone()
+    return modified_ns if earliest_ns is None else min(modified_ns, int(earliest_ns))
+
+
+def any_other_settings(db: sqlite3.Connection, fingerprint: str) -> bool:
+    """Whether any file has been tried under other reading settings."""
+    query = "SELECT 1 FROM files WHERE fingerprint < ?1 UNION ALL SELECT 1 FROM files WHERE fingerprint > ?1 LIMIT 1"
+    return db.execute(query, (fingerprint,)).fetchone() is not None
 
 
 def paths_read_with(db: sqlite3.Connection, fingerprint: str) -> dict[int, str]:
@@ -70,10 +103,10 @@ def save_record(db: sqlite3.Connection, record: FileRecord, previous: FileRecord
     """Store a record in the place of the previous one, and give its id."""
     details = json.dumps({name: getattr(record, name) for name in _DETAILS})
     cursor = db.execute(
-        f"INSERT OR REPLACE INTO files ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        f"INSERT OR REPLACE INTO files ({_COLUMNS}, name) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (
             *(record.path, record.fingerprint, record.size, record.seen_ns, record.modified_ns, record.bookmark),
-            *(record.outcome, record.unfinished, details, record.id),
+            *(record.outcome, record.unfinished, details, record.id, record.checksum, PurePath(record.path).name),
         ),
     )
     _count_rows(db, added=record.rows, removed=previous.rows if previous else {})
@@ -88,8 +121,12 @@ def delete_record(db: sqlite3.Connection, record: FileRecord) -> None:
 
 
 def row_counts(db: sqlite3.Connection) -> dict[str, int]:
-    """The rows of all files by outcome, those of deleted files included."""
-    return {"accepted": 0} | dict(db.execute("SELECT outcome, rows FROM row_counts WHERE rows != 0"))
+    """The rows of all files by outcome, those of deleted files included. The accepted ones are stored, and count."""
+    rows = Counter(dict(db.execute("SELECT outcome, rows FROM row_counts")))
+    sums = db.execute("SELECT total(accepted), total(duplicate), total(forgotten) FROM counts").fetchone()
+    accepted, duplicate, rows["forgotten"] = map(int, sums)
+    rows["accepted"], rows["duplicate"] = accepted + rows.pop("joined", 0), rows["duplicate"] + duplicate
+    return {"accepted": 0} | {outcome: count for outcome, count in sorted(rows.items()) if count}
 
 
 def _count_rows(db: sqlite3.Connection, added: dict[str, int], removed: dict[str, int]) -> None:
@@ -102,11 +139,23 @@ def _count_rows(db: sqlite3.Connection, added: dict[str, int], removed: dict[str
 
 
 def _record(row: tuple[Any, ...]) -> FileRecord:
-    path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, unfinished, details, file = row
+    path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, unfinished, details, file, checksum = row
     try:
         more = json.loads(details)
     except ValueError as error:
         raise DamagedError(f"the record of {path} cannot be read") from error
+    if "due_us" not in more and more["rows"].get("future_time"):
+        more["due_us"] = OVERDUE_US
     return FileRecord(
-        path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, bool(unfinished), id=file, **more
+        path,
+        fingerprint,
+        size,
+        seen_ns,
+        modified_ns,
+        bookmark,
+        outcome,
+        bool(unfinished),
+        id=file,
+        checksum=checksum,
+        **more,
     )

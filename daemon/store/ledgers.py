@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gearwatch.daemon.store.database import DamagedError
+from gearwatch.daemon.store.failures import DamagedError
 from gearwatch.daemon.units import BEGINNING_US
 from gearwatch.kernels.arrays import Floats, Ints
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gearwatch.daemon.results import Addition, ParkReport, Status, TurbineResult, whole_status
-from gearwatch.daemon.store.database import DamagedError
+from gearwatch.daemon.store.failures import DamagedError
 
 
 def save_result(db: sqlite3.Connection, turbine: str, key: str, result: TurbineResult) -> None:

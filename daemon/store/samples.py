@@ -1,43 +1,64 @@
 """The stored samples: adding a file's rows, taking them back, and reading them merged."""
 
-import json
 import sqlite3
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from gearwatch.connectors.samples import Samples
-from gearwatch.daemon.store.blocks import Block, pack, unpack
+from gearwatch.daemon.store import forgetting
+from gearwatch.daemon.store.arrival import Arrival
+from gearwatch.daemon.store.blocks import MOST_DAYS, Block, pack, unpack
+from gearwatch.daemon.store.copies import given_by, origins_in, reassigned, split, without_copies
+from gearwatch.daemon.store.origins import UNNAMED, describe, merge
+from gearwatch.daemon.store.origins import former_origin as former_origin
 from gearwatch.daemon.store.rows import (
+    FORGOTTEN,
+    OVERRIDDEN,
     Rows,
-    agrees,
-    collapse,
-    concatenate,
-    count_duplicates,
+    beside,
+    contested_starts,
     is_copy,
-    is_superseded,
     matched,
+    together,
 )
 from gearwatch.daemon.units import DAY_US
-from gearwatch.kernels.arrays import Bools, Ints
+from gearwatch.kernels.arrays import Ints
 
 ALL_DAYS = range(-(10**6), 10**6)
 
-_FORGOTTEN = 0
+Extent = tuple[int, int, int]
+"""A first day, a last day, and the rows between them."""
+
 _CHUNK_ROWS = 400_000  # What is held in memory at once, unless one day has more.
+_BLOCK_ROWS = 8192
+_FEW_DAYS = 2
+_BLOCKS_OF = "FROM blocks WHERE turbine = ? AND day >= ? AND day < ? AND last_day >= ?"
+_COLUMNS = ", ".join(Block._fields)
 
 
-def former_origin(modified_ns: int) -> int:
-    """The origin of rows that were in a file, last modified at that time, which has since been overwritten."""
-    return -max(modified_ns, 1)
+def days_of(start_us: int, end_us: int) -> range:
+    """The days that a period touches."""
+    return range(max(start_us // DAY_US, ALL_DAYS.start), min(-(-end_us // DAY_US), ALL_DAYS.stop))
+
+
+def period_of(days: range) -> tuple[int, int]:
+    """The start and the end of some days."""
+    return days.start * DAY_US, days.stop * DAY_US
+
+
+def days_in(start_us: Ints) -> list[int]:
+    """The days that some sorted times lie in."""
+    days = start_us // DAY_US
+    return [*days[:1].tolist(), *days[1:][days[1:] != days[:-1]].tolist()]
 
 
 class SampleStore:
-    """Every file's rows are kept apart and merged when read, so the order in which files arrive does not matter.
+    """Every file's rows are told apart by their origin and merged when read, so their order of arrival cannot matter.
 
-    A row's origin is the id of the file that holds it, a negative `former_origin`, or 0 for a forgotten row.
+    Nothing here knows of corrections: `CorrectedStore` reads the samples as the ledgers see them.
     """
 
     def __init__(self, db: sqlite3.Connection) -> None:
@@ -46,158 +67,218 @@ class SampleStore:
         """By turbine, the days whose merged samples may have changed. The ledger's keeper empties it."""
 
     def has(self, turbine: str) -> bool:
-        """Whether anything is stored for a turbine."""
-        return self._db.execute("SELECT 1 FROM blocks WHERE turbine = ?", (turbine,)).fetchone() is not None
+        """Whether a turbine has a sample that counts, or a file names it without giving any."""
+        query = "SELECT 1 FROM counts WHERE turbine = ?1 AND accepted UNION ALL SELECT 1 FROM silent WHERE turbine = ?1"
+        return self._db.execute(query, (turbine,)).fetchone() is not None
+
+    def names(self) -> dict[str, int]:
+        """Every name that something is stored under, with its accepted rows."""
+        found = self._db.execute("SELECT turbine, accepted FROM counts WHERE accepted OR forgotten")
+        return dict(self._db.execute("SELECT DISTINCT turbine, 0 FROM silent")) | dict(found)
+
+    def extents(self, turbine: str, days: range = ALL_DAYS, having: str = "1") -> list[Extent]:
+        """The blocks that reach into some days, perhaps only those for which a condition on their columns holds."""
+        query = f"SELECT day, last_day, rows {_BLOCKS_OF} AND ({having}) ORDER BY day"
+        return self._db.execute(query, _place(turbine, days)).fetchall()
 
     def chunks(self, turbine: str, days: range = ALL_DAYS) -> Iterator[range]:
         """Runs of days that together hold all the stored rows among `days`, and each fit in memory."""
-        counts = self._db.execute(
-            "SELECT day, rows FROM blocks WHERE turbine = ? AND day >= ? AND day < ? ORDER BY day",
-            (turbine, days.start, days.stop),
-        ).fetchall()
-        first = held = 0
-        for index, (day, rows) in enumerate(counts):
-            held += rows
-            if index + 1 == len(counts) or held + counts[index + 1][1] > _CHUNK_ROWS:
-                yield range(counts[first][0], day + 1)
-                first, held = index + 1, 0
+        return chunks_of(self.extents(turbine, days), days)
+
+    def rows(self, turbine: str, days: range) -> Rows | None:
+        """All the rows that start in `days`, hidden ones included."""
+        rows = self._load(turbine, days)
+        return rows and (rows.between(*period_of(days)) or None)
+
+    def rows_of(self, turbine: str, origins: Collection[int], days: range) -> Iterator[Rows]:
+        """The rows that some origins gave, a chunk at a time."""
+        for chunk in self.chunks(turbine, days):
+            if (rows := self.rows(turbine, chunk)) and (own := split(rows, origins)[0]):
+                yield own
 
     def merged(self, turbine: str, days: range) -> Rows | None:
         """One row for each sample that starts in `days`. Of two values, that of the later modified file counts."""
-        rows = self._load(turbine, days)
-        if rows is None:
-            return None
-        if (forgotten := rows.origin == _FORGOTTEN).any():
-            rows = rows[~forgotten]
-        if rows.repeats.any():
-            rows = rows.sorted_by(self._recency(rows.origin))
-        return collapse(rows, rows.repeats) if len(rows) else None
+        rows = self.rows(turbine, days)
+        return rows and (merge(self._db, rows) or None)
 
-    def add(self, samples: Samples, file: int, replacing: Collection[int] = ()) -> Counter[str]:
-        """Store a file's rows, in the place of like rows from the origins in `replacing`. Gives the rows dropped."""
+    def was_overwritten(self, path: str) -> bool:
+        """Whether a file has had other contents, whose rows may still be stored."""
+        return self._db.execute("SELECT 1 FROM paths WHERE path = ?", (path,)).fetchone() is not None
+
+    def spans(self, file: int) -> dict[str, range]:
+        """By turbine, the days among which a file's rows lie."""
+        spans = self._db.execute("SELECT turbine, first_day, last_day FROM spans WHERE file = ?", (file,))
+        return {turbine: range(first_day, last_day + 1) for turbine, first_day, last_day in spans}
+
+    def add(
+        self,
+        samples: Samples,
+        file: int,
+        replacing: Collection[int] = (),
+        *,
+        blanks_withdraw: bool = True,
+        revises: bool = False,
+    ) -> Counter[str]:
+        """Store a file's rows, in the place of those from its former contents and the origins in `replacing`.
+
+        Gives the rows that were `forgotten`, a `duplicate` within the file, or `joined` to one with other signals.
+        `Arrival` explains the options.
+        """
         dropped: Counter[str] = Counter()
         if not len(samples.start_us):
             return dropped
-        turbine, start_us = samples.turbine, samples.start_us
-        new = Rows.of(samples, file)
-        first_day, last_day = int(start_us[0] // DAY_US), int(start_us[-1] // DAY_US)
-        done = 0
-        for days in list(self.chunks(turbine, range(first_day, last_day + 1))):
-            first, end = np.searchsorted(start_us, [days.start * DAY_US, days.stop * DAY_US])
-            dropped += self._insert(turbine, None, new[done:first], file, replacing)
-            if end > first:
-                touched = range(int(start_us[first] // DAY_US), int(start_us[end - 1] // DAY_US) + 1)
-                dropped += self._insert(turbine, self._load(turbine, touched), new[first:end], file, replacing)
-            done = end
-        dropped += self._insert(turbine, None, new[done:], file, replacing)
+        turbine, new = samples.turbine, Rows.of(samples, file)
+        span = _span(new)
+        cuts = [chunk.start for chunk in self.chunks(turbine, span)][1:] if len(span) > 1 else []
+        for first, end in pairwise([span.start, *cuts, span.stop]):
+            if part := new.between(first * DAY_US, end * DAY_US):
+                days = _span(part)
+                old = self._load(turbine, days)
+                earlier = {*replacing, *self._former_contents(file, old)}
+                self._save(turbine, days, Arrival(part, file, blanks_withdraw, revises).join(old, earlier, dropped))
+        self.changed_days[turbine].update(days_in(new.start_us))
         self._db.execute(
             "INSERT INTO spans VALUES (?, ?, ?, ?) ON CONFLICT (file, turbine) DO UPDATE SET "
             "first_day = min(first_day, excluded.first_day), last_day = max(last_day, excluded.last_day)",
-            (file, turbine, first_day, last_day),
+            (file, turbine, span[0], span[-1]),
         )
         return dropped
 
-    def reconsider(self, file: int) -> None:
-        """Note that a file's modification time has changed, which may turn the contests that its rows are in."""
-        for turbine, day in self._db.execute(
-            "SELECT spans.turbine, day FROM spans CROSS JOIN blocks INDEXED BY contested_blocks "
-            "WHERE file = ? AND blocks.turbine = spans.turbine AND day BETWEEN first_day AND last_day AND contested",
-            (file,),
-        ):
-            self.changed_days[turbine].add(day)
+    def add_silent(self, file: int, turbines: Iterable[str]) -> None:
+        """Note the turbines that a file names in rows without any value."""
+        for turbine in turbines:
+            if self._db.execute("INSERT OR IGNORE INTO silent VALUES (?, ?)", (turbine, file)).rowcount:
+                self.changed_days[turbine].update(())
+
+    def reconsider(self, file: int, since_ns: int = 0) -> None:
+        """Note that a file's rank has changed, which may turn its contests with the files of a time or later."""
+        for turbine, first_day, last_day in self._db.execute(
+            "SELECT spans.turbine, day, blocks.last_day FROM spans CROSS JOIN blocks INDEXED BY contested_blocks "
+            "WHERE file = ? AND blocks.turbine = spans.turbine AND day BETWEEN first_day - ? AND spans.last_day "
+            "AND contested",
+            (file, MOST_DAYS),
+        ).fetchall():
+            if rows := self.rows(turbine, range(first_day, last_day + 1)):
+                rows = rows.counting()
+                rows = rows[np.isin(rows.start_us, contested_starts(rows)) & beside(rows, given_by(rows, [file]))]
+                if any(
+                    rival.modified_ns >= since_ns for rival in describe(self._db, origins_in(rows) - {file}).values()
+                ):
+                    self.changed_days[turbine].update(days_in(rows.start_us))
 
     def detach(self, file: int, origin: int) -> None:
         """Keep what a file has given under another origin, because the file no longer holds it."""
-        self._edit_rows_of(file, lambda rows: _relabelled(rows, rows.origin == file, origin))
+        self._let_go(file, lambda rows: reassigned(rows, lambda group: (origin if o == file else o for o in group)))
 
     def withdraw(self, file: int, vanished: Collection[int]) -> None:
         """Remove what a file has given, and the copies of it that came under its earlier names and contents."""
 
         def without(rows: Rows) -> Rows:
-            given = rows.origin == file
-            ownerless = (rows.origin < 0) | np.isin(rows.origin, list(vanished))
-            return rows[~given & ~matched(rows, ownerless, given, is_copy)]
+            ownerless = {origin for origin in origins_in(rows) if origin < 0 or origin in vanished} - {file}
+            given = given_by(rows, [file])
+            copies, plain = given.copy(), rows.marks & OVERRIDDEN == 0
+            copies[plain] |= matched(rows[plain], given_by(rows[plain], ownerless), given[plain], is_copy)
+            return split(rows, {file, *ownerless}, copies)[1]
 
-        self._edit_rows_of(file, without)
+        self._let_go(file, without)
 
     def forget(self, turbine: str, start_us: int, end_us: int) -> int:
-        """Take the samples that start in a period out of account, and give their number.
+        """Take the values of the samples that start in a period out of account, and give the number of those.
 
-        Their values are remembered, so that a copy of them stays out while a correction counts.
+        A copy of them stays out, while a correction counts, as do other values that lay beneath them.
         """
-        samples = 0
-
-        def forgetting(rows: Rows) -> Rows:
-            nonlocal samples
-            chosen = (rows.start_us >= start_us) & (rows.start_us < end_us) & (rows.origin != _FORGOTTEN)
-            samples += int((~rows[chosen].repeats).sum())
-            return _relabelled(rows, chosen, _FORGOTTEN)
-
-        self._edit(turbine, range(start_us // DAY_US, end_us // DAY_US + 1), forgetting)
+        samples = self.count(turbine, start_us, end_us)
+        self.edit(turbine, start_us, end_us, lambda rows: forgetting.forgotten(self._db, rows))
+        self._db.execute("DELETE FROM silent WHERE turbine = ?", (turbine,))
+        self.changed_days[turbine].update(())
         return samples
 
-    def _insert(self, turbine: str, old: Rows | None, new: Rows, file: int, replacing: Collection[int]) -> Counter[str]:
-        dropped: Counter[str] = Counter()
-        if not len(new):
-            return dropped
-        rows = new
-        if old is not None:
-            rows = concatenate([old, new])
-            rows = rows.sorted_by(rows.origin)
-        if rows.repeats.any():
-            resent = matched(rows, rows.origin == file, rows.origin == _FORGOTTEN, agrees)
-            replaced = matched(rows, np.isin(rows.origin, list(replacing)), rows.origin == file, is_superseded)
-            rows = rows[~resent & ~replaced]
-            again = rows.repeats & (rows.origin == file) & (np.roll(rows.origin, 1) == file)
-            dropped.update(forgotten=int(resent.sum()), duplicate=count_duplicates(rows, again))
-            rows = collapse(rows, again)
-        self._save(turbine, rows)
-        return dropped
+    def recall(self, turbine: str, start_us: int, end_us: int) -> int:
+        """Undo all forgetting within a period, and give the number of samples that had a forgotten row."""
+        samples = 0
 
-    def _edit_rows_of(self, file: int, edit: Callable[[Rows], Rows]) -> None:
-        spans = self._db.execute("SELECT turbine, first_day, last_day FROM spans WHERE file = ?", (file,)).fetchall()
-        for turbine, first_day, last_day in spans:
-            self._edit(turbine, range(first_day, last_day + 1), edit)
-        self._db.execute("DELETE FROM spans WHERE file = ?", (file,))
+        def recalling(rows: Rows) -> Rows:
+            nonlocal samples
+            samples += int((~rows[rows.marks == FORGOTTEN].repeats).sum())
+            return forgetting.recalled(rows)
 
-    def _edit(self, turbine: str, days: range, edit: Callable[[Rows], Rows]) -> None:
-        for chunk in self.chunks(turbine, days):
-            if (rows := self._load(turbine, chunk)) is not None:
-                self._db.execute(
-                    "DELETE FROM blocks WHERE turbine = ? AND day >= ? AND day < ?", (turbine, chunk.start, chunk.stop)
-                )
-                self.changed_days[turbine].update(chunk)
-                self._save(turbine, edit(rows))
+        self.edit(turbine, start_us, end_us, recalling)
+        return samples
+
+    def readmit(self, file: int) -> None:
+        """Let a file's idle rows count in the forgotten periods that it corrects."""
+        for turbine, span in self.spans(file).items():
+            for days in chunks_of(self.extents(turbine, span, "forgotten"), span):
+                around = range(days.start - MOST_DAYS, days.stop + MOST_DAYS)
+                self.edit(turbine, *period_of(around), lambda rows: forgetting.readmitted(rows, [file]))
+
+    def count(self, turbine: str, start_us: int, end_us: int) -> int:
+        """The samples that start in a period and count."""
+        parts = (self.merged(turbine, days) for days in self.chunks(turbine, days_of(start_us, end_us)))
+        return sum(len(rows.between(start_us, end_us)) for rows in parts if rows)
+
+    def edit(self, turbine: str, start_us: int, end_us: int, change: Callable[[Rows], Rows]) -> None:
+        """Put what a function makes of the rows that start in a period in their place, a chunk at a time."""
+        for days in self.chunks(turbine, days_of(start_us, end_us)):
+            rows = self._load(turbine, days)
+            if rows and (before := rows.between(start_us, end_us)) and (after := change(before)) is not before:
+                self._save(turbine, days, together(rows[~rows.within(start_us, end_us)], after))
+                self.changed_days[turbine].update(days_in(before.start_us))
+
+    def _let_go(self, file: int, change: Callable[[Rows], Rows]) -> None:
+        for turbine, days in self.spans(file).items():
+            self.edit(turbine, *period_of(days), change)
+        for (turbine,) in self._db.execute("SELECT turbine FROM silent WHERE file = ?", (file,)):
+            self.changed_days[turbine].update(())
+        for table in ("spans", "silent"):
+            self._db.execute(f"DELETE FROM {table} WHERE file = ?", (file,))
+
+    def _former_contents(self, file: int, rows: Rows | None) -> set[int]:
+        """The origins among some rows that are what a file held before it was overwritten."""
+        if rows is None or not (rows.shared or rows.origin.min() < 0):
+            return set()
+        origins = describe(self._db, {file, *(origin for origin in origins_in(rows) if origin < 0)})
+        return {
+            origin for origin, facts in origins.items() if origin < 0 and facts.path == origins[file].path != UNNAMED
+        }
 
     def _load(self, turbine: str, days: range) -> Rows | None:
-        blocks = self._db.execute(
-            "SELECT day, rows, contested, signals, data FROM blocks WHERE turbine = ? AND day >= ? AND day < ? "
-            "ORDER BY day",
-            (turbine, days.start, days.stop),
-        ).fetchall()
+        """The whole of the blocks that reach into some days."""
+        blocks = self._db.execute(f"SELECT {_COLUMNS} {_BLOCKS_OF} ORDER BY day", _place(turbine, days)).fetchall()
         return unpack(list(map(Block._make, blocks))) if blocks else None
 
-    def _save(self, turbine: str, rows: Rows) -> None:
-        blocks = list(pack(rows))
-        self._db.executemany(
-            "INSERT INTO blocks VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (turbine, day) DO UPDATE SET "
-            "rows = excluded.rows, contested = excluded.contested, signals = excluded.signals, data = excluded.data",
-            [(turbine, *block) for block in blocks],
-        )
-        self.changed_days[turbine].update(block.day for block in blocks)
-
-    def _recency(self, origin: Ints) -> Ints:
-        """Each row's rank by its file's modification time. Path and settings break ties, whatever was read first."""
-        origins, index = np.unique(origin, return_inverse=True)
-        keys = {former: (-former, "", "") for former in origins[origins < 0].tolist()}
-        for file, modified_ns, path, fingerprint in self._db.execute(
-            "SELECT id, modified_ns, path, fingerprint FROM files WHERE id IN (SELECT value FROM json_each(?))",
-            (json.dumps(origins.tolist()),),
-        ):
-            keys[file] = (modified_ns, path, fingerprint)
-        rank = {key: place for place, key in enumerate(sorted(keys, key=keys.__getitem__))}
-        return np.array([rank[key] for key in origins.tolist()])[index]
+    def _save(self, turbine: str, days: range, rows: Rows) -> None:
+        """Replace what `_load` gave. Where rows trickle in, each day gets a block, so that a poll rewrites little."""
+        self._db.execute(f"DELETE {_BLOCKS_OF}", _place(turbine, days))
+        save_blocks(self._db, turbine, rows, _BLOCK_ROWS if len(days) > _FEW_DAYS else 0)
 
 
-def _relabelled(rows: Rows, chosen: Bools, origin: int) -> Rows:
-    return replace(rows, origin=np.where(chosen, origin, rows.origin))
+def save_blocks(db: sqlite3.Connection, turbine: str, rows: Rows, most_rows: int = _BLOCK_ROWS) -> None:
+    """Store the rows of days that have no block."""
+    db.executemany(
+        f"INSERT INTO blocks (turbine, {_COLUMNS}) VALUES (?{', ?' * len(Block._fields)})",
+        [(turbine, *block) for block in pack(without_copies(rows), most_rows)],
+    )
+
+
+def chunks_of(extents: Iterable[Extent], days: range) -> Iterator[range]:
+    """Runs of days that cover some sorted extents within `days`, and each fit in memory."""
+    first = end = days.start
+    held = 0
+    for first_day, last_day, rows in extents:
+        if held and held + rows > _CHUNK_ROWS and last_day >= end and end < days.stop:
+            yield range(first, end)
+            held = 0
+        if not held:
+            first = max(first_day, end)
+        held, end = held + rows, min(max(end, last_day + 1), days.stop)
+    if held:
+        yield range(first, end)
+
+
+def _place(turbine: str, days: range) -> tuple[str, int, int, int]:
+    return turbine, days.start // MOST_DAYS * MOST_DAYS, days.stop, days.start
+
+
+def _span(rows: Rows) -> range:
+    return range(int(rows.start_us[0]) // DAY_US, int(rows.start_us[-1]) // DAY_US + 1)

@@ -1,16 +1,41 @@
--- Format version 1. Times are microseconds since 1970 UTC unless named otherwise; a day is a UTC day since then.
+-- Format version 2. Times are microseconds since 1970 UTC unless named otherwise; a day is a UTC day since then.
 
--- What was measured. Everything below `row_counts` can be derived again from this.
+-- What a state shares with its backups.
+CREATE TABLE identity (id TEXT NOT NULL);
+INSERT INTO identity VALUES (lower(hex(randomblob(16))));
+
+-- What was measured, from `day` to `last_day`. Everything below `row_counts` can be derived again from this.
 CREATE TABLE blocks (
     turbine TEXT NOT NULL,
     day INTEGER NOT NULL,
+    last_day INTEGER NOT NULL,
     rows INTEGER NOT NULL,
-    contested INTEGER NOT NULL,  -- two files give different values for one of its samples
-    signals INTEGER NOT NULL,    -- a bit for each signal that it holds
+    accepted INTEGER NOT NULL,   -- the files' rows by outcome, whereas `rows` counts like rows once
+    duplicate INTEGER NOT NULL,
+    forgotten INTEGER NOT NULL,
+    contested INTEGER NOT NULL,  -- two rows give different values for one of its samples
+    signals INTEGER NOT NULL,    -- a bit for each column that it holds
     data BLOB NOT NULL,
     UNIQUE (turbine, day)
 );
 CREATE INDEX contested_blocks ON blocks (turbine, day) WHERE contested;
+
+-- The sums over each turbine's blocks.
+CREATE TABLE counts (
+    turbine TEXT PRIMARY KEY,
+    accepted INTEGER NOT NULL,
+    duplicate INTEGER NOT NULL,
+    forgotten INTEGER NOT NULL
+) WITHOUT ROWID;
+CREATE TRIGGER count_in AFTER INSERT ON blocks BEGIN
+    INSERT INTO counts VALUES (new.turbine, new.accepted, new.duplicate, new.forgotten) ON CONFLICT (turbine) DO UPDATE
+    SET accepted = accepted + new.accepted, duplicate = duplicate + new.duplicate, forgotten = forgotten + new.forgotten;
+END;
+CREATE TRIGGER count_out AFTER DELETE ON blocks BEGIN
+    UPDATE counts
+    SET accepted = accepted - old.accepted, duplicate = duplicate - old.duplicate, forgotten = forgotten - old.forgotten
+    WHERE turbine = old.turbine;
+END;
 
 -- One file under one set of reading settings. Its id is the origin of the rows that it gave.
 CREATE TABLE files (
@@ -24,9 +49,17 @@ CREATE TABLE files (
     outcome TEXT NOT NULL,
     unfinished INTEGER NOT NULL,
     details TEXT NOT NULL,
+    checksum TEXT,                 -- of its bytes. Files that share it share the earliest modified_ns, their rank
+    name TEXT NOT NULL,            -- the last part of the path
     UNIQUE (path, fingerprint)
 );
 CREATE INDEX files_by_fingerprint ON files (fingerprint);
+CREATE INDEX files_by_checksum ON files (checksum, modified_ns);
+CREATE INDEX files_by_name ON files (name, fingerprint);
+
+-- The origins of the rows that files held before they were overwritten. Each is the negative of that content's rank.
+CREATE TABLE formers (origin INTEGER PRIMARY KEY, path INTEGER);
+CREATE TABLE paths (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE);
 
 -- Where a file's rows lie.
 CREATE TABLE spans (
@@ -37,6 +70,11 @@ CREATE TABLE spans (
     PRIMARY KEY (file, turbine)
 ) WITHOUT ROWID;
 
+-- The turbines that a file names in rows without any value.
+CREATE TABLE silent (turbine TEXT NOT NULL, file INTEGER NOT NULL, PRIMARY KEY (turbine, file)) WITHOUT ROWID;
+CREATE INDEX silent_by_file ON silent (file);
+
+-- The sums over the files' records.
 CREATE TABLE row_counts (outcome TEXT PRIMARY KEY, rows INTEGER NOT NULL) WITHOUT ROWID;
 
 -- A turbine has a ledger for each gearbox and oil that it has had. `key` is a digest of all that the entries depend on.
@@ -54,6 +92,23 @@ CREATE TABLE entries (
     data BLOB NOT NULL,
     PRIMARY KEY (ledger, start_us)
 ) WITHOUT ROWID;
+
+-- The samples of a day that conflict, are forgotten, or are affected by a correction.
+CREATE TABLE findings (
+    turbine TEXT NOT NULL,
+    day INTEGER NOT NULL,
+    kind TEXT NOT NULL,   -- "forgotten", a conflict's likely cause, or a correction's key
+    file TEXT NOT NULL,   -- in a conflict, the file whose values count, and the one whose values do not
+    other TEXT NOT NULL,
+    samples INTEGER NOT NULL,
+    seconds REAL NOT NULL,
+    start_us INTEGER NOT NULL,
+    end_us INTEGER NOT NULL,
+    PRIMARY KEY (turbine, day, kind)
+) WITHOUT ROWID;
+
+-- The names and the corrections that a turbine's entries and findings follow from.
+CREATE TABLE applied (turbine TEXT PRIMARY KEY, document TEXT NOT NULL) WITHOUT ROWID;
 
 CREATE TABLE results (turbine TEXT PRIMARY KEY, key TEXT NOT NULL, document TEXT NOT NULL);
 

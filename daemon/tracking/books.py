@@ -6,6 +6,8 @@ import sqlite3
 import time
 from collections.abc import Callable
 
+from gearwatch.daemon.digest import digest
+from gearwatch.daemon.ledger.corrected import CorrectedStore
 from gearwatch.daemon.ledger.keeper import LedgerKeeper
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.prognosis.assessment import assess
@@ -13,7 +15,10 @@ from gearwatch.daemon.prognosis.fleet import assess_fleet
 from gearwatch.daemon.results import Addition, ParkFigures, ParkReport, Status, TurbineResult, added, whole_status
 from gearwatch.daemon.store import results
 from gearwatch.daemon.store.samples import SampleStore
+from gearwatch.daemon.tracking.audit import Audit
 from gearwatch.daemon.tracking.comparison import Comparison
+from gearwatch.daemon.tracking.conflicts import CAUSES, conflict_warnings
+from gearwatch.daemon.tracking.declared import Declared, declarations
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +31,7 @@ class Books:
         self.samples = SampleStore(db)
         self._checkpoint = checkpoint
         self._keeper = LedgerKeeper(db, self.samples, checkpoint)
+        self._audit = Audit(db, checkpoint)
         self._comparison = Comparison(db, self._keeper)
         self._additions = results.load_additions(db)
         self._keys = results.result_keys(db)
@@ -35,31 +41,48 @@ class Books:
 
     def stale(self, park: Park) -> list[str]:
         """The turbines whose result is missing, follows from other settings, or should go."""
+        store = CorrectedStore(self.db, park)
         return [
             turbine
-            for turbine in sorted({*self._keys, *park.plans})
-            if self._keys.get(turbine) != park.plan_for(turbine).key or not self._is_known(park, turbine)
+            for turbine in sorted({*self._keys, *park.plans, *self.samples.names()})
+            if self._keys.get(turbine) != (_key(park, turbine) if turbine in park.plans or store.has(turbine) else None)
         ]
 
     def settle_changes(self, park: Park) -> None:
         """Recompute the turbines whose samples have changed."""
-        for turbine in list(self.samples.changed_days):
+        for turbine in dict.fromkeys(map(park.corrections.present_name, list(self.samples.changed_days))):
             self.settle(park, turbine)
 
     def settle(self, park: Park, turbine: str) -> None:
-        """Bring a turbine's ledgers and result up to date."""
+        """Bring a turbine's findings, ledgers and result up to date."""
         self._checkpoint()
-        if not self._is_known(park, turbine):
-            self._keeper.drop(turbine)
-            results.delete_result(self.db, turbine)
-            for memory in (self.samples.changed_days, self._keys, self.turbines):
-                memory.pop(turbine, None)
+        store, changed = CorrectedStore(self.db, park), self.samples.changed_days
+        names, days = park.corrections.names_of(turbine), set[int]()
+        for name in names or [turbine]:
+            days |= changed.pop(name, set())
+            if name != turbine and name in self._keys:
+                self._drop(name)
+        if turbine not in park.plans and not store.has(turbine):
+            self._drop(turbine)
             return
+        if (touched := self._audit.update(park, store, turbine, days)) is None:
+            self._keeper.drop(turbine)
+        changed[turbine] = touched or set()
         plan = park.plan_for(turbine)
-        result = assess(plan, self._keeper.update(turbine, plan))
-        results.save_result(self.db, turbine, plan.key, result)
+        result = assess(plan, self._keeper.update(turbine, plan, store))
+        conflicts = [finding for finding in self._audit.findings(turbine) if finding.kind in CAUSES]
+        result["conflicting_samples"] = sum(conflict.samples for conflict in conflicts)
+        if conflicts:
+            stored = self.samples.names()
+            result["warnings"] += conflict_warnings(turbine, conflicts, sum(stored.get(name, 0) for name in names))
+        results.save_result(self.db, turbine, _key(park, turbine), result)
         _log_new_warnings(turbine, self.turbines.get(turbine), result)
-        self._keys[turbine], self.turbines[turbine] = plan.key, result
+        self._keys[turbine], self.turbines[turbine] = _key(park, turbine), result
+
+    def corrections(self, park: Park) -> list[Declared]:
+        """What the user has declared about the samples, with what it affects."""
+        found = {turbine: self._audit.findings(turbine) for turbine in self.turbines}
+        return list(declarations(park.corrections, found, self.samples.names()))
 
     def save_report(self, report: ParkReport) -> None:
         """Store the park's part of the results, and log the sources that have begun or ceased to fail."""
@@ -68,6 +91,10 @@ class Books:
                 level = logging.ERROR if source["problem"] else logging.INFO
                 log.log(level, "Source %d (%s): %s", number, source["path"], source["problem"] or "It works again.")
                 self._logged_problems[number] = source["problem"]
+        known = set(map(_wording, self.report.get("warnings", ()) if self.report else ()))
+        for warning in report.get("warnings", ()):
+            if _wording(warning) not in known:
+                log.warning("%s", warning)
         results.save_report(self.db, report, self._additions)
         self.report = report
 
@@ -88,8 +115,19 @@ class Books:
         """For each mission, how many of the gearboxes that have a figure are expected to fail within it."""
         return assess_fleet(park, self.turbines, time.time_ns() // 1000).figures["expected_failures"]
 
-    def _is_known(self, park: Park, turbine: str) -> bool:
-        return turbine in park.plans or self.samples.has(turbine)
+    def _drop(self, turbine: str) -> None:
+        self._keeper.drop(turbine)
+        self._audit.drop(turbine)
+        results.delete_result(self.db, turbine)
+        for memory in (self._keys, self.turbines):
+            memory.pop(turbine, None)
+
+
+def _key(park: Park, turbine: str) -> str:
+    """Changes whenever a turbine's result may, other than through its samples."""
+    names, tables = park.corrections.names_of(turbine), park.corrections.tables_for(turbine)
+    key = park.plan_for(turbine).key
+    return digest(key, names, [table.key for table in tables]) if tables or len(names) > 1 else key
 
 
 def _log_new_warnings(turbine: str, before: TurbineResult | Addition | None, now: TurbineResult | Addition) -> None:

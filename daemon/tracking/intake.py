@@ -6,17 +6,21 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-from gearwatch.connectors.bookmark import extends
 from gearwatch.connectors.reading import Reading
 from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import savepoint
-from gearwatch.daemon.store.files import FileRecord
-from gearwatch.daemon.store.samples import SampleStore, former_origin
+from gearwatch.daemon.store.files import OVERDUE_US, FileRecord
+from gearwatch.daemon.store.origins import new_former
+from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking.ahead import read_ahead
+from gearwatch.daemon.tracking.carrying import forget_again
 from gearwatch.daemon.tracking.plausibility import Plausibility
+from gearwatch.daemon.tracking.rereading import Inheritance, Rereading
+from gearwatch.daemon.tracking.resending import Resending
 from gearwatch.daemon.tracking.survey import Survey, Task
+from gearwatch.daemon.tracking.watchdog import WatchedReading
 from gearwatch.daemon.units import SECOND_US
 
 log = logging.getLogger(__name__)
@@ -33,97 +37,125 @@ class Intake:
         self._samples = samples
         self._park = park
         self._survey = survey
-        self._vanished: dict[str, set[int]] = {}
+        self._rereading = Rereading(db, samples, survey)
 
     def take(self, task: Task, now_us: int, on_batch: Callable[[float], None]) -> None:
         """Read what is new in a file, and record the outcome. `on_batch` is told the share read so far."""
         previous = self._survey.records.get(task.key) or FileRecord(*task.key)
         if previous.id is None:
             previous = replace(previous, id=files.save_record(self._db, previous))
+        reading = self._reading(task, previous, now_us)
         try:
-            with savepoint(self._db):
-                record = self._read(task, previous, now_us, on_batch)
+            with savepoint(self._db), reading:
+                record = self._read(task, reading, previous, on_batch)
         except SkippedError as error:
             record = replace(previous, outcome="skipped", reason=str(error), unfinished=False)
         except RefusedError as error:
             record = replace(previous, outcome="refused", reason=str(error), unfinished=error.passing)
-        record = replace(record, size=task.export.size, seen_ns=task.export.mtime_ns)
-        files.save_record(self._db, record, previous)
-        self._survey.records[task.key] = record
+        due_us = reading.account.due_us
+        if record.outcome != "read" and previous.due_us == OVERDUE_US and record.unfinished:
+            due_us = OVERDUE_US
+        record = replace(record, size=task.export.size, seen_ns=task.export.mtime_ns, due_us=due_us)
+        self._save(record, previous)
         _log_news(record, previous)
 
-    def _read(self, task: Task, record: FileRecord, now_us: int, on_batch: Callable[[float], None]) -> FileRecord:
+    def finish(self) -> None:
+        """Call this once the files of the pass have been taken."""
+        self._rereading.log_what_stays()
+
+    def _reading(self, task: Task, record: FileRecord, now_us: int) -> Reading:
+        export = task.export
+        only_touched = record.outcome == "read" and record.size == export.size and not record.unfinished
+        return WatchedReading(
+            self._survey.watchdog,
+            task.source.path,
+            export.path,
+            task.source.spec(),
+            now_us=now_us,
+            settled=only_touched or abs(now_us - export.mtime_ns // 1000) >= SETTLING_S * SECOND_US,
+            bookmark=None if record.due_us == OVERDUE_US else record.bookmark,
+        )
+
+    def _read(self, task: Task, reading: Reading, record: FileRecord, on_batch: Callable[[float], None]) -> FileRecord:
         assert record.id is not None
-        file, export = record.id, task.export
-        settled = abs(now_us - export.mtime_ns // 1000) >= SETTLING_S * SECOND_US
-        spec = task.source.spec()
-        with Reading(export.path, spec, now_us=now_us, settled=settled, bookmark=record.bookmark) as reading:
-            replacing = self._retire_older_settings(task) if record.bookmark is None else []
-            if reading.continues:
-                self._samples.reconsider(file)
-            elif record.bookmark is not None:
-                replacing.append(former_origin(record.modified_ns))
-                self._samples.detach(file, replacing[-1])
-                record = FileRecord(*task.key, overwritten=True, id=file)
-            plausibility = Plausibility(record.producing_rows, record.implausible_rows)
-            merged: Counter[str] = Counter()
-            given = 0
-            with read_ahead(reading, export.size - record.size) as batches:
-                for batch in batches:
-                    for samples in batch:
-                        plausibility.add(samples, self._park.plan_for(samples.turbine))
-                        merged += self._samples.add(samples, file, replacing)
-                        given += len(samples.start_us)
-                    on_batch(reading.progress)
-        plausibility.check()
-        account = reading.account
-        # A last line that was read before it had its line end comes again, and is no duplicate in the file.
-        merged["duplicate"] -= min(max(given - account.rows, 0), merged["duplicate"])
-        rows = Counter(record.rows) + account.dropped + merged + Counter(accepted=account.rows - merged.total())
+        file, previous, inherited, resending = record.id, record, Inheritance(), None
+        if record.bookmark is None:
+            inherited = self._rereading.retire_older_readings(task)
+        elif not reading.continues:
+            resending = Resending(self._samples, file, new_former(self._db, record.path, record.modified_ns))
+            record = FileRecord(*task.key, overwritten=record.overwritten or not reading.repeats, id=file)
+        plausibility = Plausibility(record.producing_rows, record.implausible_rows)
+        merged = self._store(task, reading, record, plausibility, resending, on_batch)
+        if merged.pop("forgotten", 0):
+            self._samples.readmit(file)
+        forget_again(self._samples, file, record.path, inherited.forgotten)
+        rank_ns = min(task.export.mtime_ns, inherited.ranks_ns.get(reading.checksum, task.export.mtime_ns))
+        if reading.continues and previous.outcome == "read" and previous.size == task.export.size:
+            rank_ns = previous.modified_ns
+        rank_ns = files.first_seen_ns(self._db, reading.checksum, rank_ns)
+        if reading.continues and rank_ns != previous.modified_ns:
+            self._samples.reconsider(file, min(rank_ns, previous.modified_ns))
+        account, rows = reading.account, Counter(record.rows)
+        for counts in (account.dropped, merged, {"accepted": account.rows - merged.total()}):
+            rows.update(counts)
         return replace(
             record,
-            modified_ns=export.mtime_ns,
+            modified_ns=rank_ns,
+            checksum=reading.checksum,
             bookmark=reading.bookmark,
             outcome="read",
             unfinished=reading.held_back,
             reason=None,
             warnings=list(dict.fromkeys([*record.warnings, *account.warnings]))[-_MOST_WARNINGS:],
-            rows=dict(rows),
+            rows=dict(+rows),
             producing_rows=plausibility.producing_rows,
             implausible_rows=plausibility.implausible_rows,
         )
 
-    def _retire_older_settings(self, task: Task) -> list[int]:
-        """Withdraw what the file gave under settings that no longer apply. Gives the origins of what must stay."""
-        kept = []
-        for old in files.records_of(self._db, task.key[0]):
-            if (old.path, old.fingerprint) == task.key or (old.path, old.fingerprint) in self._survey.wanted:
-                continue
-            assert old.id is not None
-            if old.bookmark is not None and extends(task.export.path, old.bookmark):
-                self._samples.withdraw(old.id, self._vanished_files(old.fingerprint))
-            elif old.bookmark is not None:
-                log.warning("%s: was overwritten too. Rows that it no longer has stay as they were read.", old.path)
-                kept.append(former_origin(old.modified_ns))
-                self._samples.detach(old.id, kept[-1])
-            files.delete_record(self._db, old)
-        return kept
+    def _store(
+        self,
+        task: Task,
+        reading: Reading,
+        record: FileRecord,
+        plausibility: Plausibility,
+        resending: Resending | None,
+        on_batch: Callable[[float], None],
+    ) -> Counter[str]:
+        """Judge and store the new rows. Gives those that did not become samples of their own."""
+        assert record.id is not None
+        merged, filled = Counter[str](), set[str]()
+        blanks_withdraw = task.source.columns.tag is None
+        with read_ahead(reading, task.export.size - record.size) as batches:
+            for batch in batches:
+                for samples in batch:
+                    plausibility.add_corrected(samples, self._park, record.path)
+                    merged += self._samples.add(
+                        samples, record.id, blanks_withdraw=blanks_withdraw, revises=reading.revises
+                    )
+                    filled.add(samples.turbine)
+                    if resending:
+                        resending.note(samples)
+                on_batch(reading.progress)
+        plausibility.check()
+        self._samples.add_silent(record.id, reading.account.turbines - filled)
+        if self._samples.was_overwritten(record.path):
+            for blanks in reading.account.blanks:
+                self._samples.add(blanks, record.id)
+        if resending:
+            resending.withdraw_renamed()
+        # A row that was read before it was finished comes again, and is no duplicate in the file.
+        merged["duplicate"] -= min(reading.account.revised, merged["duplicate"])
+        return merged
 
-    def _vanished_files(self, fingerprint: str) -> set[int]:
-        """The files that were read under some settings and are gone. Says once a pass that their rows stay."""
-        if fingerprint not in self._vanished:
-            present = {name for name, _ in self._survey.wanted}
-            paths = files.paths_read_with(self._db, fingerprint)
-            gone = {file: path for file, path in paths.items() if path not in present}
-            self._vanished[fingerprint] = set(gone)
-            log.info("A source's reading settings have changed, so its files are read again.")
-            if gone or files.any_overwritten(self._db, fingerprint):
-                log.warning(
-                    "Rows whose files are gone or were overwritten%s stay as they were read under the old settings. "
-                    "If those were wrong, export the period again or remove it with `gearwatch forget`.",
-                    f" ({len(gone)} gone, such as {min(gone.values())})" if gone else "",
-                )
-        return self._vanished[fingerprint]
+    def _save(self, record: FileRecord, previous: FileRecord) -> None:
+        """Copies that were read before their original take its rank too, so the order of reading does not matter."""
+        files.save_record(self._db, record, previous)
+        self._survey.records[record.path, record.fingerprint] = record
+        for twin in files.twins(self._db, record.checksum, record.modified_ns) if record.checksum else ():
+            lowered = replace(twin, modified_ns=record.modified_ns)
+            self._samples.reconsider(files.save_record(self._db, lowered, twin), record.modified_ns)
+            if (twin.path, twin.fingerprint) in self._survey.records:
+                self._survey.records[twin.path, twin.fingerprint] = lowered
 
 
 def _log_news(record: FileRecord, previous: FileRecord) -> None:

@@ -8,9 +8,12 @@ import numpy as np
 
 from gearwatch.connectors.samples import LOAD_SIGNALS, RefusedError, Samples
 from gearwatch.daemon.gearbox.model import Gearbox
+from gearwatch.daemon.ledger.corrected import chosen_in_period, remaining
 from gearwatch.daemon.ledger.loads import Operation, rated_values
+from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.store.rows import Rows
+from gearwatch.daemon.units import HOUR_S, SECOND_US
 from gearwatch.kernels import operation
 from gearwatch.kernels.arrays import Bools
 
@@ -29,7 +32,16 @@ class Plausibility:
 
     def add(self, samples: Samples, plan: TurbinePlan) -> None:
         """Judge some rows by the gearbox that the turbine had at their time."""
-        rows = Rows.of(samples, origin=0)
+        self._add(Rows.of(samples, origin=0), plan)
+
+    def add_corrected(self, samples: Samples, park: Park, path: str) -> None:
+        """Judge some rows of a file as the park's corrections leave them, so that one can make it fit to be read."""
+        turbine, rows = park.corrections.present_name(samples.turbine), Rows.of(samples, origin=0)
+        if turbine not in park.corrections.ignored:
+            tables = [t for t in park.corrections.tables_for(turbine) if t.file is None or t.names_file(path)]
+            self._add(remaining(rows, [(t, chosen_in_period(t, rows)) for t in tables]), park.plan_for(turbine))
+
+    def _add(self, rows: Rows, plan: TurbinePlan) -> None:
         chapters = [chapter for chapter in plan.chapters if chapter.new_gearbox]
         firsts = np.searchsorted(rows.start_us, [chapter.start_us for chapter in chapters]).tolist()
         for chapter, first, end in zip(chapters, firsts, [*firsts[1:], len(rows)], strict=True):
@@ -48,7 +60,8 @@ class Plausibility:
             raise RefusedError(
                 f"{self.implausible_rows:,} of its {self.producing_rows:,} producing rows are implausible for "
                 f"{gearbox.name} ({gearbox.rated_power_kw:,.0f} kW, {gearbox.rated_torque_knm:,.0f} kNm at "
-                f"{gearbox.rated_speed_rpm:.4g} rpm). {_likely_cause(rows, gearbox)}"
+                f"{gearbox.rated_speed_rpm:.4g} rpm). {_likely_cause(rows, gearbox)} "
+                "If only this file or a part of it is wrong, scale or exclude that with a [[correction]]."
             )
 
 
@@ -68,25 +81,33 @@ def _judge(rows: Rows, gearbox: Gearbox) -> tuple[Bools, Bools]:
 def _likely_cause(rows: Rows, gearbox: Gearbox) -> str:
     """The one mistake in the settings that would make the rows plausible and bring their signal nearest to rated."""
     rated, causes = rated_values(gearbox), []
-    for signal, factor, cause in _mistakes(gearbox):
+    for signal, factor, cause in _mistakes(gearbox, int(rows.interval_us[0]) / SECOND_US):
         if signal in rows.signals and np.any(np.abs(rows.signals[signal]) > 0):
             values = rows.signals[signal] * factor
             producing, implausible = _judge(replace(rows, signals={**rows.signals, signal: values}), gearbox)
             high = np.percentile(np.abs(values[np.abs(values) > 0]), 95) / rated[signal]
             if implausible.sum() <= _MOST_SHARE * producing.sum() and high > 0.02:
                 before = abs(math.log(high / factor))
-                causes.append((abs(math.log(high)) - before, cause))
+                causes.append((abs(math.log(high)) - before, cause.format(seen=high / factor)))
     if causes and min(causes)[0] < 0:
         return min(causes)[1]
     return "Check the unit and the shaft of each column, and the gearbox's rated torque, speed and ratio."
 
 
-def _mistakes(gearbox: Gearbox) -> Iterator[tuple[str, float, str]]:
-    """A signal, the factor that would undo a mistake in it, and the advice."""
+def _mistakes(gearbox: Gearbox, interval_s: float) -> Iterator[tuple[str, float, str]]:
+    """A signal, the factor that would undo a mistake in it, and the advice, with a place for the factor seen."""
     power, rotor_torque, generator_torque, rotor_speed, generator_speed = LOAD_SIGNALS
     unit, shaft = "Correct the column's unit.", "Correct the column's shaft."
-    yield power, 1e-3, f"Power is 1000 times too high: it is likely in W and not kW, or in kW and not MW. {unit}"
-    yield power, 1e-6, f"Power is likely in W and not MW. {unit}"
+    seen, per_hour = "Power reaches {seen:,.0f} times the rated power:", HOUR_S / interval_s
+    yield power, 1e-3, f"{seen} it is likely in W and not kW, or in kW and not MW. {unit}"
+    yield power, 1e-6, f"{seen} it is likely in W and not MW. {unit}"
+    if per_hour != 1:
+        energy = f"the energy per interval in Wh, which is {1000 / per_hour:.3g} times the kW"
+        yield (
+            power,
+            per_hour / 1000,
+            f'{seen} it is likely {energy}. Give the column unit = "Wh".',
+        )
     for torque in (rotor_torque, generator_torque):
         yield torque, 1e-3, f"Torque is likely in Nm and not kNm. {unit}"
     yield generator_torque, gearbox.efficiency / gearbox.ratio, f"Torque is likely the rotor's. {shaft}"

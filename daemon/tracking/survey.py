@@ -7,13 +7,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from gearwatch.connectors.discovery import ExportFile, Listing, find_exports
+from gearwatch.connectors.discovery import ExportFile, Listing
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import FileReport, SourceReport
 from gearwatch.daemon.settings.source import Source
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import OWN_FILES
 from gearwatch.daemon.store.files import FileRecord
+from gearwatch.daemon.tracking.watchdog import Watchdog
+from gearwatch.daemon.units import BEGINNING_US
 
 Key = tuple[str, str]
 """A file's name, and the fingerprint of the reading settings."""
@@ -34,21 +36,24 @@ class Task:
 class Survey:
     """The exports at the start of one pass. `records` follows the pass as it reads them."""
 
-    def __init__(self, db: sqlite3.Connection, park: Park, known: Mapping[Key, FileRecord]) -> None:
+    def __init__(
+        self, db: sqlite3.Connection, park: Park, known: Mapping[Key, FileRecord], watchdog: Watchdog | None = None
+    ) -> None:
         self._db = db
+        self.watchdog = watchdog or Watchdog()
         self._sources: list[tuple[Source, Listing, list[Key]]] = []
         self.records: dict[Key, FileRecord] = {}
         folder, state_dir = (os.path.normpath(path) + os.sep for path in (park.folder, park.state_dir))
         own_files = {os.path.normpath(path.absolute()) for path in park.files}
         for source in park.sources:
-            listing, fingerprint = find_exports(source.path, park.folder), source.fingerprint()
+            listing, fingerprint = self.watchdog.find_exports(source.path, park.folder), source.fingerprint()
             listing.files = [f for f in listing.files if f.path not in own_files and not _is_state(f.path, state_dir)]
             keys = [(_name(export.path, folder), fingerprint) for export in listing.files]
             self._sources.append((source, listing, keys))
             self.records |= {key: record for key in keys if (record := known.get(key) or files.find_record(db, *key))}
 
-    def tasks(self, *, retry_refused: bool) -> list[Task]:
-        """The files that are new, changed or unfinished."""
+    def tasks(self, *, retry_refused: bool, now_us: int = BEGINNING_US) -> list[Task]:
+        """The files that are new, changed or unfinished, or have rows whose time has come."""
         tasks = {}
         for source, listing, keys in self._sources:
             for export, key in zip(listing.files, keys, strict=True):
@@ -57,6 +62,7 @@ class Survey:
                     record is None
                     or record.unfinished
                     or (record.size, record.seen_ns) != (export.size, export.mtime_ns)
+                    or (record.due_us is not None and record.due_us <= now_us)
                     or (retry_refused and record.outcome == "refused")
                 ):
                     tasks[key] = Task(export, source, key)
@@ -66,6 +72,11 @@ class Survey:
     def wanted(self) -> frozenset[Key]:
         """Every file that is there, under each of the settings that now apply to it."""
         return frozenset(key for _, _, keys in self._sources for key in keys)
+
+    @cached_property
+    def present(self) -> frozenset[str]:
+        """The names of the files that are there."""
+        return frozenset(name for name, _ in self.wanted)
 
     def file_counts(self) -> dict[str, int]:
         """The files by outcome."""
@@ -93,7 +104,8 @@ class Survey:
         if any(key not in self.records or self.records[key].outcome == "read" for key in keys):
             return None
         first = min((self.records[key] for key in keys), key=lambda record: _BY_URGENCY[record.outcome])
-        return f"No file can be read. {first.path}: {first.reason}"
+        name = first.path if first.path.isprintable() else repr(first.path)[1:-1]
+        return f"No file can be read. {name}: {first.reason}"
 
 
 def _is_state(path: str, state_dir: str) -> bool:

@@ -7,13 +7,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from gearwatch.daemon.park.loading import Park
-from gearwatch.daemon.results import ParkReport, Scan, Status
+from gearwatch.daemon.results import CorrectionReport, ParkFigures, ParkReport, Scan, Status
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.store.files import FileRecord
+from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking.books import Books
 from gearwatch.daemon.tracking.intake import Intake
 from gearwatch.daemon.tracking.survey import Key, Survey
+from gearwatch.daemon.tracking.watchdog import Watchdog
 from gearwatch.daemon.units import iso_time
 from gearwatch.daemon.version import VERSION
 
@@ -38,13 +40,14 @@ class Tracker:
         self._books: Books | None = None
         self._records: dict[Key, FileRecord] = {}
         self._settings: str | None = None
+        self._watchdog = Watchdog()
 
     def poll(self, park: Park) -> Status:
         """Bring the state up to date with the exports and the settings."""
         started = time.monotonic()
         with self._open_books() as books:
             with self._writer.transaction() as db:
-                survey = Survey(db, park, self._records)
+                survey = Survey(db, park, self._records, self._watchdog)
                 # A file may have been refused for the gearbox's sake, or by an older gearwatch.
                 work = _Pass(park, books, survey, self._hooks, retry_refused=self._settings != park.key)
             while True:
@@ -59,13 +62,23 @@ class Tracker:
                     return status
 
     def forget(self, park: Park, turbines: Collection[str], start_us: int, end_us: int) -> dict[str, int]:
-        """Remove a period from some turbines, and give the number of samples that each has lost."""
+        """Take a period's values from some turbines, and give the number of samples that each has lost."""
+        return self._edit(park, turbines, lambda samples, name: samples.forget(name, start_us, end_us))
+
+    def recall(self, park: Park, turbines: Collection[str], start_us: int, end_us: int) -> dict[str, int]:
+        """Undo `forget`, and give the number of samples that each turbine has got back."""
+        return self._edit(park, turbines, lambda samples, name: samples.recall(name, start_us, end_us))
+
+    def _edit(self, park: Park, turbines: Collection[str], edit: Callable[[SampleStore, str], int]) -> dict[str, int]:
         with self._open_books() as books, self._writer.transaction():
-            removed = {turbine: books.samples.forget(turbine, start_us, end_us) for turbine in turbines}
+            samples = {
+                turbine: sum(edit(books.samples, name) for name in park.corrections.names_of(turbine) or [turbine])
+                for turbine in turbines
+            }
             books.settle_changes(park)
             if books.report is not None:
-                books.save_report({**books.report, **books.compare(park, self._hooks.now_us())})
-            return removed
+                books.save_report({**books.report, **_park_figures(park, books, self._hooks.now_us())})
+            return samples
 
     @contextmanager
     def _open_books(self) -> Iterator[Books]:
@@ -78,13 +91,25 @@ class Tracker:
         self._books = books
 
 
+class _Figures(ParkFigures):
+    rows: dict[str, int]
+    corrections: list[CorrectionReport]
+
+
+def _park_figures(park: Park, books: Books, now_us: int, *, complete: bool = True) -> _Figures:
+    """The part of a report that follows from the samples. Until a pass is complete, a correction may lack its own."""
+    figures, declared = books.compare(park, now_us), books.corrections(park)
+    figures["warnings"] += [warning for _, warning in declared if warning and complete]
+    return _Figures(**figures, rows=files.row_counts(books.db), corrections=[report for report, _ in declared])
+
+
 class _Pass:
     """The work of one poll: first the files, then the turbines whose settings have changed."""
 
     def __init__(self, park: Park, books: Books, survey: Survey, hooks: Hooks, *, retry_refused: bool) -> None:
         self._park, self._books, self._survey, self._hooks = park, books, survey, hooks
         self._intake = Intake(books.db, books.samples, park, survey)
-        self._tasks = deque(survey.tasks(retry_refused=retry_refused))
+        self._tasks = deque(survey.tasks(retry_refused=retry_refused, now_us=hooks.now_us()))
         self._bytes, self._bytes_done = sum(task.export.size + 1 for task in self._tasks), 0
         self._stale = len(books.stale(park))
         self.is_done = False
@@ -98,6 +123,7 @@ class _Pass:
         self._books.settle_changes(self._park)
         if self._tasks:
             return
+        self._intake.finish()
         stale = self._books.stale(self._park)
         for done, turbine in enumerate(stale):
             if done and time.monotonic() >= until:
@@ -126,9 +152,7 @@ class _Pass:
             sources=list(survey.source_reports()),
             files=survey.file_counts(),
             file_reports=survey.file_reports(),
-            rows=files.row_counts(self._books.db),
-            corrections=[],
-            **self._books.compare(park, self._hooks.now_us()),
+            **_park_figures(park, self._books, self._hooks.now_us(), complete=self.is_done),
         )
 
     def _read_next(self) -> None:

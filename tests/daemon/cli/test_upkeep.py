@@ -1,10 +1,9 @@
-import shutil
 from datetime import timedelta
 
 import pytest
 
-from tests.support.parks import START, assert_same, steady, varying
-from tests.support.process import Daemon, gearwatch, status_of
+from tests.support.parks import START, steady
+from tests.support.process import gearwatch, status_of
 
 ONE_ROW = 600 / (1000 * 3600)
 
@@ -41,19 +40,3 @@ def test_forget_refuses_what_is_unclear(park, arguments, message):
     park.ingest()
     done = gearwatch("forget", "-c", park.config, *arguments.split())
     assert (done.returncode, message in done.stderr) == (2, True)
-
-
-def test_a_backup_made_while_the_daemon_runs_restores_the_park(park):
-    export = park.write("a.csv", varying(500))
-    copy = park.folder / "copy.sqlite"
-    with Daemon("run", "-c", park.config) as daemon:
-        expected = daemon.wait_until_ready().status()["turbines"]
-        assert [gearwatch("backup", copy, "-c", park.config).returncode for _ in range(2)] == [0, 0]
-        for target in (export, park.folder / "state"):
-            assert gearwatch("backup", target, "-c", park.config).returncode == 2
-        assert "cannot write" in gearwatch("backup", park.folder / "no" / "such", "-c", park.config).stderr
-    shutil.rmtree(park.folder / "state")
-    export.unlink()
-    (park.folder / "state").mkdir()
-    copy.rename(park.folder / "state" / "gearwatch.sqlite")
-    assert_same(park.ingest()["turbines"], expected)

@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 
 from gearwatch.daemon.errors import StateError
-from gearwatch.daemon.store.database import Writer, reading
+from gearwatch.daemon.store.database import FORMAT_VERSION, Writer, reading
 from gearwatch.daemon.store.results import load_status
 from tests.support.parks import GEARBOX, assert_same, varying
 
@@ -32,9 +32,9 @@ def test_a_second_writer_is_told_and_a_reader_sees_the_last_commit(state):
 
 
 def test_a_newer_format_is_refused_untouched(park, state):
-    execute(state, "PRAGMA user_version = 2")
+    execute(state, f"PRAGMA user_version = {FORMAT_VERSION + 1}")
     before = state.read_bytes()
-    with pytest.raises(StateError, match="format version 2, from a newer gearwatch"):
+    with pytest.raises(StateError, match=f"format version {FORMAT_VERSION + 1}, from a newer gearwatch"):
         park.ingest()
     assert state.read_bytes() == before
 

@@ -46,7 +46,7 @@ def test_its_samples_are_whole_without_the_exports(config, tmp_path):
     for exports in ("csv", "parquet"):
         shutil.rmtree(config.parent / exports)
     for park in (config, clean):
-        park.write_text(park.read_text().replace("typical-2mw", "optimized-2mw"))
+        park.write_text(park.read_text().replace("generic-2mw", "optimized-2mw"))
         gearwatch("ingest", "-c", park)
     assert_same(status_of(config)["turbines"], status_of(clean)["turbines"])
 

@@ -1,0 +1,162 @@
+"""Counting the samples that conflict, are forgotten or are corrected, and finding the days a correction touches."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import TypedDict
+
+import numpy as np
+
+from gearwatch.daemon.ledger.corrected import CorrectedStore
+from gearwatch.daemon.ledger.keeper import runs_of
+from gearwatch.daemon.park.corrections import CorrectionTable
+from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.store import findings
+from gearwatch.daemon.store.findings import Finding
+from gearwatch.daemon.store.rows import FORGOTTEN, Rows
+from gearwatch.daemon.store.samples import ALL_DAYS, chunks_of, days_in, days_of, period_of
+from gearwatch.daemon.tracking.conflicts import find_conflicts
+from gearwatch.daemon.units import DAY_US, SECOND_US
+from gearwatch.daemon.version import VERSION
+
+FORGOTTEN_KIND = "forgotten"
+
+_MOST_OPEN_DAYS = 32
+
+
+class _Applied(TypedDict):
+    """What a turbine's entries and findings follow from, besides its samples."""
+
+    version: str
+    names: list[str]
+    corrections: list[str]
+    standstills: dict[str, list[int]]
+
+
+class Audit:
+    """Keeps the stored findings in step, and remembers the sums over the days that seldom change.
+
+    After a rollback its memory is wrong, so a new one must take over.
+    """
+
+    def __init__(self, db: sqlite3.Connection, checkpoint: Callable[[], None]) -> None:
+        self._db, self._checkpoint = db, checkpoint
+        self._closed: dict[str, tuple[int, list[Finding]]] = {}
+        self._findings: dict[str, list[Finding]] = {}
+
+    def update(self, park: Park, store: CorrectedStore, turbine: str, changed_days: set[int]) -> set[int] | None:
+        """Look again at the days whose samples or corrections have changed, and give them. None stands for all."""
+        tables = {table.key: table for table in park.corrections.tables_for(turbine)}
+        names = park.corrections.names_of(turbine)
+        now: _Applied = {
+            "version": VERSION,
+            "names": list(names),
+            "corrections": sorted(table.key for table in park.corrections.tables_for(turbine)),
+            "standstills": {key: list(store.standstill(turbine, t)) for key, t in tables.items() if t.stopped},
+        }
+        before = findings.load_applied(self._db, turbine)
+        if before is None or before["version"] != VERSION or not set(before["names"]) <= set(names):
+            self.drop(turbine)
+            findings.save_applied(self._db, turbine, now)
+            findings.replace_findings(
+                self._db, turbine, ALL_DAYS, self._examine(store, turbine, names, tables, ALL_DAYS)
+            )
+            return None
+        if before != now:
+            changed_days = changed_days | set(self._touched(store, turbine, tables, before, now))
+            findings.save_applied(self._db, turbine, now)
+        for days in runs_of(changed_days):
+            findings.replace_findings(self._db, turbine, days, self._examine(store, turbine, names, tables, days))
+        if changed_days:
+            self._sum_up(turbine, min(changed_days), max(changed_days))
+        return changed_days
+
+    def findings(self, turbine: str) -> list[Finding]:
+        """All of a turbine's. Like ones may come in two parts."""
+        if turbine not in self._findings:
+            self._findings[turbine] = findings.sum_findings(self._db, turbine, ALL_DAYS)
+        return self._findings[turbine]
+
+    def drop(self, turbine: str) -> None:
+        """Remove all that is known of a turbine."""
+        findings.delete_findings(self._db, turbine)
+        self._closed.pop(turbine, None)
+        self._findings.pop(turbine, None)
+
+    def _sum_up(self, turbine: str, first_day: int, last_day: int) -> None:
+        open_day, closed = self._closed.get(turbine, (ALL_DAYS.stop, []))
+        if first_day < open_day or last_day > open_day + _MOST_OPEN_DAYS:
+            open_day = last_day - 1
+            closed = findings.sum_findings(self._db, turbine, range(ALL_DAYS.start, open_day))
+            self._closed[turbine] = open_day, closed
+        self._findings[turbine] = closed + findings.sum_findings(self._db, turbine, range(open_day, ALL_DAYS.stop))
+
+    def _touched(
+        self, store: CorrectedStore, turbine: str, tables: dict[str, CorrectionTable], before: _Applied, now: _Applied
+    ) -> Iterator[int]:
+        """The days on which other names or corrections make a difference."""
+        for name in set(now["names"]) - set(before["names"]):
+            yield from (day for first, last, _ in store.extents(name) for day in range(first, last + 1))
+        for key in {*before["corrections"], *now["corrections"]}:
+            if before["corrections"].count(key) == now["corrections"].count(key):
+                continue
+            yield from findings.days_with(self._db, turbine, key)
+            if key not in before["corrections"]:
+                for days in store.chunks(turbine, days_of(*tables[key].period_us)):
+                    self._checkpoint()
+                    if rows := store.stored(turbine, days):
+                        yield from days_in(rows.start_us[store.chosen(tables[key], rows)])
+        for key, period in now["standstills"].items():
+            # Where a standstill reaches the end of the record, it grows with every poll.
+            earlier = before["standstills"].get(key, period[:1] * 2)
+            for ends in zip(period, earlier, strict=True):
+                yield from days_of(*sorted(ends)) if ends[0] != ends[1] else ()
+
+    def _examine(
+        self,
+        store: CorrectedStore,
+        turbine: str,
+        names: tuple[str, ...],
+        tables: dict[str, CorrectionTable],
+        days: range,
+    ) -> Iterator[tuple[int, Finding]]:
+        start_us, end_us = period_of(days)
+        tables = {key: t for key, t in tables.items() if t.period_us[0] < end_us and t.period_us[1] > start_us}
+        if tables or len(names) > 1:
+            chunks = store.chunks(turbine, days)
+        else:
+            chunks = chunks_of(store.extents(turbine, days, "contested OR forgotten"), days)
+        for chunk in chunks:
+            self._checkpoint()
+            rows = store.stored(turbine, chunk)
+            for key, table in tables.items():
+                affected = dict(_by_day(key, rows[store.chosen(table, rows) & (rows.marks == 0)])) if rows else {}
+                yield from (
+                    _stopped(key, store.standstill(turbine, table), chunk, affected)
+                    if table.stopped
+                    else affected.items()
+                )
+            if rows:
+                yield from _by_day(FORGOTTEN_KIND, rows[rows.marks == FORGOTTEN])
+                yield from find_conflicts(self._db, store.corrected(turbine, rows))
+
+
+def _by_day(kind: str, rows: Rows) -> Iterator[tuple[int, Finding]]:
+    """The samples that some rows describe."""
+    start_us, interval_us = rows.start_us[~rows.repeats], rows.interval_us[~rows.repeats]
+    days = days_in(start_us)
+    bounds = [*start_us.searchsorted(np.array(days, dtype=np.int64) * DAY_US).tolist(), len(start_us)]
+    for day, (first, end) in zip(days, pairwise(bounds), strict=True):
+        seconds, end_us = float(interval_us[first:end].sum()) / SECOND_US, int(start_us[end - 1] + interval_us[end - 1])
+        yield day, Finding(kind, end - first, seconds, int(start_us[first]), end_us)
+
+
+def _stopped(
+    kind: str, period: tuple[int, int], days: range, affected: dict[int, Finding]
+) -> Iterator[tuple[int, Finding]]:
+    """A standstill affects each of its days, with or without samples."""
+    for day in days:
+        start_us, end_us = max(period[0], day * DAY_US), min(period[1], (day + 1) * DAY_US)
+        if start_us < end_us:
+            samples = affected[day].samples if day in affected else 0
+            yield day, Finding(kind, samples, (end_us - start_us) / SECOND_US, start_us, end_us)

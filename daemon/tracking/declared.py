@@ -1,0 +1,72 @@
+"""The list of what the user has declared about the samples, with what each declaration affects."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from shlex import quote
+
+from gearwatch.daemon.park.corrections import Corrections, CorrectionTable, period_words, written_time
+from gearwatch.daemon.results import CorrectionReport
+from gearwatch.daemon.settings.toml import nearest
+from gearwatch.daemon.store.findings import Finding
+from gearwatch.daemon.tracking.audit import FORGOTTEN_KIND
+from gearwatch.daemon.units import SECOND_US
+from gearwatch.daemon.wording import rough_time
+
+Declared = tuple[CorrectionReport, str | None]
+"""With a warning, if it does not do what was meant."""
+
+
+def declarations(
+    corrections: Corrections, findings: Mapping[str, Sequence[Finding]], stored: Mapping[str, int]
+) -> Iterator[Declared]:
+    """`findings` are by turbine, and `stored` has the accepted rows under each name."""
+    for number, table in enumerate(corrections.tables, start=1):
+        turbines = dict.fromkeys(map(corrections.present_name, table.turbine)) or findings
+        found = {name: [f for f in findings.get(name, ()) if f.kind == table.key] for name in turbines}
+        yield _of_table(f"correction {number}", table, found, list(stored))
+    for turbine, formers in corrections.former_names.items():
+        for former in formers:
+            yield _of_name(f"turbines.{turbine}.formerly", f"{former} is now {turbine}", former, stored)
+    for name in corrections.ignored:
+        yield _of_name(f"turbines.{name}.ignore", f"{name} is ignored", name, stored)
+    for turbine, own in sorted(findings.items()):
+        if forgotten := [finding for finding in own if finding.kind == FORGOTTEN_KIND]:
+            start_us, end_us = _period(forgotten)
+            period = f"--from {written_time(start_us)} --to {written_time(end_us)}"
+            undo = f"gearwatch forget --undo -t {quote(turbine)} {period}"
+            description = f"{turbine}, {period_words(start_us, end_us)}: forgotten values. `{undo}` brings them back"
+            yield CorrectionReport(place="forget", description=description, samples=_samples(forgotten)), None
+
+
+def _of_table(place: str, table: CorrectionTable, found: Mapping[str, list[Finding]], names: list[str]) -> Declared:
+    description, every = table.description, [finding for own in found.values() for finding in own]
+    if table.stopped and every:
+        start_us, end_us = _period(every)
+        description += f", which counts as {rough_time((end_us - start_us) / SECOND_US)} without damage"
+    report = CorrectionReport(place=place, description=description, samples=_samples(every))
+    unknown = [name for name in table.turbine if name not in names and not found.get(name, True)]
+    if unknown:
+        advice = f"{nearest(unknown[0], names)}." if names else "Check the name."
+        return report, f'{place} ({description}) affects nothing of "{unknown[0]}", which has no samples. {advice}'
+    if every:
+        return report, None
+    if table.stopped:
+        advice = "A standstill counts only between `commissioned`, or else the first sample, and the last sample."
+    else:
+        advice = f"Check its period{', its file' if table.file else ''} and its signals with `gearwatch samples`."
+    return report, f"{place} ({description}) affects nothing. {advice}"
+
+
+def _of_name(place: str, description: str, name: str, stored: Mapping[str, int]) -> Declared:
+    report = CorrectionReport(place=place, description=description, samples=stored.get(name, 0))
+    if name in stored:
+        return report, None
+    advice = f"{nearest(name, list(stored))}, or remove the line" if stored else "Check the name"
+    return report, f'{place} affects nothing: no sample is stored under "{name}". {advice}.'
+
+
+def _samples(findings: Sequence[Finding]) -> int:
+    return sum(finding.samples for finding in findings)
+
+
+def _period(findings: Sequence[Finding]) -> tuple[int, int]:
+    return min(finding.start_us for finding in findings), max(finding.end_us for finding in findings)

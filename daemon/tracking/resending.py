@@ -1,0 +1,79 @@
+"""A file that was overwritten: which of its earlier rows it now gives under another turbine's name."""
+
+import numpy as np
+
+from gearwatch.connectors.samples import Samples
+from gearwatch.daemon.store.copies import split
+from gearwatch.daemon.store.forgetting import is_loaded
+from gearwatch.daemon.store.rows import Rows, value_hashes
+from gearwatch.daemon.store.samples import SampleStore, days_of
+from gearwatch.daemon.units import BEGINNING_US, END_US
+from gearwatch.kernels.arrays import Ints
+
+
+class Resending:
+    """Sets a file's earlier rows apart, and withdraws those that come again with the same values as another turbine's.
+
+    A file's name may also be used again for another turbine's export, and any two turbines agree at rest. So the file
+    must be the same one, sent again: most of it keeps its names, or all of it comes again from the same start.
+    """
+
+    def __init__(self, samples: SampleStore, file: int, former: int) -> None:
+        self._samples, self._former = samples, former
+        self._had = {
+            turbine: np.unique(np.concatenate(starts_us))
+            for turbine, days in samples.spans(file).items()
+            if (starts_us := [rows.start_us for rows in samples.rows_of(turbine, [file], days)])
+        }
+        self._old_first_us = min((int(start_us[0]) for start_us in self._had.values()), default=0)
+        self._old_end_us = max((int(start_us[-1]) + 1 for start_us in self._had.values()), default=0)
+        self._first_us, self._end_us = END_US, BEGINNING_US
+        self._gained: list[Ints] = []
+        self._kept = 0
+        samples.detach(file, former)
+
+    def note(self, samples: Samples) -> None:
+        """Look at some of the new rows."""
+        self._first_us = min(self._first_us, int(samples.start_us[0]))
+        self._end_us = max(self._end_us, int(samples.start_us[-1]) + 1)
+        rows = Rows.of(samples, 0).between(self._old_first_us, self._old_end_us)
+        had = self._had.get(samples.turbine, rows.start_us[:0])
+        gained = had.searchsorted(rows.start_us, "right") == had.searchsorted(rows.start_us)
+        self._kept += int((~gained & ~rows.repeats).sum())
+        if gained.any():
+            self._gained.append(_signatures(rows[gained]))
+
+    def withdraw_renamed(self) -> None:
+        """Call this once all the new rows are stored."""
+        if not self._gained:
+            return
+        gained = np.concatenate(self._gained)
+        found = {turbine: self._renamed(turbine, gained) for turbine in self._had}
+        renamed, loaded = sum(len(start_us) for start_us, _ in found.values()), any(x for _, x in found.values())
+        whole = self._first_us == self._old_first_us and self._kept + renamed >= sum(map(len, self._had.values()))
+        if self._kept > renamed or (whole and loaded):
+            for turbine, (start_us, _) in found.items():
+                self._withdraw(turbine, start_us)
+
+    def _renamed(self, turbine: str, gained: Ints) -> tuple[Ints, bool]:
+        """A turbine's samples that have gone to another, if most of those it lost have, and whether any has load."""
+        starts_us, lost, loaded = [np.empty(0, dtype=np.int64)], 0, False
+        for rows in self._samples.rows_of(turbine, [self._former], days_of(self._first_us, self._end_us)):
+            rows = rows.between(self._first_us, self._end_us)
+            found = rows[np.isin(_signatures(rows), gained)]
+            starts_us.append(np.unique(found.start_us))
+            lost, loaded = lost + int((~rows.repeats).sum()), loaded or bool(is_loaded(found).any())
+        start_us = np.concatenate(starts_us)
+        return (start_us, loaded) if 2 * len(start_us) > lost else (start_us[:0], False)
+
+    def _withdraw(self, turbine: str, start_us: Ints) -> None:
+        def without(rows: Rows) -> Rows:
+            return split(rows, [self._former], np.isin(rows.start_us, start_us))[1]
+
+        if len(start_us):
+            self._samples.edit(turbine, int(start_us[0]), int(start_us[-1]) + 1, without)
+
+
+def _signatures(rows: Rows) -> Ints:
+    """A number for each row that is the same for the same time and values."""
+    return value_hashes(rows) + rows.start_us
