@@ -1,29 +1,23 @@
-"""From a park's events and damage to a life factor for each gearbox type and each of its parts."""
+"""From the service of parts to a life factor for each gearbox type and each of its parts, and the settings that fit."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from gearwatch.daemon.errors import UserError
-from gearwatch.daemon.gearbox.model import Component
-from gearwatch.daemon.history.days import History
-from gearwatch.kernels.calibration import Fit, Service, expected_failures, fit_life_factor
+from gearwatch.daemon.studies.calibrate.stints import Stint as Stint
+from gearwatch.daemon.studies.calibrate.stints import service_of
+from gearwatch.daemon.studies.calibrate.stints import stints_of as stints_of
+from gearwatch.daemon.units import SECOND_US, iso_time
+from gearwatch.daemon.wording import rough_time, short_time
+from gearwatch.kernels import calibration
+from gearwatch.kernels.calibration import ENOUGH_FAILURES as ENOUGH_FAILURES
+from gearwatch.kernels.calibration import Fit, expected_failures, factor_expecting, fit_life_factor
 
-ENOUGH_FAILURES = 5
-
-
-class Stint(NamedTuple):
-    """One part on one turbine, from when it was new until it was taken out, or until now."""
-
-    turbine: str
-    gearbox: str
-    part: str
-    elements: tuple[tuple[Component, float], ...]
-    """A gear's flank and root, or else the component itself, each with its damage at a life factor of 1."""
-    failed: bool
+_NEGLIGIBLE_FAILURES = 0.01
 
 
 @dataclass(frozen=True)
@@ -35,10 +29,31 @@ class Finding:
     expected_failures: float
     """On the rating lives."""
     fit: Fit
+    early: tuple[Stint, ...] = ()
+    """Those of the failures that wear does not explain, and that the fit takes as survivors."""
+
+    @property
+    def fitted_failures(self) -> int:
+        return self.failures - len(self.early)
 
     @property
     def too_few(self) -> bool:
-        return self.failures < ENOUGH_FAILURES
+        return self.fitted_failures < ENOUGH_FAILURES
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Life factors, rounded as they would be written, and the record as it looks once they are applied."""
+
+    factors: dict[str, float]
+    """By part. Those that are left out keep their rating life."""
+    expected_failures: dict[str, float]
+    counts_agree: bool
+    foretells_a_surge: bool
+
+    @property
+    def fits(self) -> bool:
+        return self.counts_agree and not self.foretells_a_surge
 
 
 @dataclass(frozen=True)
@@ -48,58 +63,91 @@ class Calibration:
     confidence: float
     gearboxes: dict[str, tuple[Finding, dict[str, Finding]]]
     notes: list[str]
+    settings: dict[str, tuple[Setting, Setting]] = field(default_factory=dict)
+    """By gearbox type with a factor: one for all its parts, and one for each. Only one that fits may be offered."""
 
 
-def stints_of(turbine: str, history: History) -> Iterator[Stint]:
-    """A failure often ends the data, so one that is recorded after the last sample counts at the damage until then."""
-    chapters = history.plan.chapters
-    for index, wear in enumerate(history.wears()):
-        following = chapters[index + 1] if index + 1 < len(chapters) else None
-        is_last = following is None or following.start_us > wear.now_us
-        failed = {name for chapter in chapters[index + 1 : None if is_last else index + 2] for name in chapter.failed}
-        parts: defaultdict[str, list[tuple[Component, float]]] = defaultdict(list)
-        for component, damage in zip(wear.chapter.gearbox.components, wear.damage[0].tolist(), strict=False):
-            if following is None or is_last or following.new_gearbox or component.name in following.replaced:
-                parts[component.part or component.name].append((component, damage * component.law.life_factor))
-        for part, elements in parts.items():
-            names = {part, *(component.name for component, _ in elements)}
-            yield Stint(turbine, wear.chapter.gearbox.name, part, tuple(elements), bool(names & failed))
-
-
-def calibrate(stints: Iterable[Stint], confidence: float) -> Calibration:
-    """Parts without any damage say nothing of fatigue, and are left out."""
+def calibrate(stints: Iterable[Stint], confidence: float, notes: Iterable[str] = ()) -> Calibration:
+    """Parts without any damage say nothing of fatigue, and are left out. `notes` are those on the record."""
     by_gearbox: defaultdict[str, defaultdict[str, list[Stint]]] = defaultdict(lambda: defaultdict(list))
-    notes = []
+    result = Calibration(confidence, {}, [])
     for stint in stints:
         if any(damage > 0 for _, damage in stint.elements):
             by_gearbox[stint.gearbox][stint.part].append(stint)
         elif stint.failed:
-            notes.append(f"{stint.turbine}: {stint.part} failed without any damage, which no life factor explains.")
+            result.notes.append(f"{_failure(stint)} without any damage, which no life factor explains.")
     if not by_gearbox:
-        raise UserError("No turbine has any damage yet, so there is nothing to calibrate. See `gearwatch status`.")
-    gearboxes = {}
+        raise UserError(
+            "No turbine has any damage on record, so there is nothing to calibrate. See `gearwatch status`."
+        )
     for gearbox, parts in by_gearbox.items():
-        findings = {part: _finding(own, confidence) for part, own in parts.items()}
+        early = {part: _early(own, confidence) for part, own in parts.items()}
+        findings = {part: _finding(own, early[part], confidence) for part, own in parts.items()}
+        all_early = [stint for own in early.values() for stint in own]
+        whole = _finding([stint for own in parts.values() for stint in own], all_early, confidence)
         telling_first = sorted(findings.items(), key=lambda item: (-item[1].failures, -item[1].fit.lower))
-        gearboxes[gearbox] = (
-            _finding([stint for own in parts.values() for stint in own], confidence),
-            dict(telling_first),
+        result.gearboxes[gearbox] = whole, dict(telling_first)
+        result.notes.extend(
+            f"{_failure(stint)}, too early for wear beside what the others lasted. The fit leaves this failure out: "
+            "look for a fault in manufacture, fitting or the log."
+            for stint in all_early
         )
-    return Calibration(confidence, gearboxes, notes)
+        if whole.fit.factor:
+            common, own = dict.fromkeys(parts, whole.fit.factor), _own_factors(parts, dict(telling_first), confidence)
+            result.settings[gearbox] = _applied(common, parts, findings), _applied(own, parts, findings)
+    result.notes.extend(notes)
+    return result
 
 
-def _finding(stints: Sequence[Stint], confidence: float) -> Finding:
-    rows = [
-        (
-            damage,
-            component.weibull_shape,
-            component.failure_free,
-            float(component.count),
-            number if stint.failed else -1,
-        )
-        for number, stint in enumerate(stints)
-        for component, damage in stint.elements
-    ]
-    service = Service(*map(np.array, zip(*rows, strict=True)))
-    failures = sum(stint.failed for stint in stints)
-    return Finding(len(stints), failures, expected_failures(service, 1.0), fit_life_factor(service, confidence))
+def _failure(stint: Stint) -> str:
+    if stint.span_us is None:
+        return f"{stint.turbine}: {stint.part} failed"
+    new_us, end_us = stint.span_us
+    day, age = short_time(iso_time(end_us), date_only=True), rough_time(max(end_us - new_us, 0) / SECOND_US)
+    return f"{stint.turbine}: {stint.part} failed on {day} after {age}"
+
+
+def _early(stints: Sequence[Stint], confidence: float) -> list[Stint]:
+    return [stints[number] for number in calibration.early_failures(service_of(stints), confidence)]
+
+
+def _as_fitted(stints: Iterable[Stint], early: Sequence[Stint]) -> list[Stint]:
+    return [stint._replace(failed=False) if stint.failed and stint in early else stint for stint in stints]
+
+
+def _finding(stints: Sequence[Stint], early: Sequence[Stint], confidence: float) -> Finding:
+    service, failures = service_of(_as_fitted(stints, early)), sum(stint.failed for stint in stints)
+    fit = fit_life_factor(service, confidence)
+    return Finding(len(stints), failures, expected_failures(service, 1.0), fit, tuple(early))
+
+
+def _own_factors(
+    parts: Mapping[str, Sequence[Stint]], findings: Mapping[str, Finding], confidence: float
+) -> dict[str, float]:
+    """Parts that never failed keep their rating lives, unless those would spoil the count.
+
+    They are then lengthened as little as will do: until they expect half as many failures as the others had, and no
+    more than could have been missed by luck.
+    """
+    factors = {part: finding.fit.factor for part, finding in findings.items() if finding.fit.factor}
+    allowed = min(sum(finding.fitted_failures for finding in findings.values()) / 2, -math.log1p(-confidence))
+    sound = [part for part, f in findings.items() if part not in factors and f.expected_failures > _NEGLIGIBLE_FAILURES]
+    if sum(findings[part].expected_failures for part in sound) > allowed:
+        service = service_of([stint for part in sound for stint in parts[part]])
+        factors |= dict.fromkeys(sound, factor_expecting(service, allowed))
+    return factors
+
+
+def _applied(
+    factors: Mapping[str, float], parts: Mapping[str, Sequence[Stint]], findings: Mapping[str, Finding]
+) -> Setting:
+    rounded = {part: float(f"{factor:.3g}") for part, factor in factors.items()}
+    expected = {part: expected_failures(service_of(own, rounded), 1.0) for part, own in parts.items()}
+    happened = np.array([float(findings[part].failures) for part in parts])
+    fitted = [stint for part, own in parts.items() for stint in _as_fitted(own, findings[part].early)]
+    return Setting(
+        factors=rounded,
+        expected_failures=expected,
+        counts_agree=calibration.counts_agree(happened, np.array(list(expected.values()))),
+        foretells_a_surge=calibration.foretells_a_surge(service_of(fitted, rounded), 1.0),
+    )

@@ -1,51 +1,45 @@
 """One turbine's stored loads, replayed under power caps."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.history.days import History
-from gearwatch.daemon.ledger.loads import Stretches, replay, speed_curve
 from gearwatch.daemon.prognosis.outlook import Outlook
+from gearwatch.daemon.prognosis.wear import Wear
 from gearwatch.daemon.store.samples import SampleStore
+from gearwatch.daemon.tracking.spectrum import working_loads
 from gearwatch.daemon.units import HOUR_S
 from gearwatch.kernels import seasons
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 from gearwatch.kernels.damage import DamageModel
+from gearwatch.kernels.laws import CalendarLaw
 from gearwatch.kernels.loads import Loads
 from gearwatch.kernels.outlook import expected_damage
-from gearwatch.kernels.scatter import scattered
 
 
 @dataclass(frozen=True)
 class Options:
-    """A turbine's mission under each cap, if that holds from now on."""
+    """A turbine's mission under each cap."""
 
     rated_power_kw: float
     energy_mwh: float
     """Without a cap."""
     lost_mwh: Floats
     rul_seconds: Floats
+    """If the cap is never lifted, which costs more energy than `lost_mwh`."""
     risk: Floats
+    lifted_rul_seconds: Floats | None = None
+    """If the cap is lifted when the mission ends."""
 
 
 def options_of(store: SampleStore, turbine: str, history: History, caps: Floats, mission_s: float) -> Options:
     """`caps` are falling shares of rated power, from infinity on. The forecast is fitted anew to each replay."""
     *_, wear = history.wears()
-    gearbox, present = wear.chapter.gearbox, Outlook.of(wear)
-    model = DamageModel([component.law for component in gearbox.components])
-    # By harmonic and cap: each law's damage, and then energy.
-    moments = np.zeros((3, len(caps), len(model.laws) + 1))
-    for days, part in replay(store, turbine, gearbox):
-        noon = seasons.at_noon(np.array(days))
-        for periods, loads, bounds in _within_intervals(part, gearbox):
-            moments += np.tensordot(noon[periods], _under_caps(model, loads, bounds, caps), (0, 1))
-    gram = history.totals[history.plan.chapters.index(wear.chapter)].gram
-    fit = seasons.fit_seasonal if wear.forecast.method == "seasonal" else seasons.fit_mean
-    rates = [fit(gram, moments[:, cap]) for cap in range(len(caps))]
-    outlooks = [replace(present, rates=own[:-1]) for own in rates]
+    gearbox, present, confidence = wear.chapter.gearbox, Outlook.of(wear), history.plan.method.confidence
+    rates = _rates_under_caps(store, turbine, wear, caps)
+    by_calendar = np.array([[isinstance(component.law, CalendarLaw)] for component in gearbox.components])
+    outlooks = [replace(present, rates=np.where(by_calendar, present.rates, own[:-1])) for own in rates]
     mission = np.array([present.now_s]), np.array([mission_s]), np.ones(1)
     energy_mwh = (
         expected_damage(np.array([own[-1] for own in rates]), *mission) * gearbox.rated_power_kw / 1000 / HOUR_S
@@ -54,17 +48,36 @@ def options_of(store: SampleStore, turbine: str, history: History, caps: Floats,
         gearbox.rated_power_kw,
         float(energy_mwh[0]),
         np.maximum.accumulate(energy_mwh[0] - energy_mwh),
-        np.array([outlook.remaining_life(history.plan.method.confidence) for outlook in outlooks]),
+        np.array([outlook.remaining_life(confidence) for outlook in outlooks]),
         np.array([outlook.mission_risk(mission_s) for outlook in outlooks]),
+        np.array([_life_if_lifted(outlook, outlooks[0], mission_s, confidence) for outlook in outlooks]),
     )
 
 
-def _within_intervals(part: Stretches, gearbox: Gearbox) -> Iterator[tuple[slice, Loads, Ints]]:
-    """A cap acts on each moment's power, so it also cuts the gusts of an interval whose mean stays below it."""
-    if part.scatter is None:
-        return iter([(slice(None), part.loads, part.bounds)])
-    faulty = np.zeros(len(part.sample), np.bool_)
-    return scattered(part.loads, part.scatter, speed_curve(gearbox), part.bounds, faulty)
+def _life_if_lifted(capped: Outlook, free: Outlook, mission_s: float, confidence: float) -> float:
+    survives = 1 - capped.mission_risk(mission_s)
+    if survives <= confidence:
+        return capped.remaining_life(confidence)
+    later = replace(free, damage=capped.damage + capped.damage_ahead(mission_s), now_s=capped.now_s + mission_s)
+    return mission_s + later.remaining_life(confidence / survives)
+
+
+def _rates_under_caps(store: SampleStore, turbine: str, wear: Wear, caps: Floats) -> list[Floats]:
+    """For each cap, the forecast's row for each component, and then one for the power.
+
+    A cap acts on each moment's power, so it also cuts the gusts of an interval whose mean stays below it.
+    """
+    gearbox, forecast, expected = wear.chapter.gearbox, wear.forecast, wear.chapter.expected_loads
+    model = DamageModel([component.law for component in gearbox.components])
+    moments = np.zeros((len(caps), 3, len(model.laws) + 1))
+    if expected and forecast.method == "expected":
+        torque, speed, oil_c, shares = np.array(expected.cases).T
+        moments[:, :1] = _under_caps(model, Loads(torque, speed, shares, oil_c), np.array([0, len(shares)]), caps)
+        return [np.ascontiguousarray(own.T) for own in moments]
+    if forecast.days:
+        for parts_of_year, loads, bounds in working_loads(store, turbine, gearbox, forecast.days):
+            moments += seasons.PART_HARMONICS[parts_of_year].T @ _under_caps(model, loads, bounds, caps)
+    return [forecast.refit(own) for own in moments]
 
 
 def _under_caps(model: DamageModel, loads: Loads, bounds: Ints, caps: Floats) -> Floats:

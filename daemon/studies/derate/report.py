@@ -9,13 +9,16 @@ from rich.console import Console
 from rich.table import Table
 
 from gearwatch.daemon.results import endless, finite
+from gearwatch.daemon.studies.derate.replay import Options
 from gearwatch.daemon.studies.derate.study import Derating
 from gearwatch.daemon.terminal import paragraph, text_table
 from gearwatch.daemon.units import YEAR_S, years_and_days
 from gearwatch.daemon.wording import percent
-from gearwatch.kernels.arrays import Ints
+from gearwatch.kernels.arrays import Floats, Ints
 
 Document = dict[str, Any]
+
+_PRICE = "MWh per\nfailure avoided"
 
 
 def as_json(study: Derating) -> Document:
@@ -38,28 +41,49 @@ def as_json(study: Derating) -> Document:
 def print_tables(study: Derating, console: Console) -> None:
     """Equal caps on the whole park, and then each turbine under the cap or the budget that was asked for."""
     document = as_json(study)
-    console.print(f"The same power cap on every turbine, from now on, over {study.mission}", style="bold")
+    console.print(f"The same power cap on every turbine, for the next {study.mission}", style="bold")
     rows = (
-        [_cap(plan["cap_percent"]), *_losses(plan), f"{plan['expected_failures']:.4f}", _shortest_life(plan)]
+        [
+            _cap(plan["cap_percent"]),
+            *_losses(plan),
+            f"{plan['expected_failures']:.4f}",
+            _price(plan),
+            _shortest_life(plan),
+        ]
         for plan in document["caps"]
         if (plan["cap_percent"] or 0) % 5 == 0
     )
-    headings = ["Cap", "Energy lost,\nMWh", "Of the\nenergy", "Expected\nfailures", "Shortest\nremaining life"]
+    headings = [
+        "Cap",
+        "Energy lost,\nMWh",
+        "Of the\nenergy",
+        "Gearboxes\nexpected to fail",
+        _PRICE,
+        "Shortest\nremaining life",
+    ]
     console.print(text_table([], headings, rows), "")
     if (budget := document["budget"]) is None:
-        console.print(f"Each turbine under a cap of {study.cap_percent:g} %", style="bold")
+        console.print(f"Each turbine under a cap of {study.cap_percent:g} % for {study.mission}", style="bold")
         console.print(_turbine_table(document["cap"]), "")
     else:
         best, equal = budget["best"], budget["equal"]
-        console.print(f"The best caps for at most {study.budget_percent:g} % of the energy", style="bold")
+        console.print(
+            f"The best caps for at most {study.budget_percent:g} % of the energy of {study.mission}", style="bold"
+        )
         console.print(_turbine_table(best), "")
         verdict = (
-            f"Expected failures fall from {document['expected_failures']:.4f} to {best['expected_failures']:.4f}, for "
-            f"{percent(best['energy_lost_share'])} of the energy. The best equal cap, {_cap(equal['cap_percent'])}, "
-            f"leaves {equal['expected_failures']:.4f}, for {percent(equal['energy_lost_share'])}."
+            f"The gearboxes expected to fail fall from {document['expected_failures']:.4f} to "
+            f"{best['expected_failures']:.4f}, for {percent(best['energy_lost_share'])} of the energy{_each(best)}. "
+            f"The best equal cap, {_cap(equal['cap_percent'])}, leaves {equal['expected_failures']:.4f}, for "
+            f"{percent(equal['energy_lost_share'])}{_each(equal)}."
         )
         console.print(paragraph(verdict, console.width))
-    console.print("This is advice from rating-life fatigue. gearwatch controls no turbine.")
+    closing = (
+        f"Energy, risk and life all take the cap to be lifted after {study.mission}. A cap pays where its energy per "
+        "failure avoided is worth less than a repair. This is advice from rating-life fatigue, which is only a part "
+        "of real failures. gearwatch controls no turbine."
+    )
+    console.print(paragraph(closing, console.width))
 
 
 def draw(study: Derating, path: Path) -> None:
@@ -69,32 +93,39 @@ def draw(study: Derating, path: Path) -> None:
     with figure_file(path, (10, 4.2)) as figure:
         lives, failures = figure.subplots(1, 2)
         for options in study.turbines.values():
-            if math.isfinite(options.rul_seconds[0]) and options.energy_mwh:
-                gained_years = (options.rul_seconds - options.rul_seconds[0]) / YEAR_S
+            if math.isfinite((lives_s := _lifted_lives_s(options))[0]) and options.energy_mwh:
+                gained_years = (lives_s - lives_s[0]) / YEAR_S
                 lives.plot(100 * options.lost_mwh / options.energy_mwh, gained_years, color=PALETTE[0], alpha=0.5)
-        lives.set(title="Each turbine", xlabel="Energy lost, %", ylabel="Remaining life gained, years")
+        lives.set(
+            title=f"Each turbine, capped for {study.mission}",
+            xlabel="Energy lost, %",
+            ylabel="Remaining life gained, years",
+        )
         lost_percent = 100 * study.lost_mwh / (study.energy_mwh or 1)
         failures.plot(lost_percent.sum(axis=0), study.risk.sum(axis=0), ".-", label="Equal caps")
         for plan in (study.budget_plans or ())[:1]:
             point = study.under(plan, lost_percent).sum(), study.under(plan, study.risk).sum()
             failures.plot(*point, "*", markersize=12, label="Best within the budget")
-        failures.set(title="The park", xlabel="Energy lost, %", ylabel=f"Expected failures in {study.mission}")
+        failures.set(title="The park", xlabel="Energy lost, %", ylabel=f"Gearboxes expected to fail in {study.mission}")
         failures.legend()
 
 
 def _plan(study: Derating, plan: Ints) -> Document:
     turbines = {}
     for (name, options), position in zip(study.turbines.items(), plan.tolist(), strict=True):
-        life_s, life_before_s = options.rul_seconds[[position, 0]].tolist()
+        lifted_s, risk_removed = _lifted_lives_s(options), float(options.risk[0] - options.risk[position])
         turbines[name] = {
             "cap_percent": finite(round(100 * study.caps[position], 6)),
             "cap_kw": finite(options.rated_power_kw * study.caps[position]),
             "energy_lost_mwh": float(options.lost_mwh[position]),
             "energy_lost_share": float(options.lost_mwh[position] / (options.energy_mwh or 1)),
-            "rul_seconds": finite(life_s),
-            "rul_gained_seconds": finite(life_s - life_before_s if life_s != life_before_s else 0.0),
+            "rul_seconds": finite(options.rul_seconds[position]),
+            "rul_gained_seconds": _gained_s(options.rul_seconds, position),
+            "lifted_rul_seconds": finite(lifted_s[position]),
+            "lifted_rul_gained_seconds": _gained_s(lifted_s, position),
             "mission_risk": float(options.risk[position]),
-            "risk_removed": float(options.risk[0] - options.risk[position]),
+            "risk_removed": risk_removed,
+            "mwh_per_failure_avoided": _per_failure(float(options.lost_mwh[position]), risk_removed),
         }
     lost_mwh = float(study.under(plan, study.lost_mwh).sum())
     shared_cap = {"cap_percent": next(iter(turbines.values()))["cap_percent"]} if np.ptp(plan) == 0 else {}
@@ -102,8 +133,32 @@ def _plan(study: Derating, plan: Ints) -> Document:
         "energy_lost_mwh": lost_mwh,
         "energy_lost_share": lost_mwh / (study.energy_mwh or 1),
         "expected_failures": float(study.under(plan, study.risk).sum()),
+        "mwh_per_failure_avoided": _per_failure(lost_mwh, sum(own["risk_removed"] for own in turbines.values())),
         "turbines": turbines,
     }
+
+
+def _lifted_lives_s(options: Options) -> Floats:
+    return options.rul_seconds if options.lifted_rul_seconds is None else options.lifted_rul_seconds
+
+
+def _gained_s(lives_s: Floats, position: int) -> float | None:
+    return finite(lives_s[position] - lives_s[0]) if lives_s[position] != lives_s[0] else 0.0
+
+
+def _per_failure(lost_mwh: float, failures_avoided: float) -> float | None:
+    return finite(lost_mwh / failures_avoided) if failures_avoided > 0 else None
+
+
+def _price(entry: Document) -> str:
+    """To two digits."""
+    if (mwh := entry["mwh_per_failure_avoided"]) is None:
+        return "none avoided" if entry["energy_lost_mwh"] >= 0.5 else "-"
+    return f"{float(f'{mwh:.2g}'):,.0f}" if mwh < 1e9 else "over a billion"
+
+
+def _each(plan: Document) -> str:
+    return f": {_price(plan)} MWh for each failure avoided" if plan["mwh_per_failure_avoided"] else ""
 
 
 def _cap(cap_percent: float | None) -> str:
@@ -115,19 +170,19 @@ def _losses(entry: Document) -> list[str]:
 
 
 def _shortest_life(plan: Document) -> str:
-    return years_and_days(min(endless(turbine["rul_seconds"]) for turbine in plan["turbines"].values()))
+    return years_and_days(min(endless(turbine["lifted_rul_seconds"]) for turbine in plan["turbines"].values()))
 
 
 def _turbine_table(plan: Document) -> Table:
     rows = (
         [
             *(name, _cap(own["cap_percent"]), *_losses(own)),
-            *(years_and_days(own["rul_seconds"]), _gain(own["rul_gained_seconds"])),
-            *(percent(own["mission_risk"]), percent(own["risk_removed"])),
+            *(years_and_days(own["lifted_rul_seconds"]), _gain(own["lifted_rul_gained_seconds"])),
+            *(percent(own["mission_risk"]), percent(own["risk_removed"]), _price(own)),
         ]
         for name, own in sorted(plan["turbines"].items(), key=lambda item: -item[1]["risk_removed"])
     )
-    headings = ["Cap", "Lost,\nMWh", "Of its\nenergy", "Remaining\nlife", "Gained", "Risk", "Risk\nremoved"]
+    headings = ["Cap", "Lost,\nMWh", "Of its\nenergy", "Remaining\nlife", "Gained", "Risk", "Risk\nremoved", _PRICE]
     return text_table(["Turbine"], headings, rows)
 
 

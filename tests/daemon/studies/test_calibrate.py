@@ -4,37 +4,19 @@ import json
 import math
 from datetime import timedelta
 
-import numpy as np
 import pytest
 
-from gearwatch.kernels.calibration import Service, fit_life_factor
-from tests.support.parks import GEARBOX, START, steady
+from benchmarks.calibration import SCENARIOS, outcome
+from gearwatch.daemon.cli.decisions import calibrate as command
+from gearwatch.daemon.errors import SettingsError
+from gearwatch.daemon.gearbox.model import Component
+from gearwatch.daemon.studies.calibrate.report import as_json
+from gearwatch.daemon.studies.calibrate.study import Stint, calibrate
+from gearwatch.kernels.laws import CalendarLaw
+from tests.support.parks import GEARBOX, START, ParkFolder, steady
 from tests.support.process import gearwatch
 
 L10_HAZARD = -math.log(0.9)
-
-
-def simulated_park(dice, factor, shape, failure_free, turbines, damage):
-    """Each turbine has three units of a component, all of which are replaced when one fails."""
-    rows = []
-    for left in dice.uniform(0.5, 1.5, turbines) * damage:
-        while True:
-            lives = factor * (failure_free + (1 - failure_free) * dice.weibull(shape, 3) / L10_HAZARD ** (1 / shape))
-            rows.append((min(lives.min(), left), shape, failure_free, 3.0, len(rows) if lives.min() < left else -1))
-            if (left := left - lives.min()) < 0:
-                break
-    return Service(*map(np.array, zip(*rows, strict=True)))
-
-
-@pytest.mark.parametrize(
-    ("shape", "failure_free", "turbines"), [(1.5, 0.05, 20), (1.5, 0.05, 100), (1.1, 0.0, 40), (1.3, 0.6, 60)]
-)
-def test_the_planted_factor_is_recovered_and_its_interval_covers_at_its_rate(shape, failure_free, turbines):
-    dice, parks = np.random.default_rng(0), 600
-    fits = [fit_life_factor(simulated_park(dice, 0.4, shape, failure_free, turbines, 0.5), 0.9) for _ in range(parks)]
-    assert np.median([fit.factor or math.inf for fit in fits]) == pytest.approx(0.4, rel=0.05)
-    covered = np.mean([fit.lower <= 0.4 <= (fit.upper or math.inf) for fit in fits])
-    assert covered == pytest.approx(0.9, abs=3 * math.sqrt(0.9 * 0.1 / parks))
 
 
 def event(turbine, hours, change):
@@ -82,3 +64,89 @@ def test_a_new_gearbox_ends_every_stint_of_the_old_one(park):
     result = calibration(park, event("T1", 40, 'failed = ["shaft"]\ngearbox = "other.toml"'), "--json")
     assert result["expected_failures"] == pytest.approx(L10_HAZARD * (0.04**1.5 + 2 * 0.1**1.5))
     assert result["failures"] == 1
+
+
+def in_process(capsys, *parks, as_json=True):
+    for park in parks:
+        park.ingest()
+    command(config=[park.config for park in parks], as_json=as_json)
+    return json.loads(capsys.readouterr().out) if as_json else " ".join(capsys.readouterr().out.split())
+
+
+def hazard(*hours):
+    return sum(L10_HAZARD * (each / 1000) ** 1.5 for each in hours)
+
+
+@pytest.mark.parametrize("since_hours", [-24, 48])
+def test_only_what_is_on_record_counts(park, capsys, since_hours):
+    """At a shape of 1, age does not matter: the expected failures are the hazard rate times the hours on record."""
+    failed, since = 'failed = ["shaft"]', (START + timedelta(hours=since_hours)).isoformat()
+    events = event("T1", -30, failed) + event("T1", since_hours, failed) + event("T2", 60, failed)
+    park.configure(
+        park="commissioned = 2020-12-28",
+        gearbox=GEARBOX.replace("shape = 1.5", "shape = 1.0"),
+        more=f"[field]\nrecorded_since = {since}\n{events}" + event("T2", 70, 'other_failure = "pump"'),
+    )
+    park.write("a.csv", steady(600) + steady(600, turbine="T2"))
+    document = in_process(capsys, park)
+    result = document["gearboxes"]["one-part"]
+    assert (result["failures"], result["survivors"]) == (2, 2)
+    assert result["expected_failures"] == pytest.approx(2 * L10_HAZARD * (100 - since_hours) / 1000)
+    assert ["1 failure of T1" in document["notes"][0], "no known component" in document["notes"][1]] == [True, True]
+
+
+def test_parks_are_pooled_with_their_retired_turbines_and_an_infant_failure_is_named(park, tmp_path, capsys):
+    failed = 'failed = ["shaft"]'
+    park.configure(more=event("T1", 40, failed) + "[turbines.T2]\nretired = 2021-01-06")
+    park.write("a.csv", steady(600) + steady(600, turbine="T2"))
+    other = ParkFolder(tmp_path / "other", more=event("T1", 1, failed) + event("T1", 71, failed))
+    other.write("a.csv", steady(600))
+    result = in_process(capsys, park, other)["gearboxes"]["one-part"]
+    assert result["life_factor"] == pytest.approx((hazard(40, 60, 100, 1, 70, 29) / 2) ** (1 / 1.5))
+    assert result["early_failures"] == [{"turbine": "test: T1", "part": "shaft", "at": "2021-01-01T01:00:00Z"}]
+    text = in_process(capsys, park, other, as_json=False)
+    assert ["2 + 1 early" in text, "T1: shaft failed on 2021-01-01 after 1" in text] == [True, True]
+    with pytest.raises(SettingsError, match="would count twice"):
+        in_process(capsys, park, park)
+
+
+def stints(part, damage, failed=0, running=0, failure_free=0.0, count=1):
+    elements = ((Component(part, "fixed", CalendarLaw(1.0), 1.5, failure_free, count), damage),)
+    return [Stint("T1", "box", part, elements, number < failed) for number in range(failed + running)]
+
+
+def offered(*groups):
+    return as_json(calibrate([stint for group in groups for stint in group], 0.9))["gearboxes"]["box"]
+
+
+@pytest.mark.parametrize("failure_free", [0.0, 0.05])
+def test_no_common_factor_is_offered_when_the_wrong_part_fails(failure_free):
+    result = offered(stints("planet", 0.05, 0, 4, failure_free, 3), stints("fast", 0.0005, 5, 4, failure_free))
+    own = 0.0005 / (failure_free + (1 - failure_free) * (5 / 9 / L10_HAZARD) ** (1 / 1.5))
+    assert (result["setting"], result["common_factor_fits"]) == (None, False)
+    assert result["component_setting"] == f'life_factors = {{ "fast" = {own:.3g} }}'
+    assert "No common factor fits" in result["advice"][0]
+
+
+def test_a_part_that_should_have_failed_often_and_never_did_is_lengthened():
+    result = offered(stints("planet", 1.0, 0, 100), stints("fast", 0.1, 2, 98))
+    own = {"fast": 0.1 * (100 * L10_HAZARD / 2) ** (1 / 1.5), "planet": (100 * L10_HAZARD / 1) ** (1 / 1.5)}
+    assert result["component_setting"] == 'life_factors = {{ "fast" = {fast:.3g}, "planet" = {planet:.3g} }}'.format(
+        **own
+    )
+
+
+def test_nothing_is_offered_that_would_set_a_whole_fleet_failing_or_that_leaves_most_failures_out():
+    at_the_edge = offered(stints("root", 0.1, 1, 59, failure_free=0.875))
+    mostly_infants = offered(stints("fast", 0.1, 2, 38), stints("fast", 0.0001, 10))
+    for result, reason in ((at_the_edge, "far faster"), (mostly_infants, "2.0 in fast, which had 12")):
+        assert (result["setting"], result["component_setting"]) == (None, None)
+        assert reason in " ".join(result["advice"])
+
+
+@pytest.mark.parametrize("failure_free", [True, False], ids=["three parameters", "two parameters"])
+def test_simulated_parks_with_infant_failures_a_short_record_and_a_wrong_part(failure_free):
+    """tests/kernels has the coverage of many more parks, one part at a time."""
+    result = outcome(SCENARIOS["all three"], 10, failure_free=failure_free)
+    assert (result.absurd, result.common_offered) == (0, 0)
+    assert min(result.covered, result.own_offered) >= 0.7  # Less has a chance of 1 % at a true 90 %.

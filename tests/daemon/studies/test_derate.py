@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gearwatch.kernels.allocation import least_harm
+from gearwatch.daemon.cli.decisions import derate as command
 from tests.support.parks import GEARBOX, POWER_COLUMNS, RATED_KW, START, YEAR_S, ParkFolder, source, steady, varying
 from tests.support.process import gearwatch
 
@@ -20,16 +20,6 @@ def derate(park, *options):
     return json.loads(gearwatch("study", "derate", "-c", park.config, "--json", *options).stdout)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_allocation_is_that_of_brute_force(seed):
-    dice = np.random.default_rng(seed)
-    cost = np.cumsum(dice.uniform(0, 1, (4, 5)) * (np.arange(5) > 0), axis=1)
-    harm = 1e-3 * (5 - np.cumsum(dice.uniform(-0.2, 1, (4, 5)), axis=1))
-    budget, items = dice.choice([0, 0.5, 2, 5, 50]), np.arange(4)
-    plans = [plan for plan in itertools.product(range(5), repeat=4) if cost[items, plan].sum() <= budget]
-    assert tuple(least_harm(harm, cost, budget)) == min(plans, key=lambda plan: harm[items, plan].sum())
-
-
 def test_a_cap_on_constant_load_follows_the_closed_form(park):
     park.configure(gearbox=LONG_LIVED)
     park.write("a.csv", steady(600))
@@ -39,6 +29,39 @@ def test_a_cap_on_constant_load_follows_the_closed_form(park):
     assert (result["rul_seconds"], result["rul_gained_seconds"]) == pytest.approx(life_s * (0.83**-3 - np.arange(2)))
     assert result["mission_risk"] == pytest.approx(1 - 0.9 ** ((now + 0.83**3 * per_year) ** 1.5 - now**1.5))
     assert (result["energy_lost_share"], result["energy_lost_mwh"]) == pytest.approx((0.17, 0.17 * RATED_KW * 8.766))
+    # A year at the cap spares what the gearbox would otherwise use up in this share of a year.
+    assert result["lifted_rul_gained_seconds"] == pytest.approx((1 - 0.83**3) * YEAR_S)
+    avoided = 0.9 ** ((now + 0.83**3 * per_year) ** 1.5 - now**1.5) - 0.9 ** ((now + per_year) ** 1.5 - now**1.5)
+    assert result["mwh_per_failure_avoided"] == pytest.approx(0.17 * RATED_KW * 8.766 / avoided)
+
+
+def in_process(park, capsys, **options):
+    park.ingest()
+    command(config=park.config, **options)
+    return json.loads(capsys.readouterr().out) if options.get("as_json") else capsys.readouterr().out
+
+
+def test_the_table_sets_a_missions_energy_against_what_that_mission_gains(park, capsys):
+    park.configure(gearbox=LONG_LIVED)
+    park.write("a.csv", steady(600))
+    assert f" {(1 - 0.8**3) * 365.25:.0f} d " in in_process(park, capsys, cap=80, mission="1y")
+    longer_than_life = in_process(park, capsys, cap=80, mission="10y", as_json=True)["cap"]["turbines"]["T1"]
+    assert longer_than_life["lifted_rul_seconds"] == pytest.approx(longer_than_life["rul_seconds"])
+
+
+@pytest.mark.parametrize(
+    ("settings", "lost"),
+    [("forecast_since = 2021-01-03", 0.2), ('expected_loads = "site.csv"', 0.1 / 0.75)],
+    ids=["after a change and a standstill", "expected loads"],
+)
+def test_the_replay_is_of_the_loads_that_the_forecast_rests_on(park, capsys, settings, lost):
+    (park.folder / "site.csv").write_text("hours_per_year,torque_percent\n2000,100\n2000,50\n")
+    step, shares = timedelta(days=1), [0.3] * 2 + [1] * 2 + [0] * 10 + [1]
+    park.configure(park=settings, gearbox=LONG_LIVED, sources=source(interval="1d"))
+    park.write("a.csv", [(START + day * step, "T1", share * RATED_KW, 15) for day, share in enumerate(shares)])
+    result = in_process(park, capsys, cap=80, as_json=True)
+    assert result["cap"]["energy_lost_share"] == pytest.approx(lost)
+    assert result["expected_failures"] == pytest.approx(park.result()["mission_risk"]["1y"])
 
 
 def test_a_cap_cuts_the_gusts_within_an_interval(park):
