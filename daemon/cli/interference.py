@@ -13,7 +13,7 @@ def interference(
     ],
     loads: Annotated[int, typer.Option(metavar="M", min=1, max=10**12, help="How many times the load acts.")] = 1,
     turbine: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Take the load's mean and scatter from this tracked turbine.")
+        str | None, typer.Option(metavar="NAME", help="Draw the loads from this tracked turbine's torques.")
     ] = None,
     config: ConfigOption = DEFAULT_CONFIG,
     seed: Annotated[int, typer.Option(min=0, help="Seeds the Monte Carlo check.")] = 0,

@@ -1,10 +1,11 @@
+import itertools
 import math
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from gearwatch.kernels.interference import Part, simulated_reliability, survival
+from gearwatch.kernels.interference import MeasuredPart, Part, largest_level, simulated_reliability, survival
 
 # Stresses that scatter as much as the strengths, so that the shared load matters.
 PARTS = [Part(400, 60, 600, 30, count=3), Part(200, 25, 290, 20)]
@@ -44,3 +45,24 @@ def test_integral_and_simulation_agree_with_loads_applied_one_by_one():
     error = stats.sem(holds)
     assert survival(PARTS, loads).reliability == pytest.approx(holds.mean(), abs=3.5 * error)
     assert simulated_reliability(PARTS, loads, draws, seed=0) == pytest.approx(holds.mean(), abs=5 * error)
+
+
+@pytest.mark.parametrize("strength", [620, 470], ids=["mostly holds", "mostly fails"])
+def test_a_measured_load_gives_the_sum_over_every_sequence_of_its_levels(strength):
+    shares, stresses = np.array([0.5, 0.3, 0.2]), np.array([300.0, 480.0, 550.0])
+    parts = [MeasuredPart(0, 0, strength, 40, 2, stresses=stresses), MeasuredPart(0, 0, 30, 3, stresses=stresses / 25)]
+    holds = stats.norm.sf(stresses, strength, 40) ** 2 * stats.norm.sf(stresses / 25, 30, 3)
+    expected = sum(shares[list(run)].prod() * holds[max(run)] for run in itertools.product(range(3), repeat=4))
+    result = survival(parts, 4, shares)
+    assert (result.reliability, result.failure_probability) == pytest.approx((expected, 1 - expected))
+    before, after = (survival(parts, loads, shares).reliability for loads in (3.999, 4.001))
+    assert result.failure_rate == pytest.approx(math.log(before / after) / 0.002, rel=1e-5)
+    assert simulated_reliability(parts, 4, 100_000, 0, shares) == pytest.approx(expected, abs=0.005)
+    # The largest of two stays at the first level with probability 0.25, and at or below the second with 0.64.
+    assert largest_level(2, np.array([0.24, 0.26, 0.63, 0.65]), shares).tolist() == [0, 1, 1, 2]
+
+
+def test_a_rare_level_keeps_its_digits():
+    part = MeasuredPart(0, 0, 500, 1, stresses=np.array([0.0, 1000.0]))
+    result = survival([part], 1000, np.array([1.0, 1e-18]))
+    assert (result.failure_probability, result.failure_rate) == pytest.approx((1e-15, 1e-18), rel=1e-9, abs=0)

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from gearwatch.daemon.errors import SettingsError, UserError
 from gearwatch.daemon.studies.interference.case import ComponentTable, InterferenceCase
 from gearwatch.kernels.arrays import Floats
-from gearwatch.kernels.interference import Part
+from gearwatch.kernels.interference import MeasuredPart, Part
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,12 @@ class MeasuredTorque:
     rated_knm: float
     torque_knm: Floats
     seconds: Floats
+
+    @cached_property
+    def levels(self) -> tuple[Floats, Floats]:
+        """The different torques in kNm, rising, and each one's share of the time."""
+        torque_knm, level = np.unique(self.torque_knm, return_inverse=True)
+        return torque_knm, np.bincount(level, self.seconds / self.seconds.sum()).astype(np.float64)
 
     def moments(self, exponent: float = 1.0) -> tuple[float, float]:
         """The mean and standard deviation over time of a power of the torque."""
@@ -37,34 +44,37 @@ def producing_torque(turbine: str, rated_knm: float, torque_knm: Floats, seconds
 
 def parts_of(case: InterferenceCase, origin: str, measured: MeasuredTorque | None) -> dict[str, Part]:
     """Each component's stress and strength, by its name."""
-    parts = {}
+    parts: dict[str, Part] = {}
     for component in case.components:
         strength = component.root_strength.strength_mpa if component.root_strength else component.strength_mpa
         assert strength is not None
-        stress = _stress_mpa(component, case, origin, measured)
-        parts[component.name] = Part(*stress, strength.mean, strength.std, component.count)
+        units = strength.mean, strength.std, component.count
+        if measured:
+            scale, exponent = _mpa_per_torque(component, case, measured), component.torque_exponent
+            mean, std = (scale * moment for moment in measured.moments(exponent))
+            parts[component.name] = MeasuredPart(mean, std, *units, stresses=scale * measured.levels[0] ** exponent)
+        else:
+            parts[component.name] = Part(*_stress_mpa(component, case, origin), *units)
     return parts
 
 
-def _stress_mpa(
-    component: ComponentTable, case: InterferenceCase, origin: str, measured: MeasuredTorque | None
-) -> tuple[float, float]:
-    if given := component.stress_mpa:
-        if measured is None:
-            return given.mean, given.std
-        stated_at_knm = case.torque_knm.mean if case.torque_knm else measured.rated_knm
-        scale = given.mean / stated_at_knm**component.torque_exponent
-        mean, std = measured.moments(component.torque_exponent)
-        return scale * mean, scale * std
+def _mpa_per_torque(component: ComponentTable, case: InterferenceCase, measured: MeasuredTorque) -> float:
+    """The stress over the torque in kNm raised to `torque_exponent`."""
+    if component.root_stress:
+        return component.root_stress.mpa_per_rotor_knm
+    assert component.stress_mpa is not None
+    stated_at_knm = case.torque_knm.mean if case.torque_knm else measured.rated_knm
+    return component.stress_mpa.mean / math.pow(stated_at_knm, component.torque_exponent)
 
+
+def _stress_mpa(component: ComponentTable, case: InterferenceCase, origin: str) -> tuple[float, float]:
+    if given := component.stress_mpa:
+        return given.mean, given.std
     assert component.root_stress is not None
-    if measured:
-        mean, std = measured.moments()
-    elif case.torque_knm:
-        mean, std = case.torque_knm.mean, case.torque_knm.std
-    else:
+    if case.torque_knm is None:
         raise SettingsError(
             f'{origin}: torque_knm: is missing, and the root stress of "{component.name}" needs it. '
             "Add torque_knm = { mean = …, std = … } above the components, or give --turbine."
         )
-    return component.root_stress.mpa_per_rotor_knm * mean, component.root_stress.mpa_per_rotor_knm * std
+    mpa_per_knm = component.root_stress.mpa_per_rotor_knm
+    return mpa_per_knm * case.torque_knm.mean, mpa_per_knm * case.torque_knm.std

@@ -64,15 +64,11 @@ def _point_json(point: Point) -> dict[str, float]:
 
 
 def _tracked_note(load: TrackedLoad) -> str:
-    note = (
-        f"The load is {load.turbine}'s torque over {load.producing_hours:,.0f} producing hours: "
-        f"{load.mean_knm:,.0f} ± {load.std_knm:,.0f} kNm."
-    )
-    if load.median_largest_knm <= load.highest_measured_knm:
-        return note
     return (
-        f"{note}\nTaken as normal, its largest value is about {load.median_largest_knm:,.0f} kNm, but none above "
-        f"{load.highest_measured_knm:,.0f} kNm was measured.\nThe result rests on that extrapolation."
+        f"Each load is drawn from {load.turbine}'s torque over {load.producing_hours:,.0f} producing hours: "
+        f"{load.mean_knm:,.0f} ± {load.std_knm:,.0f} kNm.\nThese are means over an interval, and none above "
+        f"{load.highest_measured_knm:,.0f} kNm was measured.\nGusts, stops and grid faults reach higher, and are not "
+        "in the result."
     )
 
 

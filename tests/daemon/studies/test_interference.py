@@ -3,6 +3,7 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from gearwatch.daemon.errors import SettingsError, UserError
 from gearwatch.daemon.studies.interference.case import load_case
@@ -92,6 +93,18 @@ def test_a_measured_torque_scales_each_kind_of_stress(tmp_path):
     assert astuple(stated["gear"])[:2] == pytest.approx((500, 300))
 
 
+def test_measured_torques_have_no_tail_beyond_the_highest(tmp_path):
+    """Half the time at 500 kNm and half at 1000: the largest of m loads is 500 with probability 2^-m."""
+    (tmp_path / "case.toml").write_text(GEAR.replace("mean = 400", "mean = 520") + "torque_exponent = 0.5\n")
+    measured = producing_torque("T1", 1000, np.array([1000, 0, 500.0, 1000]), np.array([1.0, 9, 3, 2]))
+    result = run_study(load_case(str(tmp_path / "case.toml")), "case", 10**6, measured=measured)
+    low, high = stats.norm.sf([520 * 0.5**0.5, 520], 600, 40)
+    for point in result.curve:
+        assert point.system.reliability == pytest.approx(high + (low - high) * 0.5**point.loads)
+    assert result.simulated_reliability == pytest.approx(high, abs=3 * result.standard_error)
+    assert result.tracked.median_largest_knm == 1000
+
+
 def test_a_turbine_that_only_idled_is_refused():
     with pytest.raises(UserError, match='"T1" has no stored sample under load'):
         producing_torque("T1", 1000, np.zeros(1), np.ones(1))
@@ -125,7 +138,7 @@ def test_the_command_prints_json_and_draws(tmp_path):
     assert "mathdefault" not in drawing
 
 
-def test_the_command_takes_a_tracked_turbines_load_and_says_when_it_extrapolates(tmp_path):
+def test_the_command_takes_a_tracked_turbines_load_and_says_where_it_ends(tmp_path):
     park = ParkFolder(tmp_path)
     park.write("a.csv", [row for i, s in enumerate((0.5, 1, 0)) for row in steady(60, s, start=START + 60 * i * STEP)])
     park.ingest()
