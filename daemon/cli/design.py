@@ -26,9 +26,9 @@ def _sweep(metavar: str, text: str) -> Any:
 
 
 def design(
-    gearboxes: Annotated[list[str], typer.Argument(metavar="GEARBOX...", help="Presets or gearbox files.")],
+    gearboxes: Annotated[Values, typer.Argument(metavar="GEARBOX...", help="Presets or gearbox files.")] = None,
     method: Annotated[Method, typer.Option(help="The model of tracking, or the report's.")] = Method.GEARWATCH,
-    spectrum: Annotated[Path | None, typer.Option(help="A CSV file of load cases, in place of Table 3.")] = None,
+    spectrum: Annotated[Path | None, typer.Option(help="A table of load cases, in place of Table 3.")] = None,
     turbine: Annotated[str | None, typer.Option(metavar="NAME", help="Use this tracked turbine's loads.")] = None,
     config: ConfigOption = DEFAULT_CONFIG,
     years: Annotated[int | None, typer.Option(min=1, max=100, help="How far to look. Default: design life.")] = None,
@@ -40,6 +40,9 @@ def design(
     oil_temperature: Annotated[Values, _sweep("DEGC", "The oil's running temperature.")] = None,
     as_json: JsonOption = False,
     plot: PlotOption = None,
+    write_spectrum: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the loads of --turbine, for --spectrum or expected_loads.")
+    ] = None,
 ) -> None:
     """Reliability and expected replacements of gearboxes under a load spectrum.
 
@@ -51,6 +54,10 @@ def design(
     from gearwatch.daemon.studies.design.study import run_study
     from gearwatch.daemon.studies.design.tables import print_study
 
+    if write_spectrum and turbine is None:
+        raise SettingsError("--write-spectrum saves a tracked turbine's loads. Name one with --turbine.")
+    if not gearboxes and not write_spectrum:
+        raise SettingsError("Name a gearbox to study: a preset such as generic-2mw, or a file.")
     sweep = combinations(
         {
             "dynamic_factor": dynamic_factor,
@@ -62,6 +69,10 @@ def design(
         }
     )
     loads, installed = _spectrum(spectrum, turbine, config)
+    if write_spectrum:
+        _write(loads, write_spectrum, with_caveat=not gearboxes)
+    if not gearboxes:
+        return
     study = run_study(gearboxes, loads, sweep, method.value, years, presets_like=installed)
     if plot:
         from gearwatch.daemon.studies.design.chart import draw_study
@@ -75,7 +86,7 @@ def design(
 
 def _spectrum(file: Path | None, turbine: str | None, config: Path) -> "tuple[Spectrum, Gearbox | None]":
     """The chosen spectrum, and the gearbox that it was measured on."""
-    from gearwatch.daemon.studies.design.spectrum import measured, table_3
+    from gearwatch.daemon.studies.design.spectrum import table_3
     from gearwatch.daemon.studies.design.spectrum_file import read_spectrum
 
     if turbine is None:
@@ -83,7 +94,16 @@ def _spectrum(file: Path | None, turbine: str | None, config: Path) -> "tuple[Sp
     if file:
         raise SettingsError("--spectrum and --turbine each name a spectrum. Keep one of them.")
 
-    from gearwatch.daemon.tracking.spectrum import tracked_spectrum
+    from gearwatch.daemon.studies.design.site import site_spectrum
 
-    own = tracked_spectrum(config, turbine)
-    return measured(turbine, own.seconds, own.torque_knm, own.speed_rpm, own.oil_temperature_c), own.gearbox
+    return site_spectrum(config, turbine)
+
+
+def _write(spectrum: "Spectrum", path: Path, *, with_caveat: bool) -> None:
+    from gearwatch.daemon.studies.design.site import write_spectrum
+
+    write_spectrum(spectrum, path)
+    messages = console(stderr=True)
+    messages.print(f"Wrote {path}: {len(spectrum.torque):,} load cases, from {spectrum.name}.")
+    if with_caveat and spectrum.caveat:
+        messages.print(spectrum.caveat)

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.park.small_table import Row
-from gearwatch.daemon.units import from_us
+from gearwatch.daemon.units import DAY_S, SECOND_US, from_us
 
 if TYPE_CHECKING:
     from gearwatch.connectors.spec import DateOrder
 
 _ORDERS: "dict[DateOrder, str]" = {"day-first": r"[dtj]{1,2}\Wm|day.first", "month-first": r"m{1,3}\Wd|month.first"}
 _CLOCK = re.compile(r"(?:1899-12-3\d )?(\d\d?:\d\d.*)")  # A workbook dates a bare time of day to 1899.
+_SERIAL_OF_1970 = 25569
 _DATE_ONLY = re.compile(r"([^:]+?)(?:[ T]00:00:00)?")
 
 
@@ -32,7 +33,7 @@ def dates_of(rows: Sequence[Row], date_at: int, clock_at: int | None, date_forma
 
     if not rows:
         return []
-    texts = [_with_clock(row.cells[date_at], "" if clock_at is None else row.cells[clock_at]) for row in rows]
+    texts = [_with_clock(_as_date(row.cells[date_at]), "" if clock_at is None else row.cells[clock_at]) for row in rows]
     order = next((order for order, form in _ORDERS.items() if re.match(form, date_format, re.IGNORECASE)), None)
     try:
         times_us = Dates(None, order).read(pl.Series(texts, dtype=pl.String)).us.tolist()
@@ -50,6 +51,14 @@ def dates_of(rows: Sequence[Row], date_at: int, clock_at: int | None, date_forma
             fault = f'"{text:.40}" is not a date from 1970 on, in the order of the others' if text else "has no date"
             raise SettingsError(f"{row.place}: {fault}. Write one such as 2021-04-30.")
     return list(map(from_us, times_us))
+
+
+def _as_date(cell: str) -> str:
+    """A spreadsheet's cell that has lost its format shows the days since the end of 1899."""
+    if not re.fullmatch(r"[3-5]\d{4}([.,]\d+)?", cell):
+        return cell
+    seconds = round((float(cell.replace(",", ".")) - _SERIAL_OF_1970) * DAY_S)
+    return f"{from_us(seconds * SECOND_US):%Y-%m-%d %H:%M:%S}"
 
 
 def _with_clock(date: str, clock: str) -> str:

@@ -92,8 +92,8 @@ def _events(table: SmallTable) -> Iterator[tuple[str, EventTable]]:
     _check_columns(table.headings, positions, own.values())
     rows = [row for row in table.rows if _is_entry(row, positions)]
     date_at, date_format = positions["at"], name_and_unit(table.headings[positions["at"]])[1]
-    if rows and is_format(rows[0].cells[date_at]):
-        date_format = rows.pop(0).cells[date_at]
+    if rows and _holds_units(rows[0], positions):
+        date_format = rows.pop(0).cells[date_at] or date_format
     clock_at = next((at for at, heading in own.items() if _name(heading) == "time"), None)
     for row, moment in zip(rows, dates_of(rows, date_at, clock_at, date_format), strict=True):
         cells = {key: row.cells[at] for key, at in positions.items() if _says_something(row.cells[at])}
@@ -122,11 +122,19 @@ def _check_columns(headings: Sequence[str], positions: Mapping[str, int], own: C
 
 
 def _is_entry(row: Row, positions: Mapping[str, int]) -> bool:
-    """Not a comment, a subheading or a footer. "#12" is a number."""
+    """Not a comment, a subheading, a sum or a footer. "#12" is a number."""
+    if row.is_total and not re.search(r"\d", row.cells[positions["at"]]):
+        return False
     if re.match(r"#(?!\d)", row.cells[0]) and row.cells[0].upper() != "#N/A":
         return False
     filled = [at for at, cell in enumerate(row.cells) if cell]
     return len(filled) > 1 or (filled[0] > 0 and any(positions.get(key) == filled[0] for key in _CHANGES))
+
+
+def _holds_units(row: Row, positions: Mapping[str, int]) -> bool:
+    """Rather than an event that lacks its date."""
+    cells = (row.cells[at] for key, at in positions.items() if key in ("turbine", "at", *_LISTS, *_FAILURES))
+    return is_format(row.cells[positions["at"]]) or all(re.fullmatch(r"-?|[\[(]\D*[\])]", cell) for cell in cells)
 
 
 def _says_something(cell: str) -> bool:
@@ -194,4 +202,4 @@ def _inline_table(key: str, cell: str) -> dict[str, Any]:
 
 def _number_or_text(cell: str) -> float | str:
     """A number with three digits behind its mark may be of either kind, and stays text, to be refused."""
-    return float(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,](\d{1,2}|\d{4,}))?", cell) else cell
+    return float(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,](\d{1,2}|\d{4,}))?([eE][-+]?\d\d?)?", cell) else cell

@@ -25,6 +25,11 @@ class Row(NamedTuple):
     """Such as "line 7" or "sheet 2021, row 7"."""
     cells: tuple[str, ...]
 
+    @property
+    def is_total(self) -> bool:
+        """Whether a cell labels it as the sum of the others."""
+        return any(re.fullmatch(r"(grand )?(totals?|sum|summe|gesamt)( hours)?:?", key(cell)) for cell in self.cells)
+
 
 @dataclass(frozen=True)
 class SmallTable:
@@ -148,19 +153,14 @@ def _check_last_row(width: int, rows: Sequence[Row]) -> None:
 def _sheets(raw: bytes) -> Iterator[tuple[str, list[list[str]]]]:
     import zipfile
 
-    import fastexcel
-
     from gearwatch.connectors.samples import RefusedError
-    from gearwatch.connectors.sheets import _check_extent
+    from gearwatch.connectors.sheets import sheet_cells
 
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             raise RefusedError(f"is no xlsx workbook. {_AS_TABLE}.")
-        _check_extent(archive)
-    reader = fastexcel.read_excel(raw)
-    for name in reader.sheet_names:
-        cells = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
-        yield name, [[cell or "" for cell in row] for row in cells.iter_rows()]
+        for name, cells in sheet_cells(archive, raw):
+            yield name, [[cell or "" for cell in row] for row in cells.iter_rows()]
 
 
 def _sheet_table(name: str, cells: Sequence[Sequence[str]], score: Callable[[Sequence[str]], int]) -> SmallTable | None:

@@ -41,6 +41,8 @@ class Spectrum:
     speed_rpm: Floats | None = None
     """Of the rotor. Without it, every case runs at rated speed."""
     oil_temperature_c: Floats | None = None
+    caveat: str | None = None
+    """Why a measured spectrum may be far from the site's long-term loads."""
 
     def on(self, gearbox: Gearbox) -> Loads:
         """A year's loads as shares of this gearbox's rating."""

@@ -40,7 +40,6 @@ _TORQUES = ("torque_percent", "torque_knm")
 _MOST_HOURS_PER_YEAR = 1.02 * HOURS_PER_YEAR  # The Energiforsk report's own Table 5 overruns the year by 1.8 %.
 _REMARK = re.compile(r"(remark|comment|note|description|(load_)?case|bin|wind).*|no|nr|id|")
 _NUMBER = re.compile(r"[-+−]?[\d.,'’ ]*\d[\d.,'’ ]*(e[-+]?\d+)?\s*%?", re.IGNORECASE)
-_TOTAL = re.compile(r"total|sum|summe|gesamt")
 
 
 def read_spectrum(path: Path) -> Spectrum:
@@ -80,9 +79,8 @@ def _columns(table: SmallTable) -> dict[str, Floats]:
         if name:
             positions[name] = position
     _one_of(list(_HOURS_A_YEAR_PER_UNIT), positions)
-    torque_at = positions[_one_of(_TORQUES, positions)]
-    rows = [row for row in rows if _is_case(row, torque_at)]
-    return _numbers(rows, positions, table.separator)
+    _one_of(_TORQUES, positions)
+    return _numbers([row for row in rows if not (row.is_total or _is_footnote(row))], positions, table.separator)
 
 
 def _column(heading: str, unit_cell: str, cells: Sequence[str]) -> str | None:
@@ -105,12 +103,8 @@ def _column(heading: str, unit_cell: str, cells: Sequence[str]) -> str | None:
     )
 
 
-def _is_case(row: Row, torque_at: int) -> bool:
-    """A footnote has no number, and a row of totals no torque."""
-    if _NUMBER.fullmatch(row.cells[torque_at]):
-        return True
-    is_footnote = sum(map(bool, row.cells)) == 1 and not any(map(_NUMBER.fullmatch, row.cells))
-    return not (is_footnote or any(_TOTAL.match(slug(cell)) for cell in row.cells))
+def _is_footnote(row: Row) -> bool:
+    return sum(map(bool, row.cells)) == 1 and not any(map(_NUMBER.fullmatch, row.cells))
 
 
 def _numbers(rows: Sequence[Row], positions: Mapping[str, int], separator: str | None) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from gearwatch.kernels.arrays import Floats
 
 def study_document(study: Study) -> dict[str, object]:
     """A single case stands at the top level, and several stand in `cases`."""
-    head = {"method": study.method, "spectrum": study.spectrum, "years": study.years}
+    head = {"method": study.method, "spectrum": study.spectrum, "years": study.years, "notes": list(study.notes)}
     cases = [_case(case) for case in study.cases]
     return head | cases[0] if len(cases) == 1 else head | {"cases": cases}
 

@@ -62,6 +62,8 @@ class Study:
     spectrum: str
     years: int
     cases: Sequence[Case]
+    notes: Sequence[str] = ()
+    """On the spectrum and the gearboxes."""
 
     @property
     def swept(self) -> list[str]:
@@ -89,7 +91,8 @@ def run_study(
             loads = _loads_under(spectrum, gearbox, conditions)
             label = gearbox.name if names_differ else name
             cases.append(Case(label, gearbox, conditions, loads, METHODS[method](gearbox, loads), years))
-    return Study(method, spectrum.name, years, cases)
+    notes = [spectrum.hours_note, spectrum.caveat, *(gearbox.caveat for gearbox in plain.values())]
+    return Study(method, spectrum.name, years, cases, list(dict.fromkeys(filter(None, notes))))
 
 
 def _choice(name: str, like: Gearbox | None) -> GearboxOptions:

@@ -18,7 +18,7 @@ def print_study(study: Study, console: Console) -> None:
     for table in _in_full(study.cases[0]) if len(study.cases) == 1 else [_side_by_side(study)]:
         console.print()
         console.print(table)
-    for note in _notes(study):
+    for note in (*study.notes, *_notes(study)):
         console.print()
         console.print(paragraph(note, console.width))
 

@@ -25,6 +25,10 @@ FORMS = {
         'Süd 1;04.03.2021;"sun_gear\nplanet_bearing";no;crane;80.000,00\r\nT2;30.04.2021 08:30;-;oil pump;;\r\n'
         "Printed on Monday;;;;;\r\n"
     ),
+    "units, dates without their format and a sum": (
+        "turbine;at;failed;other_failure;note;cost\n;;;;;[EUR]\n"
+        "Süd 1;44259;sun_gear and planet_bearing;;crane;5\nT2;44316,354166667;;oil pump;;2\nTotal;;;;;7\n"
+    ),
     "date and time apart": (
         "WTG\tDate\tTime\tFailed\tOther-Failure\tComment\tReplaced by\n"
         "Süd 1\tMarch 4, 2021\t\tsun_gear + planet_bearing\t\tcrane\tus\nT2\t30 Apr 2021\t8:30\t\toil pump\t\tthem"

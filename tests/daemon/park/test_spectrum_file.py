@@ -21,7 +21,7 @@ FORMS = {
     "units only in their row": "Time,Torque,Speed\nh/a,% of rated,rpm\n2000,100,15\n4383.5,50,7.5\n",
     "signs only in the cells": "hours_per_year,Torque,speed_rpm\n2000,100%,15\n4383.5,50%,7.5\n",
     "a total and a footnote": (
-        ",hours_per_year,torque_percent,speed_rpm\nA,2000,100,15\nB,4383.5,50,7.5\nTotal,6383.5,,\nFrom the mast,,,\n"
+        ",hours_per_year,torque_percent,speed_rpm\nA,2000,100,15\nB,4383.5,50,7.5\nTotal,6383.5,150,\nMast A,,,\n"
     ),
     "shares of time": f"time_percent,torque_percent,speed_rpm\n{2000 / 87.66}%,100,15\n{4383.5 / 87.66}%,50,7.5\n",
 }

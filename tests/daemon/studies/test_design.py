@@ -6,13 +6,14 @@ from datetime import timedelta
 
 import pytest
 
+from gearwatch.daemon.cli.design import design
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.studies.design.document import study_document
 from gearwatch.daemon.studies.design.spectrum import table_3
 from gearwatch.daemon.studies.design.spectrum_file import read_spectrum
 from gearwatch.daemon.studies.design.study import run_study
 from tests.support.gearboxes import HEAD, component
-from tests.support.parks import GEARBOX, SECOND_COMPONENT, source, varying
+from tests.support.parks import GEARBOX, POWER_COLUMNS, RATED_KW, SECOND_COMPONENT, START, source, varying
 from tests.support.process import gearwatch
 
 
@@ -114,3 +115,32 @@ def test_a_tracked_turbines_own_spectrum_gives_its_tracked_reliability(park):
     tracked = park.result()["reliability"]
     done = gearwatch("study", "design", "gearbox.toml", "--turbine", "T1", "--years", 1, "--json", cwd=park.folder)
     assert math.log(json.loads(done.stdout)["reliability"]) == pytest.approx(math.log(tracked), rel=1e-3)
+
+
+def written_damage_per_year(park):
+    park.ingest()
+    design(turbine="T1", config=park.config, write_spectrum=park.folder / "site.csv")
+    spectrum = read_spectrum(park.folder / "site.csv")
+    assert spectrum.hours_note is None
+    return study(park.folder / "gearbox.toml", spectrum, "gearwatch", years=1)["components"]["shaft"]["damage"]
+
+
+def test_a_written_spectrum_counts_each_season_once_and_no_standstill(park):
+    """Two windy first halves and one calm second half, and a month's wait for a crane."""
+    days = [START + timedelta(days=day) for day in range(365 + 181)]
+    shares = [0 if (day.year, day.month) == (2022, 3) else 1 if day.month <= 6 else 0.5 for day in days]
+    park.configure(sources=source(interval="1d"))
+    park.write("a.csv", [(day, "T1", share * RATED_KW, 15) for day, share in zip(days, shares, strict=True)])
+    assert written_damage_per_year(park) == pytest.approx(24 * (181 + 184.25 * 0.5**3) / 1000, rel=0.01)
+
+
+def test_a_written_spectrum_has_the_gusts_and_says_which_seasons_it_lacks(park, capsys):
+    park.configure(sources=source(columns=POWER_COLUMNS.replace('"kW"', '"kW", std = "sd", min = "low", max = "high"')))
+    row = [share * RATED_KW for share in (0.6, 0.2, 0.1, 1.1)]
+    park.write("a.csv", [(START, "T1", *row, 15.0)], header="time,turbine,power,sd,low,high,speed")
+    # The mean cube of a symmetric load is m³ + 3 m σ².
+    assert written_damage_per_year(park) == pytest.approx(8.766 * (0.6**3 + 3 * 0.6 * 0.2**2), rel=1e-3)
+    assert "little or no data from Jan, Feb" in capsys.readouterr().err
+    (park.folder / "site.csv").write_text("the wind assessment's")
+    with pytest.raises(SettingsError, match="site.csv: exists"):
+        written_damage_per_year(park)
