@@ -46,6 +46,11 @@ class LedgerKeeper:
             totals[key] = self._totals(number, ledger)
         return [totals[ledger.key] for ledger in ledger_plans(plan)]
 
+    def totals(self, turbine: str, plan: TurbinePlan) -> list[Totals]:
+        """Those of each chapter's ledger, for a turbine that is up to date."""
+        stored = ledgers.ledgers_of(self._db, turbine)
+        return [self._totals(stored[ledger.key], ledger) for ledger in ledger_plans(plan)]
+
     def drop(self, turbine: str, keep: Collection[str] = ()) -> dict[str, int]:
         """Delete a turbine's ledgers but for some keys, and give the ids of those that are left."""
         stored = ledgers.ledgers_of(self._db, turbine)

@@ -69,7 +69,7 @@ class Books:
             self._keeper.drop(turbine)
         changed[turbine] = touched or set()
         plan = park.plan_for(turbine)
-        result = assess(plan, self._keeper.update(turbine, plan, store))
+        result = assess(plan, self._keeper.update(turbine, plan, store), turbine)
         conflicts = [finding for finding in self._audit.findings(turbine) if finding.kind in CAUSES]
         result["conflicting_samples"] = sum(conflict.samples for conflict in conflicts)
         if conflicts:
@@ -102,10 +102,10 @@ class Books:
         """The whole park, as of the last `compare`."""
         return whole_status(report, self.turbines, self._additions)
 
-    def compare(self, park: Park, now_us: int) -> ParkFigures:
-        """Work out what follows from all the turbines together."""
+    def compare(self, park: Park, now_us: int, *, settled: bool = True) -> ParkFigures:
+        """Work out what follows from all the turbines together, once all are `settled` or for the time being."""
         figures, additions = assess_fleet(park, self.turbines, now_us)
-        for turbine, addition in self._comparison.additions(park, self.turbines).items():
+        for turbine, addition in self._comparison.additions(park, self.turbines, settled=settled).items():
             _log_new_warnings(turbine, self._additions.get(turbine), addition)
             additions[turbine] = added(additions[turbine], addition)
         self._additions = additions

@@ -76,6 +76,8 @@ class Tracker:
                 for turbine in turbines
             }
             books.settle_changes(park)
+            for turbine in books.stale(park):
+                books.settle(park, turbine)
             if books.report is not None:
                 books.save_report({**books.report, **_park_figures(park, books, self._hooks.now_us())})
             return samples
@@ -98,7 +100,7 @@ class _Figures(ParkFigures):
 
 def _park_figures(park: Park, books: Books, now_us: int, *, complete: bool = True) -> _Figures:
     """The part of a report that follows from the samples. Until a pass is complete, a correction may lack its own."""
-    figures, declared = books.compare(park, now_us), books.corrections(park)
+    figures, declared = books.compare(park, now_us, settled=complete), books.corrections(park)
     figures["warnings"] += [warning for _, warning in declared if warning and complete]
     return _Figures(**figures, rows=files.row_counts(books.db), corrections=[report for report, _ in declared])
 

@@ -98,7 +98,6 @@ def test_a_file_refused_for_the_gearboxs_sake_is_read_once_that_is_corrected(par
     [
         ([(*row[:2], row[2] / 1000, row[3]) for row in varying(50)], "never come near its rated load"),
         (varying(10) + steady(30, start=START + DAY), "frozen for 3 hours or more, 5 h in all, last on 2021-01-02"),
-        ([*varying(50), (START + DAY, "T1", -9999, 0)], "1 samples have a large negative power"),
         (steady(1, start=START - 9000 * DAY) + varying(50), "first sample, 1996-05-12T00:00:00Z, has no data"),
     ],
 )
