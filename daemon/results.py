@@ -8,6 +8,8 @@ import math
 from collections.abc import Mapping
 from typing import NotRequired, TypedDict, cast
 
+from gearwatch.daemon.units import duration_seconds
+
 
 class ComponentResult(TypedDict):
     """Damage and used capacity are those of one unit; reliability and `rul_seconds` those of all `count` units."""
@@ -259,6 +261,11 @@ def worst_first(status: Status) -> list[tuple[str, TurbineResult]]:
         return result["reliability"] is None, endless(result["rul_seconds"]), name
 
     return sorted(status["turbines"].items(), key=badness)
+
+
+def longest_mission(report: ParkReport) -> str:
+    """The mission that risks are compared by."""
+    return max(report["missions"], key=duration_seconds)
 
 
 def weakest_first(result: TurbineResult) -> list[tuple[str, ComponentResult]]:

@@ -1,6 +1,7 @@
 """Units of time, and times as people read them."""
 
 import math
+import re
 from datetime import UTC, datetime, timedelta
 
 HOUR_S = 3600
@@ -13,6 +14,19 @@ DAY_US = DAY_S * SECOND_US
 BEGINNING_US, END_US = -(2**62), 2**62
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_UNIT_SECONDS = {"ms": 0.001, "s": 1, "min": 60, "h": HOUR_S, "d": DAY_S, "w": 7 * DAY_S, "y": YEAR_S}
+_DURATION = re.compile(rf"\s*(\d+(?:\.\d+)?)\s*({'|'.join(_UNIT_SECONDS)})\s*")
+
+
+def duration_seconds(text: object) -> float:
+    """The seconds in a duration such as "10min"."""
+    match = _DURATION.fullmatch(text) if isinstance(text, str) else None
+    if match is None or float(match[1]) == 0:
+        raise ValueError(
+            f'{text!r} is not a duration. Write a number above 0 and a unit in quotes, such as "10min". '
+            f"The units are {', '.join(_UNIT_SECONDS)}"
+        )
+    return float(match[1]) * _UNIT_SECONDS[match[2]]
 
 
 def to_us(moment: datetime) -> int:

@@ -26,15 +26,15 @@ def short_time(iso: str | None, *, date_only: bool = False) -> str:
     return "-" if iso is None else iso[: 10 if date_only else 16].replace("T", " ")
 
 
-def rough_time(seconds: float | None) -> str:
-    """A length of time to two digits, such as "5.5 y". None stands for a time without end."""
+def rough_time(seconds: float | None, digits: int = 2) -> str:
+    """A length of time to so many digits, such as "5.5 y". None stands for a time without end."""
     if seconds is None or math.isinf(seconds):
         return "unlimited"
     if seconds >= 995 * YEAR_S:
         return "over 1000 y"
     unit, size = ("y", YEAR_S) if seconds >= YEAR_S else ("d", DAY_S) if seconds >= DAY_S else ("h", HOUR_S)
-    value = float(f"{seconds / size:.2g}")
-    return f"{value:.{0 if value >= 10 else 1}f} {unit}"
+    value = float(f"{seconds / size:.{digits}g}")
+    return f"{value:.{0 if value >= 10 or (digits == 1 and value >= 1) else 1}f} {unit}"
 
 
 def listed(names: Sequence[str], most: int = 6) -> str:

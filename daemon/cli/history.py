@@ -58,25 +58,27 @@ def export(
     Each day's figures use only the samples and events up to that day.
     """
     from gearwatch.daemon.cli.status_view import warn_if_outdated
-    from gearwatch.daemon.history.days import History, day_ends
-    from gearwatch.daemon.history.openmetrics import write_openmetrics
+    from gearwatch.daemon.history.days import day_ends
+    from gearwatch.daemon.history.openmetrics import CHARTED_COMPONENTS, write_openmetrics
+    from gearwatch.daemon.history.park import park_history
     from gearwatch.daemon.history.table import history_table, write_csv
+    from gearwatch.daemon.results import all_turbines, weakest_first
     from gearwatch.daemon.tracking.stored import stored_park, tracked_result
 
     start_logging(timestamps=False)
     first_us, last_us = moment_us("--from", start) if start else BEGINNING_US, moment_us("--to", end) if end else END_US
     form = form or {".csv": Format.CSV, ".parquet": Format.PARQUET}.get(output.suffix.lower() if output else "")
     with stored_park(config) as (park, db, status):
-        results = {name: tracked_result(status, name) for name in turbines or ()} or status["turbines"]
+        results = {name: tracked_result(status, name) for name in turbines or ()} or all_turbines(status)
         times = {name: [at for at in day_ends(result) if first_us < at <= last_us] for name, result in results.items()}
         if not any(times.values()):
             raise UserError("There is no history to write. Check --from and --to, and `gearwatch status`.")
 
         def histories() -> Iterator[tuple[str, Iterator["Day"]]]:
             with progress_bar() as progress:
-                for done, (name, times_us) in enumerate(times.items()):
+                for done, (name, days) in enumerate(park_history(db, park, times)):
                     progress(f"Turbine {name}", done / len(times))
-                    yield name, History(db, name, park.plan_for(name)).days(times_us)
+                    yield name, days
 
         with _replacing(output) as file:
             if form in (Format.CSV, Format.PARQUET):
@@ -84,7 +86,8 @@ def export(
                 write_csv(table, file) if form == Format.CSV else table.write_parquet(file)
             else:
                 labels = {"job": job, "instance": instance or str(park.listen), "park": park.name}
-                write_openmetrics(histories(), labels, file, components=components)
+                weakest = {name: dict(weakest_first(result)[:CHARTED_COMPONENTS]) for name, result in results.items()}
+                write_openmetrics(histories(), labels, file, components=components, charted_components=weakest)
     warn_if_outdated(status, park.key)
 
 

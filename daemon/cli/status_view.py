@@ -1,21 +1,30 @@
 """The results as a person reads them in a terminal."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
-from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from gearwatch.daemon import phrases
 from gearwatch.daemon.cli.common import console, printable
+from gearwatch.daemon.cli.remarks_view import park_remarks, show_remarks, turbine_remarks
 from gearwatch.daemon.gearbox.failure_modes import not_covered_text
-from gearwatch.daemon.results import Status, TurbineResult, weakest_first, worst_first
+from gearwatch.daemon.heat.wording import heat_in_words
+from gearwatch.daemon.phrases import in_one, life_parts, risk_parts, share
+from gearwatch.daemon.results import Status, TurbineResult, all_turbines, longest_mission, weakest_first, worst_first
 from gearwatch.daemon.terminal import facts_grid, paragraph, text_table
 from gearwatch.daemon.units import years_and_days
-from gearwatch.daemon.wording import PRESET_CAVEAT, counted, percent, short_time
+from gearwatch.daemon.wording import counted, percent, rough_time, short_time
 
-_MOST_FILES = 10
-_MOST_NAMES = 6
+
+class _Column(NamedTuple):
+    """Of the park's table. A narrow terminal drops those of the highest `spare` first, and never those of 0."""
+
+    header: str
+    cell: Callable[[TurbineResult], str]
+    spare: int = 0
+    is_text: bool = False
 
 
 def pass_summary(status: Status) -> str:
@@ -29,41 +38,22 @@ def pass_summary(status: Status) -> str:
 def show_park(status: Status) -> None:
     """The park, worst turbine first, and all that qualifies its figures."""
     terminal = console()
-    risks = [f"Risk\n{mission}" for mission in status["missions"]]
-    life = f"Remaining\nlife ({status['confidence']:.4g})".replace("(0.9)", "(L10)")
-    table = _table("Turbine", life, "Reliab-\nility" if terminal.width < 100 else "Reliability", *risks)
-    table.add_column("Limiting\ncomponent", overflow="fold")
-    table.add_column("Coverage", justify="right", no_wrap=True)
-    table.add_column("Data until\n(UTC)")
-    for name, result in worst_first(status):
-        if result["reliability"] is None:
-            table.add_row(printable(name), Text("no data", "yellow"))
-            continue
-        table.add_row(
-            printable(name),
-            years_and_days(result["rul_seconds"]),
-            percent(result["reliability"]),
-            *(percent(result["mission_risk"].get(mission)) for mission in status["missions"]),
-            result["limiting_component"] or "-",
-            f"{100 * result['coverage']:.1f} %",
-            short_time(result["last_sample"], date_only=terminal.width < 110),
-        )
     terminal.print(Text(status["park"], "bold"))
-    terminal.print(table)
-    if expected := ", ".join(f"{count:.2g} in {mission}" for mission, count in status["expected_failures"].items()):
-        terminal.print(f"Expected gearbox failures: {expected}.")
+    terminal.print(_park_table(status, terminal.width))
+    if totals := list(_totals(status)):
+        terminal.print("", *(paragraph(text, terminal.width) for text in totals), "", sep="\n")
     terminal.print(pass_summary(status))
-    _show_remarks(terminal, _turbine_remarks(status), _file_remarks(status))
+    show_remarks(terminal, [*turbine_remarks(status), *park_remarks(status)])
 
 
 def show_turbine(status: Status, name: str) -> None:
     """One turbine, with its components from the shortest remaining life on."""
-    terminal, result = console(), status["turbines"][name]
+    terminal, result = console(), all_turbines(status)[name]
     terminal.print(Text.assemble((printable(name), "bold"), f" in {status['park']}, gearbox {result['gearbox']}"))
     if result["reliability"] is not None:
-        terminal.print(facts_grid(_facts(status, result)), "", _component_table(result))
+        terminal.print(facts_grid(_facts(status, result)), "", _component_table(status, result))
     terminal.print("", paragraph(not_covered_text(result["not_covered"]), terminal.width), sep="\n", style="dim")
-    _show_remarks(terminal, _turbine_remarks(status))
+    show_remarks(terminal, turbine_remarks({**status, "turbines": {name: result}}))
 
 
 def warn_if_outdated(status: Status, settings_key: str) -> None:
@@ -77,93 +67,90 @@ def warn_if_outdated(status: Status, settings_key: str) -> None:
     console(stderr=True).print(message, style="yellow")
 
 
-def _table(first: str, *numbers: str) -> Table:
-    table = text_table([first], [])
-    for header in numbers:
-        table.add_column(header, justify="right", no_wrap=True)
+def _columns(status: Status) -> Iterator[_Column]:
+    def fatigue(mission: str, spare: int) -> _Column:
+        return _Column(f"Fatigue risk\nin {mission}", lambda r: in_one(risk_parts(r, mission)), spare)
+
+    longest = longest_mission(status)
+    level = "L10" if status["confidence"] == 0.9 else percent(status["confidence"])
+    yield _Column(f"Remaining life, {level}\n(90 % range)", lambda r: in_one(life_parts(r)))
+    yield from (fatigue(mission, 0 if mission == longest else 4) for mission in status["missions"])
+    yield _Column(f"Any cause\nin {longest}", lambda r: percent(r.get("any_cause_risk", {}).get(longest)))
+    yield _Column("Fatigue\nreliability", lambda r: percent(r["reliability"]), 5)
+    yield _Column("Limiting\ncomponent", lambda r: r["limiting_component"] or "-", 2, is_text=True)
+    if any(_oil_excess(result) != "-" for result in status["turbines"].values()):
+        yield _Column("Oil above\nnormal", _oil_excess, 3)
+    yield _Column("Coverage", lambda r: f"{100 * r['coverage']:.1f} %", 1)
+    yield _Column("Data until\n(UTC)", lambda r: short_time(r["last_sample"], date_only=True), 3, is_text=True)
+
+
+def _park_table(status: Status, width: int) -> Table:
+    ranked = worst_first(status)
+    tracked = [result for _, result in ranked if result["reliability"] is not None]
+    widths = {c: max(map(len, [*c.header.split("\n"), *map(c.cell, tracked)])) + 2 for c in _columns(status)}
+    room = width - max(map(len, ["Turbine", *status["turbines"]]))
+    while sum(widths.values()) > room and (widest := max(widths, key=lambda column: column.spare)).spare:
+        del widths[widest]
+    table = text_table(["Turbine"], [])
+    for column in widths:
+        table.add_column(column.header, justify="left" if column.is_text else "right", overflow="fold")
+    for name, result in ranked:
+        cells = [Text("no data", "yellow")] if result["reliability"] is None else [c.cell(result) for c in widths]
+        table.add_row(printable(name), *cells)
     return table
 
 
+def _oil_excess(result: TurbineResult) -> str:
+    oil = result["heat"]["oil"] if "heat" in result else None
+    return "-" if oil is None else f"{'HOT ' if oil['alarm'] else ''}{round(oil['excess_k'], 1) + 0:+.1f} K"
+
+
+def _totals(status: Status) -> Iterator[str]:
+    if expected := ", ".join(f"{phrases.fatigue_count(status, m)} in {m}" for m in status["expected_failures"]):
+        yield f"Fatigue ranks the turbines. Gearboxes expected to fail of it: {expected}."
+    if (field := status.get("field")) and field["expected_failures"]:
+        expected = ", ".join(f"{phrases.count_text(n)} in {m}" for m, n in field["expected_failures"].items())
+        yield f"Any cause sizes the budget. Expected failures, repeats included: {expected}."
+        yield phrases.field_basis(field)
+
+
 def _facts(status: Status, result: TurbineResult) -> Iterator[tuple[str, str]]:
-    bounds = result["bounds"]
-    life = f"{years_and_days(result['rul_seconds'])} at {percent(status['confidence'])} confidence"
-    if bounds:
-        lower, upper = years_and_days(bounds["rul_lower_seconds"]), years_and_days(bounds["rul_upper_seconds"])
-        life += f" ({lower} to {upper} with torque ± {percent(bounds['torque_uncertainty'])})"
-    yield "Remaining life", life
-    yield "Miner's life", years_and_days(result["miner_life_seconds"])
+    if "retired" in result:
+        yield "Retired", short_time(result["retired"], date_only=True)
+    yield "Remaining life", f"{in_one(life_parts(result))} at {percent(status['confidence'])} confidence"
+    for mission in result["mission_risk"]:
+        any_cause = result.get("any_cause_risk", {}).get(mission)
+        beside = "" if any_cause is None else f"; {percent(any_cause)} of any cause"
+        yield f"Risk in {mission}", f"{in_one(risk_parts(result, mission))} of fatigue{beside}"
+    if result.get("forecast_range"):
+        torque = " and the torque's uncertainty" if result["bounds"] else ""
+        yield "Forecast", f"{result['forecast']}; the 90 % ranges are for the weather, the record's length{torque}"
+    if bounds := result["bounds"]:
+        lives = f"{rough_time(bounds['rul_lower_seconds'])} to {rough_time(bounds['rul_upper_seconds'])}"
+        yield "Torque alone", f"± {percent(bounds['torque_uncertainty'])} gives a life of {lives}"
+    yield "Miner's life", rough_time(result["miner_life_seconds"])
     yield "Reliability", f"{percent(result['reliability'])} (static Weibull: {percent(result['static_reliability'])})"
-    for mission, risk in result["mission_risk"].items():
-        ends = bounds and (
-            percent(bounds["mission_risk_lower"][mission]),
-            percent(bounds["mission_risk_upper"][mission]),
-        )
-        yield f"Risk in {mission}", percent(risk) + (f" ({ends[0]} to {ends[1]})" if ends else "")
-    yield "Forecast", str(result["forecast"])
     yield "Data", f"{short_time(result['first_sample'])} to {short_time(result['last_sample'])} UTC"
     gaps = "estimated" if status["gaps"] == "estimate" else "ignored"
     yield "Coverage", f"{100 * result['coverage']:.1f} %, {years_and_days(result['unmeasured_seconds'])} {gaps}"
+    if conflicts := result.get("conflicting_samples"):
+        yield "Conflicts", f"{counted(conflicts, 'sample')} for which two rows clearly differ"
     yield "Energy", f"{result['energy_joules'] / 3.6e9:,.0f} MWh"
+    if (heat := result.get("heat")) and (heat["oil"] or heat["bearing"]) and not phrases.heat_alarms(result):
+        yield "Heat", heat_in_words({**heat, "reasons": {}})
     for name, component in result["components"].items():
         if "pitting_probability" in component:
             yield "Pitting crack", f"{percent(component['pitting_probability'])} in {name}"
 
 
-def _component_table(result: TurbineResult) -> Table:
-    headers = "Count", "Remaining\nlife", "Reliability", "Damage\n(of L10)", "Of that:\ngaps", "Of that:\nscatter"
-    table = _table("Component", *headers)
-    for name, part in weakest_first(result):
-        shares = (part[key] / part["damage"] if part["damage"] else 0 for key in ("estimated_damage", "scatter_damage"))
-        table.add_row(
-            name,
-            str(part["count"]),
-            years_and_days(part["rul_seconds"]),
-            percent(part["reliability"]),
-            percent(part["damage"]),
-            *(f"{100 * share:.0f} %" for share in shares),
+def _component_table(status: Status, result: TurbineResult) -> Table:
+    headers = [f"Share of\n{longest_mission(status)} risk", "Remaining\nlife", "Reliability", "Damage\n(of L10)"]
+    rows = (
+        (
+            *(name, str(part["count"]), share(part.get("risk_share")), rough_time(part["rul_seconds"])),
+            *(percent(part["reliability"]), percent(part["damage"])),
+            *(share(part["estimated_damage"], part["damage"]), share(part["scatter_damage"], part["damage"])),
         )
-    return table
-
-
-def _turbine_remarks(status: Status) -> Iterator[tuple[str, str]]:
-    """Each remark once, after the turbines that it applies to."""
-    turbines: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
-    for name, result in status["turbines"].items():
-        counts = result["unusable_samples"] | result["ignored_values"]
-        faults = ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in counts.items() if count)
-        notes = [*result["notes"], *([f"Samples left out in whole or part: {faults}."] if faults else [])]
-        if result["preset"]:
-            notes.insert(0, PRESET_CAVEAT.format(preset=result["preset"]))
-        for remark in (*(("warning", text) for text in result["warnings"]), *(("note", text) for text in notes)):
-            turbines[remark].append(name)
-    for (level, text), names in sorted(turbines.items(), key=lambda item: item[0][0] != "warning"):
-        more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-        everyone = len(names) == len(status["turbines"])
-        yield level, text if everyone else f"{', '.join(names[:_MOST_NAMES])}{more}: {text}"
-
-
-def _file_remarks(status: Status) -> Iterator[tuple[str, str]]:
-    for number, source in enumerate(status["sources"], start=1):
-        if source["problem"]:
-            yield "error", f"Source {number} ({source['path']}): {source['problem']}"
-    for report in status["file_reports"][:_MOST_FILES]:
-        if report["reason"]:
-            yield report["outcome"], f"{report['path']}: {report['reason']}"
-        for warning in report["warnings"]:
-            yield "warning", f"{report['path']}: {warning}"
-    if len(status["file_reports"]) > _MOST_FILES:
-        yield "note", "More files are listed by `gearwatch status --json`."
-
-
-def _show_remarks(terminal: Console, *groups: Iterator[tuple[str, str]]) -> None:
-    styles = {"error": "red", "refused": "red", "warning": "yellow"}
-    grid = Table.grid(padding=(0, 1))
-    grid.add_column(no_wrap=True)
-    grid.add_column(overflow="fold")
-    for level, text in (remark for group in groups for remark in group):
-        if terminal.is_terminal:
-            grid.add_row(Text(level, styles.get(level, "dim")), printable(text))
-        else:  # One line each, for grep.
-            terminal.print(f"{level}: {printable(text)}", soft_wrap=True)
-    if grid.row_count:
-        terminal.print("", grid)
+        for name, part in weakest_first(result)
+    )
+    return text_table(["Component"], ["Count", *headers, "Of that:\ngaps", "Of that:\nscatter"], rows)

@@ -6,36 +6,65 @@ from typing import Any
 
 import numpy as np
 
+from gearwatch.daemon.heat.history import heat_series
+from gearwatch.daemon.heat.watch import Series
 from gearwatch.daemon.history.days import History, day_ends
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.prognosis.outlook import Outlook
+from gearwatch.daemon.prognosis.repeats import failures_with_repeats
 from gearwatch.daemon.results import Status, TurbineResult
-from gearwatch.daemon.units import SECOND_US, YEAR_S, iso_time
+from gearwatch.daemon.units import DAY_US, SECOND_US, YEAR_S, iso_time
+from gearwatch.kernels.arrays import Floats
 
 Charts = dict[str, Any]
 
 _POINTS_IN_ALL, _POINTS_EACH = 4000, range(12, 120)
 _YEARS_AHEAD = np.linspace(0, 10, 61)
 _JOULES_PER_GWH = 3.6e12
+_HEAT_DAYS = 180
 
 
 def chart_data(db: sqlite3.Connection, park: Park, status: Status) -> Charts:
     """Each turbine's past and forecast, and the park's expected failures."""
     tracked = {name: result for name, result in status["turbines"].items() if result["reliability"] is not None}
     points = min(max(_POINTS_IN_ALL // max(len(tracked), 1), _POINTS_EACH.start), _POINTS_EACH.stop)
-    turbines, expected = {}, np.zeros(len(_YEARS_AHEAD))
+    turbines: dict[str, dict[str, object]] = {}
+    fatigue = np.zeros(len(_YEARS_AHEAD))
     for name, result in tracked.items():
         history = History(db, name, park.plan_for(name))
-        ahead, risks = _ahead(history)
+        ahead, failures = _ahead(history)
         turbines[name] = {"past": _past(history, result, points), "ahead": ahead}
-        expected += risks
-    return {"turbines": turbines, "expected": {"years": _YEARS_AHEAD.tolist(), "failures": expected.tolist()}}
+        fatigue += failures
+    for name, signals in heat_series(db, park).items():
+        if name in turbines:
+            turbines[name]["heat"] = {signal: _heat(series) for signal, series in signals.items()}
+    return {"turbines": turbines, "expected": _expected(status, len(tracked), fatigue)}
+
+
+def _expected(status: Status, turbines: int, fatigue: Floats) -> dict[str, list[float]]:
+    """The failures of any cause with their rate's range, and those of fatigue. Repeat failures count in all."""
+    field = status.get("field")
+    rates = (field["rate_per_year"], field["rate_lower"], field["rate_upper"]) if field else (0.0, 0.0, 0.0)
+    failures, lower, upper = (np.maximum(turbines * rate * _YEARS_AHEAD, fatigue) for rate in rates)
+    columns = {"years": _YEARS_AHEAD, "failures": failures, "lower": lower, "upper": upper, "fatigue": fatigue}
+    return {name: values.round(6).tolist() for name, values in columns.items()}
+
+
+def _heat(series: Series) -> dict[str, list[Any]]:
+    """The latest days, and at least twice those of the present alarm."""
+    in_alarm = len(series.alarm) - 1 - np.flatnonzero(~series.alarm).max(initial=-1)
+    shown = slice(-max(_HEAT_DAYS, 2 * in_alarm), None)
+    return {
+        "time": [iso_time(day * DAY_US)[:10] for day in series.day[shown].tolist()],
+        "measured": series.measured_c[shown].round(1).tolist(),
+        "normal": [None if math.isnan(value) else value for value in series.normal_c[shown].round(1).tolist()],
+    }
 
 
 def _past(history: History, now: TurbineResult, points: int) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {}
     for at_us, result in history.days(day_ends(now, points)):
-        bounds = result["bounds"]
+        ends = result["forecast_range"]
         figures = {
             "reliability": result["reliability"],
             "static": result["static_reliability"],
@@ -43,22 +72,23 @@ def _past(history: History, now: TurbineResult, points: int) -> dict[str, list[A
             "life": _years(result["rul_seconds"]),
             "miner": _years(result["miner_life_seconds"]),
         }
-        if bounds:
-            figures |= {"lower": _years(bounds["rul_lower_seconds"]), "upper": _years(bounds["rul_upper_seconds"])}
+        if ends:
+            figures |= {"lower": _years(ends["rul_lower_seconds"]), "upper": _years(ends["rul_upper_seconds"])}
         columns.setdefault("time", []).append(iso_time(at_us))
         for key, value in figures.items():
             columns.setdefault(key, []).append(value and round(value, 7))
     return columns
 
 
-def _ahead(history: History) -> tuple[dict[str, list[Any]], list[float]]:
-    """The forecast reliability, and the risk by each of its times."""
+def _ahead(history: History) -> tuple[dict[str, list[Any]], Floats]:
+    """The forecast reliability, and the fatigue failures to expect by each of its times."""
     *_, wear = history.wears()
     outlook = Outlook.of(wear)
     risks = [outlook.mission_risk(years * YEAR_S) for years in _YEARS_AHEAD.tolist()]
     reliability = math.exp(-outlook.hazards.sum())
     times = [iso_time(wear.now_us + round(years * YEAR_S) * SECOND_US) for years in _YEARS_AHEAD.tolist()]
-    return {"time": times, "reliability": [round(reliability * (1 - risk), 7) for risk in risks]}, risks
+    failures = failures_with_repeats(outlook, _YEARS_AHEAD * YEAR_S, np.array(risks))
+    return {"time": times, "reliability": [round(reliability * (1 - risk), 7) for risk in risks]}, failures
 
 
 def _years(seconds: float | None) -> float | None:

@@ -10,14 +10,13 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from gearwatch.daemon import phrases
 from gearwatch.daemon.gearbox.failure_modes import not_covered_text
+from gearwatch.daemon.heat.wording import heat_in_words
 from gearwatch.daemon.page.charts import Charts
-from gearwatch.daemon.results import Status, TurbineResult, weakest_first, worst_first
-from gearwatch.daemon.settings.fields import duration_seconds
-from gearwatch.daemon.units import DAY_US, SECOND_US, iso_time, time_us, years_and_days
-from gearwatch.daemon.wording import PRESET_CAVEAT, counted, percent, short_time
-
-_STALE_US = 2 * DAY_US
+from gearwatch.daemon.results import Status, TurbineResult, longest_mission, weakest_first, worst_first
+from gearwatch.daemon.units import SECOND_US, iso_time, years_and_days
+from gearwatch.daemon.wording import PRESET_CAVEAT, counted, percent, rough_time, short_time
 
 
 def render_page(status: Status | None, charts: Charts | None, notices: Sequence[str] = ()) -> bytes:
@@ -26,14 +25,12 @@ def render_page(status: Status | None, charts: Charts | None, notices: Sequence[
     template, script, script_hash = _parts()
     view: dict[str, object] = {}
     if status is not None:
-        mission = max(status["missions"], key=duration_seconds)
-        ranked = sorted(worst_first(status), key=lambda item: -item[1]["mission_risk"].get(mission, -1.0))
+        mission, ranked = longest_mission(status), worst_first(status)
         presets = sorted({result["preset"] for _, result in ranked if result["preset"]})
         view = {
             "mission": mission,
             "ranked": ranked,
-            "shortest": next((item for item in worst_first(status) if item[1]["reliability"] is not None), None),
-            "stale": [name for name, result in ranked if _is_stale(result, now_us)],
+            "stale": phrases.stale_turbines(status["turbines"], now_us),
             "caveat": PRESET_CAVEAT.format(preset=", ".join(presets)) if presets else None,
             "data": charts and charts | {"mission": mission, "ranked": [_marker(*item, mission) for item in ranked]},
         }
@@ -49,12 +46,8 @@ def render_page(status: Status | None, charts: Charts | None, notices: Sequence[
     ).encode(errors="replace")
 
 
-def _is_stale(result: TurbineResult, now_us: int) -> bool:
-    return result["last_sample"] is not None and now_us - time_us(result["last_sample"]) > _STALE_US
-
-
 def _marker(name: str, result: TurbineResult, mission: str) -> dict[str, object]:
-    life = "no data" if result["reliability"] is None else years_and_days(result["rul_seconds"])
+    life = "no data" if result["reliability"] is None else phrases.in_one(phrases.life_parts(result))
     risk, latitude, longitude = result["mission_risk"].get(mission), result["latitude"], result["longitude"]
     return {"name": name, "risk": risk, "life": life, "latitude": latitude, "longitude": longitude}
 
@@ -68,12 +61,15 @@ def _parts() -> tuple[Template, str, str]:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"percent": percent, "life": years_and_days, "time": short_time, "counted": counted}
+    environment.filters |= {"percent": percent, "life": rough_time, "time": short_time, "counted": counted}
     environment.filters |= {
+        "duration": years_and_days,
+        "heat": heat_in_words,
         "not_covered": not_covered_text,
         "weakest_first": weakest_first,
         "thousands": "{:,.0f}".format,
     }
+    environment.globals["phrases"] = phrases
     script = files("gearwatch.daemon.page").joinpath("assets/charts.js").read_text(encoding="utf-8")
     return (
         environment.get_template("page.html"),

@@ -1,33 +1,17 @@
 """The base model and the value types that all settings files share."""
 
-import re
 from datetime import UTC, date, datetime, time
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from gearwatch.daemon.units import DAY_S, HOUR_S, YEAR_S
+from gearwatch.daemon.units import duration_seconds as duration_seconds
 
 
 class Table(BaseModel):
     """A table of a settings file. Unknown keys are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
-
-
-_UNIT_SECONDS = {"ms": 0.001, "s": 1, "min": 60, "h": HOUR_S, "d": DAY_S, "w": 7 * DAY_S, "y": YEAR_S}
-_DURATION = re.compile(rf"\s*(\d+(?:\.\d+)?)\s*({'|'.join(_UNIT_SECONDS)})\s*")
-
-
-def duration_seconds(text: object) -> float:
-    """The seconds in a duration such as "10min"."""
-    match = _DURATION.fullmatch(text) if isinstance(text, str) else None
-    if match is None or float(match[1]) == 0:
-        raise ValueError(
-            f'{text!r} is not a duration. Write a number above 0 and a unit in quotes, such as "10min". '
-            f"The units are {', '.join(_UNIT_SECONDS)}"
-        )
-    return float(match[1]) * _UNIT_SECONDS[match[2]]
 
 
 def utc_moment(value: object) -> datetime:

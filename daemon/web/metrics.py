@@ -1,12 +1,13 @@
 """The Prometheus metrics. File names and error texts are never labels."""
 
+import dataclasses
 import platform
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
-from gearwatch.daemon.results import Status, TurbineResult, endless
-from gearwatch.daemon.units import SECOND_US, time_us
+from gearwatch.daemon.results import Heat, Status, TurbineResult, endless
+from gearwatch.daemon.units import SECOND_US, YEAR_S, time_us
 from gearwatch.daemon.version import VERSION
 from gearwatch.daemon.web.exposition import heading, label_set, number
 
@@ -22,6 +23,11 @@ HELP = {
     "gearbox_mission_risk_ratio": "Probability of a fatigue failure within the mission.",
     "gearbox_mission_risk_lower_ratio": "Mission risk if torque is lower by its stated uncertainty.",
     "gearbox_mission_risk_upper_ratio": "Mission risk if torque is higher by its stated uncertainty.",
+    "gearbox_forecast_rul_lower_seconds": "Lower end of the remaining useful life's 90 % range.",
+    "gearbox_forecast_rul_upper_seconds": "Upper end of the remaining useful life's 90 % range.",
+    "gearbox_forecast_mission_risk_lower_ratio": "Lower end of the mission risk's 90 % range.",
+    "gearbox_forecast_mission_risk_upper_ratio": "Upper end of the mission risk's 90 % range.",
+    "gearbox_any_cause_risk_ratio": "Probability of a gearbox failure of any cause within the mission.",
     "gearbox_static_reliability_ratio": "Reliability at the same age on the design load spectrum.",
     "gearbox_miner_life_seconds": "Time until the first component has used its L10, by Miner's rule.",
     "gearbox_limiting_component_info": "Names the component with the shortest remaining useful life.",
@@ -31,6 +37,7 @@ HELP = {
     "component_scatter_damage_ratio": "The part of the damage that the correction for load scatter added.",
     "component_reliability_ratio": "Reliability of all the component's units.",
     "component_rul_seconds": "Remaining useful life of all the component's units.",
+    "component_risk_share_ratio": "The component's share of the longest mission's fatigue hazard.",
     "component_pitting_probability_ratio": "Probability of a critical pitting crack, given the inspections.",
     "turbine_info": "The turbine's gearbox, the preset that it rests on if any, and the forecast in use.",
     "turbine_last_sample_timestamp_seconds": "End of the last usable sample.",
@@ -42,7 +49,19 @@ HELP = {
     "turbine_unusable_samples": "Stored samples that count as gaps, by reason.",
     "turbine_ignored_values": "Stored samples that count without some faulty values, by reason.",
     "turbine_warnings": "Number of warnings about the turbine's data, which `gearwatch status` lists.",
-    "park_expected_failures": "Gearboxes that are expected to fail within the mission.",
+    "turbine_conflicting_samples": "Samples for which two rows give clearly different values, after corrections.",
+    "turbine_heat_excess_kelvin": "How much warmer than normal it runs, beyond what the other turbines show.",
+    "turbine_heat_alarm": "1 while the excess temperature is in alarm.",
+    "turbine_heat_damage_ratio": "The factor by which the oil's excess has raised a bearing's damage in this alarm.",
+    "turbine_heat_life_lost_seconds": "The life that the oil's excess has used in this alarm.",
+    "park_expected_failures": "Gearboxes that are expected to fail of fatigue within the mission.",
+    "park_any_cause_expected_failures": "Gearbox failures of any cause to expect within the mission, with repeats.",
+    "park_field_failures_per_second": "A gearbox's failure rate of any cause, given the park's own record.",
+    "park_field_failures_lower_per_second": "Lower end of that rate's 90 % range.",
+    "park_field_failures_upper_per_second": "Upper end of that rate's 90 % range.",
+    "park_recorded_failures": "The park's own failures that the rate rests on.",
+    "park_recorded_seconds": "The turbines' time on record that the rate rests on.",
+    "park_warnings": "Number of warnings that concern no single turbine or file.",
     "park_confidence_ratio": "The confidence of the remaining useful lives.",
     "files": "Exports on disk, by outcome.",
     "files_with_warnings": "Exports on disk that have warnings.",
@@ -68,7 +87,7 @@ class Health:
     started_s: float
     settings_error: str | None = None
     scan_error: str | None = None
-    scans: Mapping[str, int] = field(default_factory=lambda: {"success": 0, "failure": 0})
+    scans: Mapping[str, int] = dataclasses.field(default_factory=lambda: {"success": 0, "failure": 0})
 
 
 def turbine_points(result: TurbineResult, *, components: bool = True) -> Iterator[Point]:
@@ -81,13 +100,16 @@ def turbine_points(result: TurbineResult, *, components: bool = True) -> Iterato
     yield "turbine_warnings", {}, len(result["warnings"])
     yield from _by("turbine_unusable_samples", "reason", result["unusable_samples"])
     yield from _by("turbine_ignored_values", "reason", result["ignored_values"])
+    if "conflicting_samples" in result:
+        yield "turbine_conflicting_samples", {}, result["conflicting_samples"]
+    yield from _heat_points(result["heat"]) if "heat" in result else ()
     if result["latitude"] is not None and result["longitude"] is not None:
         yield "turbine_latitude_degrees", {}, result["latitude"]
         yield "turbine_longitude_degrees", {}, result["longitude"]
     if result["last_sample"] is not None:
         yield "turbine_last_sample_timestamp_seconds", {}, time_us(result["last_sample"]) / SECOND_US
         yield from _gearbox_points(result)
-        yield from _component_points(result) if components else ()
+        yield from component_points(result) if components else ()
 
 
 def render_turbines(status: Status) -> bytes:
@@ -125,22 +147,39 @@ def _gearbox_points(result: TurbineResult) -> Iterator[Point]:
     yield from _by("gearbox_mission_risk_ratio", "mission", result["mission_risk"])
     if result["limiting_component"] is not None:
         yield "gearbox_limiting_component_info", {"component": result["limiting_component"]}, 1
-    if bounds := result["bounds"]:
-        yield "gearbox_rul_lower_seconds", {}, endless(bounds["rul_lower_seconds"])
-        yield "gearbox_rul_upper_seconds", {}, endless(bounds["rul_upper_seconds"])
-        yield from _by("gearbox_mission_risk_lower_ratio", "mission", bounds["mission_risk_lower"])
-        yield from _by("gearbox_mission_risk_upper_ratio", "mission", bounds["mission_risk_upper"])
+    yield from _by("gearbox_any_cause_risk_ratio", "mission", result.get("any_cause_risk", {}))
+    for name, ends in (("gearbox_forecast", result.get("forecast_range")), ("gearbox", result["bounds"])):
+        if ends:
+            yield f"{name}_rul_lower_seconds", {}, endless(ends["rul_lower_seconds"])
+            yield f"{name}_rul_upper_seconds", {}, endless(ends["rul_upper_seconds"])
+            yield from _by(f"{name}_mission_risk_lower_ratio", "mission", ends["mission_risk_lower"])
+            yield from _by(f"{name}_mission_risk_upper_ratio", "mission", ends["mission_risk_upper"])
 
 
-def _component_points(result: TurbineResult) -> Iterator[Point]:
+def _heat_points(heat: Heat) -> Iterator[Point]:
+    for name, signal in (("oil", heat["oil"]), ("bearing", heat["bearing"])):
+        if signal:
+            yield "turbine_heat_excess_kelvin", {"signal": name}, signal["excess_k"]
+            yield "turbine_heat_alarm", {"signal": name}, signal["alarm"]
+    if heat["damage_factor"] is not None and heat["life_lost_seconds"] is not None:
+        yield "turbine_heat_damage_ratio", {}, heat["damage_factor"]
+        yield "turbine_heat_life_lost_seconds", {}, heat["life_lost_seconds"]
+
+
+def component_points(result: TurbineResult, only: Container[str] | None = None) -> Iterator[Point]:
+    """The series of a turbine's components, or of some."""
     has_scatter = any(component["scatter_damage"] for component in result["components"].values())
     for name, component in result["components"].items():
+        if only is not None and name not in only:
+            continue
         labels = {"component": name}
         yield "component_used_capacity", labels, component["used_capacity"]
         yield "component_damage_ratio", labels, component["damage"]
         yield "component_estimated_damage_ratio", labels, component["estimated_damage"]
         yield "component_reliability_ratio", labels, component["reliability"]
         yield "component_rul_seconds", labels, endless(component["rul_seconds"])
+        if "risk_share" in component:
+            yield "component_risk_share_ratio", labels, component["risk_share"]
         if has_scatter:
             yield "component_scatter_damage_ratio", labels, component["scatter_damage"]
         if "pitting_probability" in component:
@@ -149,6 +188,14 @@ def _component_points(result: TurbineResult) -> Iterator[Point]:
 
 def _park_points(status: Status) -> Iterator[Point]:
     yield from _by("park_expected_failures", "mission", status["expected_failures"])
+    if field := status.get("field"):
+        yield from _by("park_any_cause_expected_failures", "mission", field["expected_failures"])
+        yield "park_field_failures_per_second", {}, field["rate_per_year"] / YEAR_S
+        yield "park_field_failures_lower_per_second", {}, field["rate_lower"] / YEAR_S
+        yield "park_field_failures_upper_per_second", {}, field["rate_upper"] / YEAR_S
+        yield "park_recorded_failures", {}, field["failures"]
+        yield "park_recorded_seconds", {}, field["turbine_years"] * YEAR_S
+    yield "park_warnings", {}, len(status.get("warnings", ()))
     yield "park_confidence_ratio", {}, status["confidence"]
     yield from _by("files", "outcome", status["files"])
     yield "files_with_warnings", {}, sum(bool(report["warnings"]) for report in status["file_reports"])

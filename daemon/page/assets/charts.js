@@ -7,22 +7,20 @@ const figures = JSON.parse(document.getElementById("figures")?.textContent ?? "n
 // plotly reads tags and templates in its labels, and a turbine's name is only text.
 const plain = (text) => text.replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
-function yearsAndDays(years) {
-  return years === null ? "unlimited" : `${Math.floor(years)} y ${Math.floor((years % 1) * 365.25)} d`;
-}
+const roughYears = (years) => (years === null ? "unlimited" : `${Number(years.toPrecision(2))} y`);
 
 function line(name, x, y, color, style = {}) {
   return { name, x, y, mode: x.length > 1 ? "lines" : "markers", line: { color, width: 2, ...style } };
 }
 
 function lifeLine(name, x, y, color, style) {
-  return { ...line(name, x, y, color, style), text: y.map(yearsAndDays), hovertemplate: "%{x|%Y-%m-%d}: %{text}" };
+  return { ...line(name, x, y, color, style), text: y.map(roughYears), hovertemplate: "%{x|%Y-%m-%d}: %{text}" };
 }
 
 const share = (title) => ({ title: { text: title }, tickformat: "~%", hoverformat: ".3%" });
 const dates = { type: "date", hoverformat: "%Y-%m-%d" };
 
-// A line for each turbine: the three at the highest risk in colour, the others in grey behind them.
+// A line for each turbine: the three with the shortest lives in colour, the others in grey behind them.
 function allTurbines(x, y) {
   const tracked = figures.ranked.filter(({ name }) => Object.hasOwn(figures.turbines, name));
   return tracked.map(({ name }, rank) => {
@@ -58,12 +56,30 @@ function map() {
   return [[trace], { title: { text: "km east" } }, { title: { text: "km north" }, scaleanchor: "x" }];
 }
 
+function band(draw, x, lower, upper) {
+  const edge = (name, y) => ({ ...draw(name, x, y, BLUE, { width: 0 }), showlegend: false });
+  return [edge("Lower end", lower), { ...edge("90 % range", upper), fill: "tonexty", fillcolor: "#0072b222", showlegend: true, legendrank: 2000 }];
+}
+
+function expected() {
+  const { years, failures, lower, upper, fatigue } = figures.expected;
+  const [low, high] = band(line, years, lower, upper);
+  return [
+    [low, { ...high, name: "90 % range of its rate" }, line("Any cause", years, failures, BLUE), line("Fatigue", years, fatigue, RED)],
+    { title: { text: "Years from now" }, hoverformat: ".1f" },
+    { title: { text: "Expected failures" }, hoverformat: ".2f", rangemode: "nonnegative" },
+  ];
+}
+
+const heat = (signal) => ({ heat: { [signal]: { time, measured, normal } } }) => [
+  [line("Measured", time, measured, RED, { width: 1.5 }), line("Normal for its load and weather", time, normal, BLUE, { width: 1.5 })],
+  dates,
+  { title: { text: "°C" }, hoverformat: ".1f" },
+];
+
 function life({ past }) {
   const lines = [lifeLine("Remaining life", past.time, past.life, BLUE), lifeLine("Miner's rule", past.time, past.miner, RED)];
-  if (past.lower) {
-    const edge = (name, y) => ({ ...lifeLine(name, past.time, y, BLUE, { width: 0 }), showlegend: false });
-    lines.unshift(edge("Lower bound", past.lower), { ...edge("Upper bound", past.upper), fill: "tonexty", fillcolor: "#0072b222" });
-  }
+  if (past.lower) lines.unshift(...band(lifeLine, past.time, past.lower, past.upper));
   // The first weeks' forecasts swing widely, and would flatten all that follows.
   const later = [past.life, past.miner].flatMap((years) => years.slice(years.length >> 2)).filter((years) => years !== null);
   const top = 1.25 * Math.max(...later, 0);
@@ -79,11 +95,9 @@ const CHARTS = {
     { ...share("Failure probability"), rangemode: "nonnegative" },
   ],
   map,
-  expected: () => [
-    [{ ...line("", figures.expected.years, figures.expected.failures, BLUE), fill: "tozeroy", fillcolor: "#0072b218" }],
-    { title: { text: "Years from now" }, hoverformat: ".1f" },
-    { title: { text: "Gearboxes with a failure" }, hoverformat: ".2f", rangemode: "nonnegative" },
-  ],
+  expected,
+  oil: heat("oil"),
+  bearing: heat("bearing"),
   forecast: ({ past, ahead }) => [
     [line("Tracked", past.time, past.reliability, BLUE), line("Forecast", ahead.time, ahead.reliability, BLUE, { dash: "dash" })],
     dates,
