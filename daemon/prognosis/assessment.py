@@ -27,8 +27,9 @@ from gearwatch.kernels.rates import exact_damage_rates
 def assess(plan: TurbinePlan, totals: Sequence[Totals], turbine: str = "") -> TurbineResult:
     """The result as of the last sample in `totals`, which are those of each chapter's ledger."""
     tallies, record = tallies_of(totals), record_of(plan, totals)
+    evidence = remarks.Evidence(turbine, plan, totals)
     if record is None:
-        return _without_figures(plan, plan.chapters[-1].gearbox, tallies, None)
+        return _without_figures(plan, plan.chapters[-1].gearbox, tallies, None, evidence)
     *_, wear = walk(plan, totals, record)
     method, present = plan.method, Outlook.of(wear)
     component_lives, miner_lives = present.component_lives(method.confidence), present.miner_lives()
@@ -37,7 +38,7 @@ def assess(plan: TurbinePlan, totals: Sequence[Totals], turbine: str = "") -> Tu
     total_hazard = float(present.hazards.sum())
     elapsed_s = (record.now_us - record.begin_us) / SECOND_US
 
-    result = _without_figures(plan, wear.chapter.gearbox, tallies, record)
+    result = _without_figures(plan, wear.chapter.gearbox, tallies, record, evidence)
     result["first_sample"], result["last_sample"] = iso_time(record.first_us), iso_time(record.now_us)
     result["forecast"] = wear.forecast.method
     result["unmeasured_seconds"] = record.unmeasured_s
@@ -68,7 +69,9 @@ def assess(plan: TurbinePlan, totals: Sequence[Totals], turbine: str = "") -> Tu
     return result
 
 
-def _without_figures(plan: TurbinePlan, gearbox: Gearbox, tallies: Floats, record: Record | None) -> TurbineResult:
+def _without_figures(
+    plan: TurbinePlan, gearbox: Gearbox, tallies: Floats, record: Record | None, evidence: remarks.Evidence
+) -> TurbineResult:
     return TurbineResult(
         gearbox=gearbox.name,
         preset=gearbox.preset,
@@ -94,8 +97,8 @@ def _without_figures(plan: TurbinePlan, gearbox: Gearbox, tallies: Floats, recor
         components={},
         unusable_samples=remarks.unusable_samples(tallies),
         ignored_values=remarks.ignored_values(tallies),
-        warnings=list(remarks.warnings(gearbox, tallies, record)),
-        notes=list(remarks.notes(plan, tallies, record)) if record else [],
+        warnings=list(remarks.warnings(gearbox, tallies, record, evidence)),
+        notes=list(remarks.notes(plan, tallies, record, evidence)) if record else [],
         not_covered=list(gearbox.not_covered),
         forecast_range=None,
         failure_free_missions=[],

@@ -36,10 +36,10 @@ def forecast_notes(plan: TurbinePlan, wear: Wear, record: Record, experience: Ex
         else:
             yield f"No working day has been measured since `forecast_since`, {date}, so the days before still count."
     if experience and experience.standstill_s and forecast.days:
-        last = "and it stands still now" if experience.standing else f"last until {_date(experience.standstill_end_us)}"
+        last = "and still does" if experience.standing else f"last until {_date(experience.standstill_end_us)}"
         yield (
-            f"It stood still for a week or more, {rough_time(experience.standstill_s)} in all, {last}. That did no "
-            "damage, and is left out of the forecast, which is that of a working turbine."
+            f"It stood still for {rough_time(experience.standstill_s)} in all, {last}. A standstill of a week or more "
+            "does no damage, and is left out of the forecast, which is that of a working turbine."
         )
 
 
