@@ -56,7 +56,13 @@ def test_a_periods_damage_does_not_depend_on_the_rest_of_the_call():
     np.testing.assert_array_equal(model.accumulate(loads, bounds), alone)
 
 
-@pytest.mark.parametrize("bounds", [[0, 11], [-1, 5], [5, 4], []])
+@pytest.mark.parametrize("bounds", [[0, 11], [0, 5, 11], [-1, 5], [5, 4], [0, 5, 4, 9], [3, 9, 4], []])
 def test_bounds_outside_the_rows_are_refused(bounds):
     with pytest.raises(ValueError, match="bounds"):
         DamageModel([PowerLaw(1, 3)]).accumulate(random_loads(np.random.default_rng(0), 10), np.array(bounds, int))
+
+
+def test_columns_of_different_lengths_are_refused():
+    loads = random_loads(np.random.default_rng(0), 10)
+    with pytest.raises(ValueError, match="differ in length"):
+        DamageModel([PowerLaw(1, 3)]).accumulate(loads._replace(speed=np.ones(9)), np.arange(2))

@@ -73,12 +73,14 @@ def test_the_load_follows_a_beta_law_over_the_stated_or_assumed_range(mean, std,
     assert not faulty
 
 
-@pytest.mark.parametrize(("mean", "std"), [(0.4, math.sqrt(0.1) + 0.005), (0.6, 1e-4), (0.4, 1e-8)])
+@pytest.mark.parametrize(("mean", "std"), [(0.4, 0.321), (0.7, 0.321), (0.6, 1e-4), (0.4, 1e-8)])
 def test_shapes_beyond_the_table_keep_the_mean_and_stay_in_the_range(mean, std):
-    points, faulty = expanded(mean, (std, 0.2, 0.9), of_power=False)
+    """The deviation cannot exceed the root of 0.2 · 0.5, though rounding may say so."""
+    points, faulty = expanded(mean, (std, 0.2, 0.9), 1.0, (0.05, 0, 2), of_power=False)
     assert (np.average(points.torque, weights=points.seconds), faulty) == (pytest.approx(mean, abs=0.002 * std), False)
     found = math.sqrt(np.average((points.torque - mean) ** 2, weights=points.seconds))
     assert found == pytest.approx(min(std, math.sqrt(0.1)), rel=0.002)
+    assert np.average((points.speed - 1) ** 2, weights=points.seconds) == pytest.approx(0.05**2, rel=0.004)
     assert 0.2 - 1e-12 <= points.torque.min() < points.torque.max() <= 0.9 + 1e-12
 
 
@@ -104,6 +106,12 @@ def test_speed_is_a_line_over_the_load_within_its_range(of_power, speed, of_spee
     loads = points.torque * (points.speed if of_power else 1)
     assert_beta(loads, points.seconds)
     assert (points.speed, faulty) == (pytest.approx(np.clip(speed + slope * (loads - 0.5), *limits)), False)
+
+
+def test_mean_and_deviation_are_exact_between_the_tables_rows():
+    points, _ = expanded(0.4, (0.11, 0.2, 0.9), of_power=False)
+    moments = [np.average(points.torque**k, weights=points.seconds) for k in (1, 2)]
+    assert moments == pytest.approx([0.4, 0.4**2 + 0.11**2], rel=1e-12)
 
 
 def test_an_unmeasured_speed_follows_the_curve_whatever_its_statistics():

@@ -24,3 +24,9 @@ def test_the_renewal_theorems_asymptote_after_several_lives():
     variation = math.gamma(2.2) / math.gamma(1.6) ** 2 - 1
     renewals = expected_renewals(lambda t: 1 - 0.01 ** (t ** (10 / 6)), np.array([1.0]))
     assert renewals == pytest.approx(1 / mean + (variation - 1) / 2, abs=1e-3)
+
+
+@pytest.mark.parametrize("rate", [0.1, 1.3, 300])
+def test_a_constant_rate_gives_a_straight_line(rate):
+    years = np.array([0.01, 1, 20])
+    assert expected_renewals(lambda t: -np.expm1(-rate * t), years) == pytest.approx(rate * years, rel=2e-5)

@@ -24,7 +24,7 @@ def assert_rows_agree(laws, torque, speed, oil_c, tolerance):
 
 def test_powers_of_torque_have_eight_digits():
     laws = [CalendarLaw(9, 2), PowerLaw(7, 8.738, 3), BearingLaw(True, 900, 0.5, 0.5), PowerLaw(5, 3)]
-    assert_rows_agree(laws, [0, 1e-30, 1e-3, 0.5, 0.7, 0.71, 1, 1.41, 1.42, 1e30], 0.8, 60, 2e-8)
+    assert_rows_agree(laws, [0, 1e-30, 1e-3, 0.5, 0.7, 0.71, 1, 1.05, 1.41, 1.42, 1e30], 0.8, 60, 2e-8)
 
 
 @pytest.mark.parametrize("knee", [0.83, 1.0])
@@ -54,9 +54,15 @@ def test_the_rated_viscosity_on_both_sides_of_1000_rpm_and_at_rest():
     assert_rows_agree([PowerLaw(1, 2), law], 1, [0, 0.2, 0.499, 0.5, 0.53, 1.2], 60, 5e-5)
 
 
-def test_a_small_bearing_in_very_dirty_oil_has_the_least_a_iso():
-    law = BearingLaw(False, 15, 0.5, 0.5, Lubrication(320, 24, 70, DIRTY, 40, 1))
-    assert_rows_agree([law], [0.001, 1], 1, 60, 5e-5)
+@pytest.mark.parametrize(("speed_rpm", "contamination"), [(3000, DIRTY), (0.9, CLEAN)])
+def test_a_small_bearing_in_very_dirty_oil_or_turning_slowly(speed_rpm, contamination):
+    law = BearingLaw(False, 15, 0.5, speed_rpm, Lubrication(3000, 150, 70, contamination, 40, 1))
+    assert_rows_agree([law], [0.001, 1], 1, 40, 5e-5)
+
+
+def test_the_life_at_a_curves_knee():
+    law = CurveLaw(5000, 0.8, 5e7, 6.611, 16.3, 1.5)
+    assert 1 / exact_damage_rates([law], 0.8, 1, 60) == pytest.approx(3600 * 1.5 * 5e7 / 5000)
 
 
 def test_a_bearing_without_load_or_speed_takes_no_damage():

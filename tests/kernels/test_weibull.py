@@ -19,3 +19,9 @@ def test_used_capacity_to_the_power_of_the_shape_is_the_hazard():
     """Angelis and Krudde, Eq. 7: ln(1/S) = c^k, and S is 0.9 at L10."""
     shape = np.array([1.1, 1.5, 2.5])
     assert np.exp(-(weibull.used_capacity(np.ones(3), shape) ** shape)) == pytest.approx(0.9, rel=1e-14)
+
+
+def test_used_capacity_grows_with_the_damage_and_a_systems_follows_equation_9():
+    capacity = weibull.used_capacity(np.array([0.2, 3.0]), np.array([1.5, 1.5]))
+    assert capacity == pytest.approx(np.array([0.2, 3.0]) * stats.weibull_min.ppf(0.1, 1.5))
+    assert weibull.system_used_capacity(8.0) == pytest.approx(4)
