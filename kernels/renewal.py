@@ -6,22 +6,21 @@ import numpy as np
 
 from gearwatch.kernels.arrays import Floats
 
-_STEPS = 2000
-_MOST_LIVES = 40
-"""The grid spans at most this many median lives, so that each life has 50 steps or more."""
+_STEPS_PER_LIFE = 50
+"""The grid is shortened until a median life has this many steps or more."""
 
 
-def expected_renewals(failure_probability: Callable[[Floats], Floats], times: Floats) -> Floats:
+def expected_renewals(failure_probability: Callable[[Floats], Floats], times: Floats, steps: int = 2000) -> Floats:
     """M(t) = F(t) + ∫ F(t - x) dM(x), for the life distribution F, by the midpoint rule of Xie (1989)."""
     span = float(times.max())
-    while failure_probability(np.array([span / _MOST_LIVES]))[0] > 0.5:
+    while failure_probability(np.array([span / (steps / _STEPS_PER_LIFE)]))[0] > 0.5:
         span /= 2
-    grid, step = np.linspace(0, span, _STEPS + 1, retstep=True)
+    grid, step = np.linspace(0, span, steps + 1, retstep=True)
     failed = failure_probability(grid)
     failed_midway = failure_probability(grid[1:] - step / 2)
 
-    renewals, added = np.zeros(_STEPS + 1), np.zeros(_STEPS + 1)
-    for i in range(1, _STEPS + 1):
+    renewals, added = np.zeros(steps + 1), np.zeros(steps + 1)
+    for i in range(1, steps + 1):
         from_earlier = added[1:i] @ failed_midway[i - 1 : 0 : -1]
         added[i] = (failed[i] + from_earlier - renewals[i - 1]) / (1 - failed_midway[0])
         renewals[i] = renewals[i - 1] + added[i]

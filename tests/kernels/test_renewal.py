@@ -30,3 +30,10 @@ def test_the_renewal_theorems_asymptote_after_several_lives():
 def test_a_constant_rate_gives_a_straight_line(rate):
     years = np.array([0.01, 1, 20])
     assert expected_renewals(lambda t: -np.expm1(-rate * t), years) == pytest.approx(rate * years, rel=2e-5)
+
+
+@pytest.mark.parametrize("rate", [0.05, 0.5, 30])
+def test_200_steps_are_enough_for_a_chart(rate):
+    years = np.arange(1.0, 11)
+    renewals = expected_renewals(lambda t: 1 - np.exp(-rate * t) * (1 + rate * t), years, steps=200)
+    assert renewals == pytest.approx(rate * years / 2 - (1 - np.exp(-2 * rate * years)) / 4, rel=5e-3)

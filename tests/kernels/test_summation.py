@@ -24,10 +24,10 @@ def assert_rows_agree(laws, torque, speed, oil_c, tolerance):
 
 def test_powers_of_torque_have_eight_digits():
     laws = [CalendarLaw(9, 2), PowerLaw(7, 8.738, 3), BearingLaw(True, 900, 0.5, 0.5), PowerLaw(5, 3)]
-    assert_rows_agree(laws, [0, 1e-30, 1e-3, 0.5, 0.7, 0.71, 1, 1.05, 1.41, 1.42, 1e30], 0.8, 60, 2e-8)
+    assert_rows_agree(laws, [0, -0.0, 1e-30, 1e-3, 0.5, 0.7, 0.71, 1, 1.05, 1.41, 1.42, 1e30], 0.8, 60, 2e-8)
 
 
-@pytest.mark.parametrize("knee", [0.83, 1.0])
+@pytest.mark.parametrize("knee", [0.83, 1.0, 2.0])
 def test_a_curve_on_both_sides_of_its_knee_and_on_it(knee):
     laws = [CurveLaw(5000, knee, 5e7, 6.611, tail, 1.5, 2) for tail in (6.611, 16.3, math.inf)]
     assert_rows_agree(laws, [0, 0.4, np.nextafter(knee, 0), knee, 1.3], 0.8, 60, 1e-7)
@@ -63,6 +63,17 @@ def test_a_small_bearing_in_very_dirty_oil_or_turning_slowly(speed_rpm, contamin
 def test_the_life_at_a_curves_knee():
     law = CurveLaw(5000, 0.8, 5e7, 6.611, 16.3, 1.5)
     assert 1 / exact_damage_rates([law], 0.8, 1, 60) == pytest.approx(3600 * 1.5 * 5e7 / 5000)
+
+
+def test_a_life_too_short_for_a_float_is_infinite_damage():
+    loads = Loads(np.array([1e36]), *np.ones((3, 1)))
+    assert DamageModel([PowerLaw(7, 8.738)]).accumulate(loads, np.arange(2)) == math.inf
+
+
+def test_rows_late_in_a_long_array():
+    laws = [BearingLaw(False, 1500, 300, 30, Lubrication(320, 24, 70, CLEAN, 300, 60))]
+    loads, bounds = Loads(*np.linspace([0.1, 0.1, 1, 20], [1, 1, 600, 90], 600).T), np.array([590, 593])
+    assert DamageModel(laws).accumulate(loads, bounds) == pytest.approx(plain_damage(laws, loads, bounds), 5e-5, 0)
 
 
 def test_a_bearing_without_load_or_speed_takes_no_damage():

@@ -41,16 +41,10 @@ class Trial:
         self._run_on_import: set[Line] = set()
         self._tests: list[Baseline] = []
         self._kills = Counter[str]()
-
-    @pytest.hookimpl(wrapper=True)
-    def pytest_collection(self) -> Iterator[None]:
-        self._trace(self._run_on_import)
-        try:
-            return (yield)
-        finally:
-            sys.settrace(None)
+        self._trace(self._run_on_import)  # From here, since conftest.py is imported before the first hook.
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        sys.settrace(None)
         if session.testsfailed:
             raise session.Interrupted("the tests cannot be collected")
         self._loaded = Loaded(self._files)
