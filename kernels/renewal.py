@@ -6,14 +6,14 @@ import numpy as np
 
 from gearwatch.kernels.arrays import Floats
 
-_STEPS_PER_LIFE = 50
-"""The grid is shortened until a median life has this many steps or more."""
+_MOST_LIVES = 40
+"""The grid spans at most this many median lives, so that each has a fortieth of the steps or more."""
 
 
 def expected_renewals(failure_probability: Callable[[Floats], Floats], times: Floats, steps: int = 2000) -> Floats:
     """M(t) = F(t) + ∫ F(t - x) dM(x), for the life distribution F, by the midpoint rule of Xie (1989)."""
     span = float(times.max())
-    while failure_probability(np.array([span / (steps / _STEPS_PER_LIFE)]))[0] > 0.5:
+    while failure_probability(np.array([span / _MOST_LIVES]))[0] > 0.5:
         span /= 2
     grid, step = np.linspace(0, span, steps + 1, retstep=True)
     failed = failure_probability(grid)

@@ -25,11 +25,13 @@ def test_a_crack_stops_where_its_correction_reaches_zero():
     assert geometry_function(0.999 * stop_mm, 0.05, 0.235) > 0 == geometry_function(1.001 * stop_mm, 0.05, 0.235)
     before, beyond = resistance(MODEL, contact(), np.array([0.01]), stop_mm * np.array([0.999, 1.001]))
     assert before < beyond == np.inf
+    assert arrest_size_mm(contact(half_width_mm=2.35)) == pytest.approx(10 * stop_mm)
     assert arrest_size_mm(contact(friction=0.01)) == np.inf
 
 
 def test_a_crack_that_is_large_enough_needs_no_growth():
     assert resistance(MODEL, contact(), np.array([0.3, 0.4, 9.0]), np.array([0.3])).tolist() == [0, 0, 0]
+    assert resistance(MODEL, contact(), np.array([9.0]), np.array([9.0])) == 0
 
 
 @pytest.mark.parametrize(

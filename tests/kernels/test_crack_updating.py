@@ -77,6 +77,12 @@ def test_repairs_start_a_new_crack_and_tell_of_the_growth_rate(missed):
     assert tracked(14, records) == pytest.approx(expected, rel=0.02)
 
 
+def test_each_of_many_repairs_counts():
+    weights = RATE_WEIGHTS * chance(0.01, [], 1, found=True) * chance(REPAIRED_MM, [], 1, found=True) ** 14
+    expected = 1 - weights @ chance(REPAIRED_MM, [], 5) / weights.sum()
+    assert tracked(20, [(year, True) for year in range(1, 16)]) == pytest.approx(expected, rel=0.02)
+
+
 def test_flanks_that_differ_and_on_some_of_which_a_crack_stops():
     nodes, weights = np.polynomial.hermite_e.hermegauss(4)
     flank = FLANK | {"friction": (0.06, 0.01)}

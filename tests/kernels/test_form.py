@@ -19,9 +19,18 @@ def test_a_curved_margin_has_the_nearest_point_of_a_scan():
     assert point.index == pytest.approx(np.hypot(3 - 0.1 * (across + 1) ** 2, across).min())
 
 
-def test_a_margin_that_is_infinite_at_the_origin_is_searched_from_elsewhere():
-    point = design_point(lambda u: np.where(u[0] > 1, 3 - u[0], np.inf), 2)
-    assert point.index == pytest.approx(3)
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("nearest", "farthest"), [(1, 2.9), (3, 4.9)])
+def test_a_margin_that_is_infinite_at_the_origin_is_searched_from_elsewhere(side, nearest, farthest):
+    def margin(u):
+        is_finite = (nearest < side * u[0]) & (side * u[0] < farthest) & (abs(u[1]) < 1)
+        return np.where(is_finite, farthest - 0.4 - side * u[0], np.inf)
+
+    assert design_point(margin, 2).scores == pytest.approx([side * (farthest - 0.4), 0], abs=1e-6)
+
+
+def test_a_margin_that_falls_but_never_reaches_zero_has_no_design_point():
+    assert design_point(lambda u: 30 - u[0], 2) is None
 
 
 @pytest.mark.parametrize("margin", [1.0, -1.0, np.inf])
