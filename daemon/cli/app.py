@@ -18,6 +18,7 @@ from gearwatch.daemon.cli import (
     inspection,
     interference,
     onboarding,
+    samples,
     track,
     upkeep,
 )
@@ -36,7 +37,7 @@ app = typer.Typer(
 for command in (
     *(demo.demo, onboarding.init, onboarding.check),
     *(track.run, track.ingest, track.status),
-    *(history.report, history.export, backup.backup, backup.restore, upkeep.forget),
+    *(history.report, history.export, backup.backup, backup.restore, samples.samples, upkeep.forget),
 ):
     app.command()(command)
 app.command("deploy-files")(deployment.deploy_files)

@@ -54,12 +54,13 @@ def status(
 ) -> None:
     """Show the stored results, worst turbine first. Works while the daemon runs."""
     from gearwatch.daemon.cli.status_view import show_park, show_turbine, warn_if_outdated
+    from gearwatch.daemon.results import all_turbines
     from gearwatch.daemon.tracking.stored import check_turbine, stored_park
 
     with stored_park(config) as (park, _, result):
         if turbine is not None:
-            check_turbine(result, turbine)
-            result["turbines"] = {turbine: result["turbines"][turbine]}
+            check_turbine(result, turbine, park)
+            result["turbines"], result["retired"] = {turbine: all_turbines(result)[turbine]}, {}
     if as_json:
         print_json(result)
     elif turbine is None:
