@@ -23,12 +23,14 @@ from gearwatch.daemon.park.watch import SettingsWatch
 from gearwatch.daemon.results import Status
 from gearwatch.daemon.settings.address import Address
 from gearwatch.daemon.store.database import Writer
+from gearwatch.daemon.store.failures import SwappedError
 from gearwatch.daemon.store.results import load_status
 from gearwatch.daemon.web.metrics import Health
 from gearwatch.daemon.web.routes import ROUTES, Route, application
 from gearwatch.daemon.web.scrapes import MetricsRoute
 from gearwatch.daemon.web.server import start_server
 from gearwatch.daemon.web.snapshot import Snapshot
+from gearwatch.daemon.wording import counted
 
 if TYPE_CHECKING:
     from gearwatch.daemon.tracking.tracker import Tracker
@@ -147,7 +149,8 @@ class Service:
             except Exception as error:
                 message = str(error) if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
                 if message != self._health.scan_error:
-                    log.error("The pass failed, and will be tried again. %s", message, exc_info=_is_bug(error))
+                    outlook = "" if isinstance(error, SwappedError) else ", and will be tried again"
+                    log.error("The pass failed%s. %s", outlook, message, exc_info=_is_bug(error))
                 self._count_scan("failure", message, self.snapshot.status)
             else:
                 self._count_scan("success", None, status)
@@ -184,7 +187,7 @@ class Service:
         complete = status is not None and status["scan"]["settings"] == self._settings.park.key
         self.snapshot = self.snapshot.after(status, self._health, complete=complete)
         if status and self.snapshot.ready and not was_ready:
-            log.info("Results are ready for %d turbines.", len(status["turbines"]))
+            log.info("Results are ready for %s.", counted(len(status["turbines"]), "turbine"))
 
 
 def _share_one_heap() -> None:

@@ -64,14 +64,15 @@ def restore(state_dir: Path, source: Path, park: str | None = None) -> Restored:
     path = state_dir / STATE_FILE
     if source.resolve() == path.resolve():
         raise SettingsError(f"{source}: this is the state itself. Name a backup of it.")
-    with explained(path), closing(take_lock(state_dir)), _sound_backup(source) as backup:
+    _check_backup(source)
+    with explained(source), reading_file(source) as backup:
         status = load_status(backup)
         if status is not None and park not in (None, status["park"]):
             raise SettingsError(
                 f'{source}: it is a backup of the park "{status["park"]}", and this is "{park}". Nothing was changed. '
                 "If the park was renamed since, add --force."
             )
-        with _draft(backup, Path(f"{path}.new")) as draft:
+        with explained(path), closing(take_lock(state_dir)), _draft(backup, Path(f"{path}.new")) as draft:
             with closing(sqlite3.connect(draft, isolation_level=None)) as copy:
                 renew_identity(copy)
             _hand_to_owner(state_dir, draft, state_dir / LOCK_FILE)
@@ -108,9 +109,8 @@ def _is_gearwatch(header: bytes) -> bool:
     return header.startswith(_SQLITE_MAGIC) and int.from_bytes(header[68:72]) == APPLICATION_ID
 
 
-@contextmanager
-def _sound_backup(source: Path) -> Iterator[sqlite3.Connection]:
-    """A view of a backup whose structure, results and samples have all been checked."""
+def _check_backup(source: Path) -> None:
+    """Its structure, its results and all its samples."""
     try:
         source.stat()
         if not _is_gearwatch(_header(source)):
@@ -126,8 +126,6 @@ def _sound_backup(source: Path) -> Iterator[sqlite3.Connection]:
         raise StateError(
             f"{source}: this backup is damaged ({str(error)[:200]}). Nothing was changed. Try an earlier one."
         ) from None
-    with reading_file(source) as db:
-        yield db
 
 
 @contextmanager

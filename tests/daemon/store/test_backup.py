@@ -57,12 +57,11 @@ def test_its_own_backup_is_refreshed_after_new_rows_a_new_name_and_a_new_zone(pa
     park.write("b.csv", varying(100, start=LATER))
     park.ingest()
     assert rows_in(back_up(state, copy)) == 600
-    if FORMAT_VERSION > 1:
-        park.configure(sources=source(timezone="Europe/Berlin"))
-        rename(park, "renamed")
-        park.ingest()
-        with reading_file(back_up(state, copy)) as db:
-            assert load_status(db)["park"] == "renamed"
+    park.configure(sources=source(timezone="Europe/Berlin"))
+    rename(park, "renamed")
+    park.ingest()
+    with reading_file(back_up(state, copy)) as db:
+        assert load_status(db)["park"] == "renamed"
 
 
 @pytest.mark.parametrize(
