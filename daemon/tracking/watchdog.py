@@ -1,20 +1,18 @@
 """Listings and reads that may never return, as on a dead share. They run on a thread that can be left behind."""
 
 import logging
-import threading
 import time
-import weakref
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any, NamedTuple, Self, TypeVar
 
 from gearwatch.connectors.discovery import Listing, find_exports
 from gearwatch.connectors.reading import Reading
 from gearwatch.connectors.samples import RefusedError, Samples
 from gearwatch.connectors.spec import ReadSpec
+from gearwatch.daemon.tracking.worker import Worker
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +45,7 @@ class Watchdog:
 
     def __init__(self, patience_s: float | None = None) -> None:
         self._patience_s = patience_s or PATIENCE_S
-        self._worker: _Worker | None = None
+        self._worker: Worker | None = None
         self._hangs: list[_Hang] = []
 
     def find_exports(self, pattern: str, base: Path) -> Listing:
@@ -60,7 +58,7 @@ class Watchdog:
     def call(self, source: str, place: str, function: Callable[[], Result]) -> Result:
         """The result of a function that touches a file or a folder of a source. Raises HungError."""
         self._refuse_if_hung(source, place)
-        worker = self._worker = self._worker or _Worker()
+        worker = self._worker = self._worker or Worker()
         call = worker.submit(function)
         try:
             self._wait(worker, call, place)
@@ -70,15 +68,15 @@ class Watchdog:
                 self._hangs.append(_Hang(source, place, time.monotonic(), call))
         return call.result()
 
-    def _wait(self, worker: "_Worker", call: Future[Any], place: str) -> None:
-        """A slow call uses some processor time, and a hung one none. Counting looks keeps a suspension out of it."""
-        idle_looks, used_s = 0, None
+    def _wait(self, worker: Worker, call: Future[Any], place: str) -> None:
+        """Counting looks, and not seconds, keeps a suspension of the whole process out of it."""
+        idle_looks, before, step_s = 0, None, self._patience_s / _LOOKS
         for look in range(1, _LONGEST_CALL * _LOOKS):
             with suppress(TimeoutError):
-                call.exception(self._patience_s / _LOOKS)
+                call.exception(step_s)
                 return
-            before_s, used_s = used_s, worker.used_s()
-            idle_looks = idle_looks + 1 if used_s == before_s or look == 1 else 0
+            now = worker.activity()
+            idle_looks, before = 0 if before and now.has_moved_since(before, step_s) else idle_looks + 1, now
             if look == _LOOKS:
                 log.warning("%s has given no answer for %g s.", place, self._patience_s)
             if idle_looks == _LOOKS:
@@ -128,40 +126,3 @@ class WatchedReading(Reading):
         batch = next(batches, None)
         self._share_read = super().progress
         return batch
-
-
-_Calls = SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None]
-
-
-class _Worker:
-    """A thread that ends with this object. An executor's would keep the process from ending while it hangs."""
-
-    def __init__(self) -> None:
-        self._calls: _Calls = SimpleQueue()
-        self._thread = threading.Thread(target=_work, args=[self._calls], name="exports", daemon=True)
-        self._thread.start()
-        weakref.finalize(self, self._calls.put, None)
-
-    def submit(self, function: Callable[[], Result]) -> Future[Result]:
-        call: Future[Result] = Future()
-        self._calls.put((function, call))
-        return call
-
-    def used_s(self) -> float:
-        """The thread's processor time, or the process's where the system does not tell."""
-        if hasattr(time, "pthread_getcpuclockid") and self._thread.ident:
-            return time.clock_gettime(time.pthread_getcpuclockid(self._thread.ident))
-        return time.process_time()
-
-
-def _work(calls: _Calls) -> None:
-    while (item := calls.get()) is not None:
-        _settle(*item)
-        del item  # What it refers to would keep the watchdog, and so this thread, alive.
-
-
-def _settle(function: Callable[[], Result], call: Future[Result]) -> None:
-    try:
-        call.set_result(function())
-    except BaseException as error:  # A panic in polars is no Exception.
-        call.set_exception(error)

@@ -1,16 +1,21 @@
 """A named pipe without a writer stands in for a dead share: opening it never returns."""
 
+import fcntl
 import gc
 import os
+import signal
 import threading
 import time
+from contextlib import closing
 
 import pytest
 
 from gearwatch.daemon.park.loading import load_park
+from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.tracking import watchdog as module
+from gearwatch.daemon.tracking.tracker import Tracker
 from gearwatch.daemon.tracking.watchdog import HungError, Watchdog, WatchedReading
-from tests.support.parks import steady
+from tests.support.parks import source, steady
 from tests.support.process import wait_for
 
 
@@ -97,3 +102,24 @@ def test_errors_pass_through_and_the_thread_ends_with_the_watchdog():
     gc.collect()
     thread.join(30)
     assert not thread.is_alive()
+
+
+@pytest.mark.skipif(not hasattr(fcntl, "F_SETLEASE"), reason="needs Linux's leases")
+def test_a_pass_goes_on_past_a_file_that_hangs_and_reads_it_later(park, monkeypatch, caplog):
+    park.configure(sources=source("exports/a") + source("exports/b"))
+    park.write("b/b.csv", steady(10, turbine="T2"))
+    park.ingest()
+    dead = park.write("a/a.csv", steady(10))
+    park.append("b/b.csv", steady(20, turbine="T2")[10:])
+    monkeypatch.setattr(module, "PATIENCE_S", 2.0)
+    settings = load_park(park.config)
+    with closing(Writer(settings.state_dir)) as writer:
+        tracker = Tracker(writer)
+        with dead.open("r+") as holder:  # While it holds the lease, every other open of the file blocks.
+            fcntl.fcntl(holder, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(holder, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+            for _ in range(2):
+                status = tracker.poll(settings)
+                assert {name: r["measured_seconds"] for name, r in status["turbines"].items()} == {"T2": 12000}
+            assert caplog.text.count("Refused exports/a/a.csv: reading it hangs") == 1
+        assert wait_for(lambda: tracker.poll(settings)["turbines"].get("T1"), "the file")["measured_seconds"] == 6000
