@@ -46,6 +46,16 @@ def reading_file(path: Path) -> Iterator[sqlite3.Connection]:
         yield db
 
 
+@contextmanager
+def in_memory() -> Iterator[sqlite3.Connection]:
+    """An empty state that never touches a disk, inside a transaction."""
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
+        db.execute("PRAGMA temp_store = MEMORY")
+        _create_tables(db)
+        db.execute("BEGIN")
+        yield db
+
+
 class Writer:
     """The one connection that may write a state. It may be handed from thread to thread."""
 
@@ -185,10 +195,14 @@ def _create(path: Path) -> None:
     draft = Path(f"{path}.new")
     for leftover in (draft, f"{draft}-journal", f"{path}-wal", f"{path}-shm"):
         Path(leftover).unlink(missing_ok=True)
-    schema = resources.files("gearwatch.daemon.store").joinpath("schema.sql").read_text(encoding="utf-8")
     with closing(sqlite3.connect(draft)) as db:
-        db.executescript(
-            f"BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};{schema}COMMIT;"
-        )
+        _create_tables(db)
         db.execute("PRAGMA journal_mode = WAL")
     draft.replace(path)
+
+
+def _create_tables(db: sqlite3.Connection) -> None:
+    schema = resources.files("gearwatch.daemon.store").joinpath("schema.sql").read_text(encoding="utf-8")
+    db.executescript(
+        f"BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};{schema}COMMIT;"
+    )

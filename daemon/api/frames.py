@@ -1,0 +1,123 @@
+"""From a polars or pandas frame to samples, through the cleaning that an export gets."""
+
+import difflib
+import io
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from gearwatch.connectors.cleaning import Cleaner, Conventions
+from gearwatch.connectors.parquet import ParquetTable
+from gearwatch.connectors.samples import LOAD_SIGNALS, SIGNALS, Account, RefusedError, Samples
+from gearwatch.connectors.spec import Column, ReadSpec
+from gearwatch.connectors.table import UndecidedError, quoted
+from gearwatch.daemon.api.errors import DataError
+
+TIME, TURBINE = "time", "turbine"
+
+_SIGNALS = {name: signal for signal in SIGNALS for name in (signal, signal.removeprefix("rotor_"))}
+"""By a column's name. A torque or a speed that names no shaft is the rotor's."""
+_KNOWN = (TIME, TURBINE, *_SIGNALS)
+_UNITS = {"_kw": "kW", "_knm": "kNm", "_rpm": "rpm", "_c": "degC"}
+_LOADS = {signal for signal in LOAD_SIGNALS if "speed" not in signal}
+_TIME_ADVICE = "Give the column a datetime type"
+
+
+class FrameReading:
+    """Gives a frame's samples, and an account of the other rows. `spec` says all but which columns it has."""
+
+    def __init__(self, frame: Any, spec: ReadSpec, now_us: int) -> None:
+        self._frame, others = _known_columns(frame)
+        names = self._frame.columns
+        _check_columns(self._frame, others)
+        columns = tuple(Column(_SIGNALS[name], name, _unit(name)) for name in names if name in _SIGNALS)
+        self._spec = replace(spec, time_column=TIME, columns=columns)
+        if TURBINE in names:
+            self._spec = replace(self._spec, turbine_column=TURBINE, turbine=None)
+        self._now_us = now_us
+        self.account = Account(warnings=list(_near_misses(others, names)))
+
+    def __iter__(self) -> Iterator[Samples]:
+        packed, account = io.BytesIO(), self.account
+        self._frame.write_parquet(packed, compression="uncompressed")  # The reader then evens out the column types.
+        try:
+            table = ParquetTable(packed)
+            cleaner = Cleaner(self._spec, table, "frame", "", Conventions(), self._now_us)
+            for batch in table.frames(cleaner.positions, account):
+                yield from cleaner.clean(batch, account)
+        except (RefusedError, UndecidedError) as error:
+            raise DataError(f"The frame cannot be read: {error} {_TIME_ADVICE}, and signals a number type.") from None
+        for name, example in cleaner.unreadable_examples.items():
+            fault = f'Column "{name}" holds text such as {quoted(example)}'
+            if cleaner.unreadable[name] > cleaner.values[name]:
+                raise DataError(f"{fault}. Give it a number type.")
+            account.warn(f"{fault}, which counts as missing.")
+        if sum(account.dropped[reason] for reason in account.examples) > account.rows + account.dropped["empty"]:
+            reason = max(account.examples, key=account.dropped.__getitem__)
+            raise DataError(f"Most of the frame's rows are faulty. {account.examples[reason]}")
+        if not account.rows:
+            raise DataError("The frame has no row with a time and a value. Check the query that made it.")
+
+
+def _known_columns(frame: Any) -> tuple[pl.DataFrame, list[str]]:
+    """The columns that mean something here, and the names of the others, which may hold anything."""
+    if isinstance(frame, pl.DataFrame | pl.LazyFrame):
+        names = frame.collect_schema().names()
+        known = frame.lazy().select(name for name in names if name in _KNOWN).collect()
+    elif "pandas" in sys.modules and isinstance(frame, sys.modules["pandas"].DataFrame):
+        names = list(map(str, frame.columns))
+        known = pl.DataFrame(list(_pandas_columns(frame)))
+    else:
+        raise DataError(f"The frame is a {type(frame).__name__}. Give a polars or a pandas DataFrame.")
+    return known, [name for name in names if name not in _KNOWN]
+
+
+def _pandas_columns(frame: Any) -> Iterator[pl.Series]:
+    """An index stands in for a column of its name, and one of times for `time`."""
+    levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    columns = {level.name: level.to_series() for level in levels}
+    columns.setdefault(TIME, next((column for column in columns.values() if column.dtype.kind == "M"), None))
+    for name in _KNOWN:
+        if (column := frame[name] if name in frame.columns else columns.get(name)) is not None:
+            if column.ndim > 1:
+                raise DataError(f'The frame has several columns named "{name}". Keep one.')
+            try:
+                yield pl.from_pandas(column).alias(name)
+            except (TypeError, ValueError):  # Its values are of several types.
+                yield pl.from_pandas(column.astype("string")).alias(name)
+
+
+def _check_columns(frame: pl.DataFrame, others: Sequence[str]) -> None:
+    has = f"It has {', '.join(map(quoted, [*frame.columns, *others][:20])) or 'none'}."
+    if TIME not in frame.columns:
+        raise DataError(f'The frame has no column "time". {has} Rename the one with the start of each interval.')
+    signals = {name: _SIGNALS[name] for name in frame.columns if name in _SIGNALS}
+    if _LOADS.isdisjoint(signals.values()):
+        raise DataError(f'The frame has no column "power_kw" or "torque_knm". {has} Rename one, in that unit.')
+    if twice := [name for name, signal in signals.items() if name != signal and signal in signals]:
+        raise DataError(f'The columns "{twice[0]}" and "{signals[twice[0]]}" mean the same. Keep one.')
+    if frame.is_empty():
+        raise DataError("The frame has no rows. Check the query that made it.")
+    for name, kind in frame.schema.items():
+        if name == TIME and kind not in (pl.Datetime, pl.Date, pl.String):
+            raise DataError(f'Column "time" holds {kind}. {_TIME_ADVICE}.')
+        if name in signals and not (kind.is_numeric() or kind in (pl.String, pl.Null)):
+            raise DataError(f'Column "{name}" holds {kind}. Give it a number type.')
+        if name == TURBINE and (kind.is_nested() or kind in (pl.Object, pl.Boolean)):
+            raise DataError(f'Column "turbine" holds {kind}. Give it text or whole numbers.')
+
+
+def _near_misses(others: Sequence[str], names: Sequence[str]) -> Iterator[str]:
+    """A misnamed speed or turbine would change the figures without an error."""
+    given = {_SIGNALS.get(name, name) for name in names}
+    absent = [n for n in (TURBINE, "speed_rpm", "oil_temperature_c") if _SIGNALS.get(n, n) not in given]
+    for name in others:
+        if "wind" not in name.lower() and (close := difflib.get_close_matches(name.lower(), absent, 1, cutoff=0.7)):
+            yield f'Column "{name}" is not used. If it is meant as "{close[0]}", rename it.'
+
+
+def _unit(name: str) -> str:
+    return next(unit for ending, unit in _UNITS.items() if f"{ending}_" in f"{name}_")

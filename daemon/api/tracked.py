@@ -1,0 +1,133 @@
+"""Reading a park that the daemon tracks, as frames."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, date, datetime
+from os import PathLike
+from pathlib import Path
+from sqlite3 import Connection
+from typing import Any
+
+import polars as pl
+
+from gearwatch.daemon.api.errors import DataError, DataWarning
+from gearwatch.daemon.history.days import day_ends
+from gearwatch.daemon.history.park import park_history
+from gearwatch.daemon.history.table import history_table
+from gearwatch.daemon.park.loading import Park, load_park
+from gearwatch.daemon.results import Status, all_turbines, endless, weakest_first, worst_first
+from gearwatch.daemon.settings.fields import utc_moment
+from gearwatch.daemon.tracking.listing import corrected_frame, samples_frame
+from gearwatch.daemon.tracking.spectrum import tracked_spectrum
+from gearwatch.daemon.tracking.stored import check_turbine, stored_park, tracked_result
+from gearwatch.daemon.units import BEGINNING_US, END_US, to_us
+
+Time = str | date | datetime | None
+
+_LIVES = ("rul_seconds", "rul_lower_seconds", "rul_upper_seconds", "rul_revolutions", "miner_life_seconds")
+_TIMES = ("commissioned", "first_sample", "last_sample", "since")
+
+
+def open_park(path: str | PathLike[str] = "park.toml") -> "TrackedPark":
+    """The park of a park.toml, or of the folder that holds one."""
+    config = Path(path).expanduser().absolute()
+    return TrackedPark(config / "park.toml" if config.is_dir() else config)
+
+
+class TrackedPark:
+    """Each call reads the last commit, also while the daemon runs. Nothing is written, and nothing stays open."""
+
+    def __init__(self, config: Path) -> None:
+        self.config = config
+        self.name = load_park(config).name
+
+    def __repr__(self) -> str:
+        return f"open_park({str(self.config)!r})"
+
+    def results(self) -> Status:
+        """The whole document of `gearwatch status --json`."""
+        with self._stored() as (_, _, status):
+            return status
+
+    def status(self) -> pl.DataFrame:
+        """A row for each turbine in service, the worst first."""
+        return _table(
+            {"turbine": name, **dict(_cells({**result, "components": {}}, result["reliability"] is not None))}
+            for name, result in worst_first(self.results())
+        )
+
+    def components(self) -> pl.DataFrame:
+        """A row for each component of each turbine, the worst first."""
+        return _table(
+            {"turbine": name, "component": part, **dict(_cells(component, has_figures=True))}
+            for name, result in worst_first(self.results())
+            for part, component in weakest_first(result)
+        )
+
+    def history(self, turbine: str | None = None, *, components: bool = False) -> pl.DataFrame:
+        """A row for each day of one turbine or of all, as `gearwatch export` writes it."""
+        with self._stored() as (park, db, status):
+            results = all_turbines(status) if turbine is None else {turbine: tracked_result(status, turbine)}
+            times = {name: times_us for name, result in results.items() if (times_us := day_ends(result))}
+            if not times:
+                raise DataError(f"The park {park.name} has no history yet. `gearwatch status` says why.")
+            return history_table(park.name, park_history(db, park, times), components=components)
+
+    def samples(self, turbine: str, start: Time = None, end: Time = None) -> pl.DataFrame:
+        """A row for each sample that counts, after the corrections. The end is left out."""
+        with self._stored() as (park, db, status):
+            check_turbine(status, turbine, park)
+            return corrected_frame(db, park, turbine, *_period_us(start, end))
+
+    def stored_values(self, turbine: str, start: Time = None, end: Time = None) -> pl.DataFrame:
+        """A row for each stored value, with its file and what became of it, as `gearwatch samples` writes it."""
+        with self._stored() as (park, db, status):
+            check_turbine(status, turbine, park)
+            return samples_frame(db, park, turbine, *_period_us(start, end))
+
+    def spectrum(self, turbine: str) -> pl.DataFrame:
+        """The measured time at each load on the rotor shaft, idling included."""
+        found = tracked_spectrum(self.config, turbine)
+        columns = {name: getattr(found, name) for name in ("torque_knm", "speed_rpm", "oil_temperature_c", "seconds")}
+        return pl.DataFrame(columns, nan_to_null=True)
+
+    @contextmanager
+    def _stored(self) -> Iterator[tuple[Park, Connection, Status]]:
+        with stored_park(self.config) as (park, db, status):
+            if status["scan"]["pending_files"] or status["scan"]["settings"] != park.key:
+                message = "The stored results lack some files or the latest settings. Run a pass, or wait for one."
+                warnings.warn(message, DataWarning, stacklevel=4)
+            yield park, db, status
+
+
+def _cells(keys: Mapping[str, Any], has_figures: bool, prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Nested keys are joined with "_". A life without end is infinite, so that null always means unknown."""
+    for key, value in keys.items():
+        if isinstance(value, Mapping):
+            yield from _cells(value, has_figures, f"{prefix}{key}_")
+        elif key in _LIVES and has_figures:
+            yield prefix + key, endless(value)
+        else:
+            yield prefix + key, datetime.fromisoformat(value) if key in _TIMES and value else value
+
+
+def _table(rows: Iterable[dict[str, object]]) -> pl.DataFrame:
+    listed = list(rows)
+    return pl.from_dicts(listed, infer_schema_length=None) if listed else pl.DataFrame(schema={"turbine": pl.String})
+
+
+def _period_us(start: Time, end: Time) -> tuple[int, int]:
+    start_us, end_us = BEGINNING_US if start is None else _time_us(start), END_US if end is None else _time_us(end)
+    if start_us >= end_us:
+        raise DataError("`start` is not before `end`. For one whole day, give the next day as the end.")
+    return start_us, end_us
+
+
+def _time_us(time: str | date | datetime) -> int:
+    """A time without a zone is in UTC, as in a frame."""
+    try:
+        time = datetime.fromisoformat(time) if isinstance(time, str) else time
+        return to_us(utc_moment(time.replace(tzinfo=time.tzinfo or UTC) if isinstance(time, datetime) else time))
+    except ValueError:
+        raise DataError(f'{time!r} is no time. Write one such as "2021-04-01" or "2021-04-01T08:00Z".') from None
