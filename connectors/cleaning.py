@@ -135,6 +135,10 @@ class Cleaner:
         """The batches of a source with `hold`, for which `clean` gives nothing."""
         return self._holder.samples(account, at_end=at_end) if self._holder else iter(())
 
+    def plain_numbers(self) -> tuple[int, ...]:
+        """The columns of values, once nothing more is to be learned from their text."""
+        return tuple(self.layout.numbers) if self.numbers.has_points and not self.layout.twins else ()
+
     def is_cut_short(self, name: str) -> bool:
         """Whether an id is new to the table, and the beginning of one that has had several rows."""
         name, seen = name.strip(), self._known.last_ids

@@ -182,10 +182,11 @@ class Dates:
         """A spreadsheet converts the dates that it can take for its own order, and leaves the others as text."""
         habits, kinds = self._habits, written.kind * written.sound
         had_converted = bool(habits.examples.keys() - {Kind.YEAR_LAST.name})
-        present = [kind for kind in Kind if kind and kind.to_bytes() in kinds.tobytes()]
+        codes = kinds.tobytes()
+        present = [kind for kind in (Kind.YEAR_FIRST, Kind.MONTH_BY_NAME, Kind.YEAR_LAST) if kind in codes]
         for kind in present:
             if kind.name not in habits.examples:
-                habits.examples[kind.name] = text[int(np.argmax(kinds == kind))]
+                habits.examples[kind.name] = text[codes.index(kind)]
         if len(habits.examples) < 2:
             return
         converted = written.sound & (kinds != Kind.YEAR_LAST)

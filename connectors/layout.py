@@ -82,6 +82,7 @@ def _pattern(name: str) -> re.Pattern[str]:
 names_of = lru_cache(maxsize=64)(Names)
 
 
+@lru_cache(maxsize=64)
 def hints_of(spec: ReadSpec) -> Hints:
     """What a source's settings say of its files."""
     known = spec.time_column, spec.turbine_preamble, spec.separator, spec.encoding, spec.header_line, spec.sheet

@@ -53,7 +53,7 @@ class Sieve:
             text, ends, first_line = text[ends[above - 1] :], ends[above:] - ends[above - 1], first_line + above
         if not text:
             return text, separator
-        if int(np.diff(ends, prepend=0).max()) > limits.LINE_BYTES:
+        if len(text) > limits.LINE_BYTES and int(np.diff(ends, prepend=0).max()) > limits.LINE_BYTES:
             raise too_long(first_line + int(np.diff(ends, prepend=0).argmax()))
         if _QUOTE in text:
             text, separator = self._unquoted(text, ends), _FIELD

@@ -58,6 +58,12 @@ def _minus_first(column: pl.Series) -> pl.Series:
     return column
 
 
+def _cast(column: pl.Series, mark: str | None) -> pl.Series:
+    if mark == ",":
+        column = column.str.replace_many([".", ","], ["_", "."])
+    return column.cast(pl.Float64, strict=False)
+
+
 class Numbers:
     """Reads one table's numbers. `marks` holds each column's decimal mark once it is known, and is added to."""
 
@@ -77,18 +83,26 @@ class Numbers:
         seen = Counter(self._marks.values()).most_common(1)
         return self._declared or (seen[0][0] if seen else self._usual)
 
+    @property
+    def has_points(self) -> bool:
+        """Whether every column is known to have a decimal point."""
+        return self.mark == "." and "," not in self._marks.values()
+
     def read(self, columns: Sequence[pl.Series]) -> list[tuple[NDArray[np.float64], pl.Series | None]]:
         """Each column's values, NaN where there is none, and the cells that are neither a number nor missing."""
-        plain = [column.cast(pl.Float64, strict=False) for column in columns]
-        odd = [values.null_count() > column.null_count() for column, values in zip(columns, plain, strict=True)]
-        columns = [_minus_first(column) if is_odd else column for column, is_odd in zip(columns, odd, strict=True)]
-        if self._declared is None and (self.mark != "." or any(odd)):
-            self._learn([column for column in columns if column.dtype == pl.String and column.name not in self._marks])
+        texts = {at: column for at, column in enumerate(columns) if column.dtype == pl.String}
+        marks = {at: self._declared or self._marks.get(column.name) for at, column in texts.items()}
+        plain = [_cast(column, marks.get(at)) for at, column in enumerate(columns)]
+        odd = {at for at, column in texts.items() if plain[at].null_count() > column.null_count()}
+        texts |= {at: _minus_first(texts[at]) for at in odd}
+        if self._declared is None and (self.mark != "." or odd):
+            self._learn([column for at, column in texts.items() if marks[at] is None])
         results = []
-        for column, values, is_odd in zip(columns, plain, odd, strict=True):
+        for at, (column, values) in enumerate(zip(columns, plain, strict=True)):
             unreadable = None
-            if column.dtype == pl.String and ((mark := self._mark_of(column, is_odd)) == "," or is_odd):
-                values, unreadable = self._with_mark(column, mark, values)
+            if at in texts and (mark := marks[at] or self._mark_of(texts[at], at in odd)):
+                values = _cast(texts[at], mark) if mark == "," and not marks[at] else values
+                values, unreadable = self._mended(texts[at], mark, values)
             results.append((self._without_sentinels(values, column.dtype), unreadable))
         return results
 
@@ -116,12 +130,11 @@ class Numbers:
             )
         return "."
 
-    def _with_mark(self, column: pl.Series, mark: str, values: pl.Series) -> tuple[pl.Series, pl.Series | None]:
-        if mark == ",":
-            values = column.str.replace_many([".", ","], ["_", "."]).cast(pl.Float64, strict=False)
-        failed = (values.is_null() & column.is_not_null()).arg_true()
-        if not len(failed):
+    def _mended(self, column: pl.Series, mark: str, values: pl.Series) -> tuple[pl.Series, pl.Series | None]:
+        """The values, with those of padded and grouped numbers filled in."""
+        if values.null_count() == column.null_count():
             return values, None
+        failed = (values.is_null() & column.is_not_null()).arg_true()
         cells = column.gather(failed).str.strip_chars()
         bare = cells.str.replace_all(rf"[{_OTHER[mark]}{_SPACE_OR_TICK}]", "").str.replace_many([mark, "−"], [".", "-"])
         second = bare.cast(pl.Float64, strict=False)
@@ -131,8 +144,8 @@ class Numbers:
 
     def _without_sentinels(self, values: pl.Series, stored_as: pl.DataType) -> NDArray[np.float64]:
         numbers = values.to_numpy()
-        absent = ~(np.abs(numbers) < 1e30)  # Loggers write infinity, or the largest float, for a fault.
+        absent = np.abs(numbers) >= 1e30  # Loggers write infinity, or the largest float, for a fault.
         if self._sentinels:
             with np.errstate(over="ignore"):
                 absent |= np.isin(numbers, np.array(self._sentinels, "f4" if stored_as == pl.Float32 else "f8"))
-        return np.where(absent, np.nan, numbers)
+        return np.where(absent, np.nan, numbers) if absent.any() else numbers

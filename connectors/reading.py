@@ -151,6 +151,8 @@ class Reading:
         growing = table if isinstance(table, TextTable) and table.reads(self._file) else None
         known = mark.conventions if growing else Conventions()
         cleaner = Cleaner(self._spec, table, self._path, found.member, known, self._now_us, self._modified_ns // 1000)
+        if isinstance(table, TextTable):
+            table.plain_numbers = cleaner.plain_numbers
         if growing:
             growing.follow(mark.offset, mark.lines or 0, self._advance)
         yield from _cleaned(table.frames(cleaner.positions, account), cleaner, account)
@@ -197,7 +199,7 @@ def _cleaned(frames: Iterable[pl.DataFrame], cleaner: Cleaner, account: Account)
     """Batches that can be read in two ways wait for the one that settles it."""
     waiting: tuple[pl.DataFrame, UndecidedError] | None = None
     for frame in frames:
-        frame = pl.concat([waiting[0], frame]) if waiting else frame
+        frame = pl.concat([waiting[0], frame], how="vertical_relaxed") if waiting else frame
         try:
             batch, waiting = cleaner.clean(frame, account) if len(frame) else [], None
         except UndecidedError as doubt:

@@ -32,16 +32,27 @@ def as_text(ids: pl.Series) -> pl.Series:
 
 def groups(labels: list[pl.Series], *, are_turbines: bool) -> list[tuple[tuple[str | None, ...], Rows]]:
     """The rows of each combination of labels."""
-    if all(len(label) == 1 or label.n_unique() == 1 for label in labels):
+    if all(len(label) == 1 or label.eq_missing(label[0]).all() for label in labels):
         return [(tuple(label[0] for label in labels), slice(None))]
-    names = [label.name for label in labels]
-    trimmed = pl.DataFrame(label.str.strip_chars() for label in labels).with_row_index()
-    grouped = trimmed.group_by(names, maintain_order=True).agg("index")
+    coded = [_coded(label, are_turbines=are_turbines) for label in labels]
+    codes = np.ravel_multi_index([own for _, own in coded], [len(names) for names, _ in coded])
+    codes = codes.astype(np.min_scalar_type(codes.max()))  # Short integers are sorted in one pass.
+    order = np.argsort(codes, kind="stable")
+    in_order = codes[order]
+    parts = sorted(np.split(order, np.flatnonzero(in_order[1:] != in_order[:-1]) + 1), key=lambda rows: rows[0])
+    return [(tuple(names[own[rows[0]]] for names, own in coded), rows) for rows in parts]
+
+
+def _coded(label: pl.Series, *, are_turbines: bool) -> tuple[list[str | None], NDArray[np.intp]]:
+    """A column's different labels, without their padding, and which of them each row has."""
+    written = label.unique().drop_nulls()
+    trimmed = [*written.str.strip_chars(), None]
+    places = {name: place for place, name in enumerate(dict.fromkeys(trimmed))}
     if are_turbines:
-        limits.check_turbines(len(grouped))
-    ends = np.cumsum(grouped["index"].list.len().to_numpy())[:-1]
-    rows = np.split(grouped["index"].explode().to_numpy().astype(np.intp), ends)
-    return list(zip(grouped.select(names).iter_rows(), rows, strict=True))
+        limits.check_turbines(len(places) - 1)
+    codes = label.cast(pl.Enum(written)).to_physical()
+    codes = codes.cast(pl.UInt32).fill_null(len(written)) if codes.has_nulls() else codes
+    return list(places), np.array([places[name] for name in trimmed])[codes.to_numpy()]
 
 
 def joined(parts: list[Samples]) -> Samples:

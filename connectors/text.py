@@ -40,6 +40,9 @@ class TextTable:
             "header": f"line {self._dialect.header_line}",
         }
         self.guessed_encoding = hints.encoding is None and not self.dialect["encoding"].startswith("utf")
+        self.plain_numbers: Callable[[], tuple[int, ...]] = tuple
+        """Gives the columns that are known to have a decimal point, which are parsed as they are split."""
+        self._has_odd_numbers = False
         self.rest = b""
         """A last line that has no line end, once the others have been read."""
         self.padded = False
@@ -63,7 +66,7 @@ class TextTable:
         self._sieve.lines_seen, self._on_lines = lines, on_lines
 
     def frames(self, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
-        """The cells as text, with null for an empty one."""
+        """The cells as text or as plain numbers, with null for an empty one."""
         for block in self._blocks():
             if len(self.rest) % len(self._line_ends[0]):  # The character that was cut in two may be a line end.
                 block, self.rest = self.rest + block, b""
@@ -132,30 +135,34 @@ class TextTable:
             if 0 < len(rows) <= _FEW_BYTES:
                 yield _split(rows.decode(), separator, positions)
             elif rows:
-                yield pl.read_csv(
-                    rows,
-                    has_header=False,
-                    separator=separator,
-                    quote_char=None,
-                    schema=_schema(self._dialect.width),
-                    columns=list(positions),
-                )
+                yield self._frame(rows, separator, positions)
+
+    def _frame(self, rows: bytes, separator: str, positions: Sequence[int]) -> pl.DataFrame:
+        numbers = () if self._has_odd_numbers else self.plain_numbers()
+        schema = _schema(self._dialect.width, numbers)
+        try:
+            return pl.read_csv(
+                rows, has_header=False, separator=separator, quote_char=None, schema=schema, columns=list(positions)
+            )
+        except pl.exceptions.ComputeError:
+            if not numbers:
+                raise
+            self._has_odd_numbers = True
+            return self._frame(rows, separator, positions)
 
 
 def _split(rows: str, separator: str, positions: Sequence[int]) -> pl.DataFrame:
     """What polars would read from a few lines, in less time than it takes to start."""
     lines = [line.removesuffix("\r").split(separator) for line in rows.split("\n")[:-1]]
-    return pl.DataFrame(
-        [
-            pl.Series(str(at), [cells[at] or None if at < len(cells) else None for cells in lines], pl.String)
-            for at in positions
-        ]
-    )
+    cells = pl.Series([line[at] or None for at in positions for line in lines], dtype=pl.String)
+    return pl.DataFrame([cells.slice(n * len(lines), len(lines)).alias(str(at)) for n, at in enumerate(positions)])
 
 
 @lru_cache(maxsize=64)
-def _schema(width: int) -> pl.Schema:
-    return pl.Schema({str(position): pl.String for position in range(width)})
+def _schema(width: int, numbers: tuple[int, ...]) -> pl.Schema:
+    return pl.Schema(
+        {str(at): pl.String for at in range(width)} | {str(at): pl.Float64 for at in numbers if at < width}
+    )
 
 
 def _sniff(stream: IO[bytes], hints: Hints) -> tuple[Dialect, bool]:

@@ -15,6 +15,7 @@ Ints = NDArray[np.int32]
 
 _ZERO = ord("0")
 _LONGEST_BYTES = 96
+_FEW_CELLS = 1000  # polars takes longer to start than Python to join these.
 
 
 @dataclass(frozen=True)
@@ -24,32 +25,36 @@ class Cells:
     form: Form
     rows: NDArray[np.intp]
     digits: Bytes
-    """A row for each byte of the shape, with the values of the digits that the cells have there."""
+    """A row for each cell, with the value of each digit in the place of its byte."""
 
     def number(self, field: str) -> Ints:
         """One of the form's fields in each cell, or 0 if it has no such field."""
-        number = np.zeros(len(self.rows), np.int32)
-        for place in self.form.digits.get(field, ()):
-            number *= 10
-            number += self.digits[place]
+        if not (places := self.form.digits.get(field)):
+            return np.zeros(len(self.rows), np.int32)
+        number = self.digits[:, places[0]].astype(np.int32)
+        for place in places[1:]:
+            number = 10 * number + self.digits[:, place]
         return number
 
 
 def by_shape(text: pl.Series, *, clock_alone: bool = False) -> Iterator[Cells]:
     """The cells whose shapes are those of a date."""
+    if not len(text):
+        return
     codes = _codes(text)
     digits = codes - np.uint8(_ZERO)
     digits *= digits < 10
     shapes = (codes - digits).view(f"S{codes.shape[1]}").ravel()
     for rows in _alike(shapes):
         if form := form_of(shapes[rows[0]].decode(errors="replace"), clock_alone=clock_alone):
-            yield Cells(form, rows, (digits if len(rows) == len(text) else digits[rows]).T)
+            yield Cells(form, rows, (digits if len(rows) == len(text) else digits[rows]))
 
 
 def _codes(text: pl.Series) -> Bytes:
     """A row for each cell, filled up with zeros. A cell that is too long for a date is left empty."""
     text = text.fill_null("") if text.has_nulls() else text
-    data = np.frombuffer((text.str.join("\n").item() + "\n").encode(), np.uint8)
+    joined = text.str.join("\n").item() if len(text) > _FEW_CELLS else "\n".join(text.to_list())
+    data = np.frombuffer(f"{joined}\n".encode(), np.uint8)
     ends = np.flatnonzero(data == ord("\n"))
     if len(ends) > len(text):
         return _codes(text.str.replace_all("\n", " "))
