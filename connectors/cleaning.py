@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,7 @@ class Conventions:
     def parse(cls, keys: dict[str, Any]) -> "Conventions":
         """From the fields as JSON gives them."""
         tails = {name: {s: Tail(**tail) for s, tail in own.items()} for name, own in keys.get("tails", {}).items()}
-        return cls(**keys | {"habits": Habits(**keys.get("habits", {})), "tails": tails})
+        return replace(cls(**keys), habits=Habits(**keys.get("habits", {})), tails=tails)
 
 
 class Cleaner:

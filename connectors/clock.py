@@ -37,6 +37,8 @@ _COUNTINGS = {
 }
 _SPREADSHEET_1904_US = _us("1904-01-01")
 _DAYS_OF_24_00 = (_us("1900-01-01") // DAY_US, _us("1904-01-02") // DAY_US)
+_SPREADSHEET_DAY = r"^\s*[3-6][0-9]{4}([.,][0-9]+)?\s*$"
+_LEAST_CONVERTED = 3  # Fewer are taken for damaged rows.
 _SPREADSHEET_TIME = r"^(1899-12-3[01]|1904-01-01)[ T]"
 
 
@@ -96,7 +98,19 @@ class Clock:
                     'time_format = "seconds" and the time of second 0 as `start`. Otherwise check the time column.',
                     need=Need("time_format", ("seconds",), f"{middle:.12g}"),
                 )
-        return self._counted(self._numbers(time), self._counting) if self._counting else self.dates.read(_text(time))
+        stamps = self._counted(self._numbers(time), self._counting) if self._counting else self.dates.read(_text(time))
+        if time.dtype == pl.String and np.count_nonzero(stamps.us == NO_TIME) > time.null_count():
+            return self._partly_converted(time) or stamps
+        return stamps
+
+    def _partly_converted(self, time: pl.Series) -> Stamps | None:
+        """The stamps of a column in which a spreadsheet has turned some dates into its numbers of days."""
+        numbered = time.str.contains(_SPREADSHEET_DAY).fill_null(False)
+        if numbered.sum() < _LEAST_CONVERTED or time.str.contains(r"\d[-/.]\d\d?[-/.]\d").sum() < _LEAST_CONVERTED:
+            return None
+        days = time.filter(numbered).str.strip_chars().str.replace(",", ".").cast(pl.Float64).to_numpy()
+        as_dates = pl.Series(self._counted(days, "spreadsheet").us).cast(pl.Datetime("us")).dt.to_string("%F %T%.f")
+        return self.dates.read(time.clone().scatter(numbered.arg_true(), as_dates))
 
     def _midnights(self, date: pl.Series) -> NDArray[np.int64]:
         middle = _middle(numbers := self._numbers(date)) if _holds_numbers(date) else np.nan

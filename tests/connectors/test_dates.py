@@ -184,7 +184,8 @@ def through_an_american_spreadsheet(time):
 def test_dates_that_a_spreadsheet_has_swapped_are_swapped_back_with_a_warning(save, first, days, time_format):
     table = rows(2 * days, first, 12 * HOUR, ["T1"])
     spoiled = [[through_an_american_spreadsheet(time), *others] for time, *others in table]
-    for content in (text(spoiled), workbook({"Data": [HEADER, *spoiled]})):
+    numbered = text(spoiled, time=lambda time: str(serial(time)))
+    for content in (text(spoiled), numbered, workbook({"Data": [HEADER, *spoiled]})):
         result = read(save(content), interval="12h", time_format=time_format)
         assert result.samples == expected(table)
         assert ["they were swapped back" in warning for warning in result.warnings] == [True]
