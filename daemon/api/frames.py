@@ -15,15 +15,16 @@ from gearwatch.connectors.samples import LOAD_SIGNALS, SIGNALS, Account, Refused
 from gearwatch.connectors.spec import Column, ReadSpec
 from gearwatch.connectors.table import UndecidedError, quoted
 from gearwatch.daemon.api.errors import DataError
+from gearwatch.daemon.units import SECOND_US
 
-TIME, TURBINE = "time", "turbine"
+TIME, TURBINE, INTERVAL = "time", "turbine", "interval_s"
 
 _SIGNALS = {name: signal for signal in SIGNALS for name in (signal, signal.removeprefix("rotor_"))}
 """By a column's name. A torque or a speed that names no shaft is the rotor's."""
-_KNOWN = (TIME, TURBINE, *_SIGNALS)
+_KNOWN = (TIME, TURBINE, INTERVAL, *_SIGNALS)
 _UNITS = {"_kw": "kW", "_knm": "kNm", "_rpm": "rpm", "_c": "degC"}
 _LOADS = {signal for signal in LOAD_SIGNALS if "speed" not in signal}
-_TIME_ADVICE = "Give the column a datetime type"
+_TYPES = 'Give "time" a datetime type, and the signals a number type.'
 
 
 class FrameReading:
@@ -33,6 +34,7 @@ class FrameReading:
         self._frame, others = _known_columns(frame)
         names = self._frame.columns
         _check_columns(self._frame, others)
+        _check_intervals(self._frame, spec.interval_us / SECOND_US)
         columns = tuple(Column(_SIGNALS[name], name, _unit(name)) for name in names if name in _SIGNALS)
         self._spec = replace(spec, time_column=TIME, columns=columns)
         if TURBINE in names:
@@ -48,8 +50,12 @@ class FrameReading:
             cleaner = Cleaner(self._spec, table, "frame", "", Conventions(), self._now_us)
             for batch in table.frames(cleaner.positions, account):
                 yield from cleaner.clean(batch, account)
-        except (RefusedError, UndecidedError) as error:
-            raise DataError(f"The frame cannot be read: {error} {_TIME_ADVICE}, and signals a number type.") from None
+        except UndecidedError:
+            raise DataError(f"The frame's text can be read in two ways. {_TYPES}") from None
+        except RefusedError as error:
+            raise DataError(f"The frame cannot be read: {error} {_TYPES}") from None
+        for doubt in cleaner.doubts():
+            account.warn(doubt)
         for name, example in cleaner.unreadable_examples.items():
             fault = f'Column "{name}" holds text such as {quoted(example)}'
             if cleaner.unreadable[name] > cleaner.values[name]:
@@ -57,7 +63,8 @@ class FrameReading:
             account.warn(f"{fault}, which counts as missing.")
         if sum(account.dropped[reason] for reason in account.examples) > account.rows + account.dropped["empty"]:
             reason = max(account.examples, key=account.dropped.__getitem__)
-            raise DataError(f"Most of the frame's rows are faulty. {account.examples[reason]}")
+            example = quoted(account.needs[reason].cell)
+            raise DataError(f"Most of the frame's rows are faulty: {reason}, as in the row of {example}. {_TYPES}")
         if not account.rows:
             raise DataError("The frame has no row with a time and a value. Check the query that made it.")
 
@@ -85,9 +92,9 @@ def _pandas_columns(frame: Any) -> Iterator[pl.Series]:
             if column.ndim > 1:
                 raise DataError(f'The frame has several columns named "{name}". Keep one.')
             try:
-                yield pl.from_pandas(column).alias(name)
+                yield pl.Series(name, column)
             except (TypeError, ValueError):  # Its values are of several types.
-                yield pl.from_pandas(column.astype("string")).alias(name)
+                yield pl.Series(name, column.astype("string"))
 
 
 def _check_columns(frame: pl.DataFrame, others: Sequence[str]) -> None:
@@ -103,11 +110,19 @@ def _check_columns(frame: pl.DataFrame, others: Sequence[str]) -> None:
         raise DataError("The frame has no rows. Check the query that made it.")
     for name, kind in frame.schema.items():
         if name == TIME and kind not in (pl.Datetime, pl.Date, pl.String):
-            raise DataError(f'Column "time" holds {kind}. {_TIME_ADVICE}.')
+            raise DataError(f'Column "time" holds {kind}. Give it a datetime type.')
         if name in signals and not (kind.is_numeric() or kind in (pl.String, pl.Null)):
             raise DataError(f'Column "{name}" holds {kind}. Give it a number type.')
         if name == TURBINE and (kind.is_nested() or kind in (pl.Object, pl.Boolean)):
             raise DataError(f'Column "turbine" holds {kind}. Give it text or whole numbers.')
+
+
+def _check_intervals(frame: pl.DataFrame, interval_s: float) -> None:
+    """A tracked park's samples say how long each lasts."""
+    if INTERVAL in frame.columns and (others := set(frame[INTERVAL].drop_nulls().unique()) - {interval_s}):
+        raise DataError(
+            f'Column "{INTERVAL}" holds {min(others)!r}, and `interval` is {interval_s:g} s. Give rows of one length.'
+        )
 
 
 def _near_misses(others: Sequence[str], names: Sequence[str]) -> Iterator[str]:

@@ -113,8 +113,13 @@ def _cells(keys: Mapping[str, Any], has_figures: bool, prefix: str = "") -> Iter
 
 
 def _table(rows: Iterable[dict[str, object]]) -> pl.DataFrame:
-    listed = list(rows)
-    return pl.from_dicts(listed, infer_schema_length=None) if listed else pl.DataFrame(schema={"turbine": pl.String})
+    """A null that stands for some nested keys gets no column beside theirs."""
+    if not (listed := list(rows)):
+        return pl.DataFrame(schema={"turbine": pl.String})
+    table = pl.from_dicts(listed, infer_schema_length=None)
+    nulls = [name for name, kind in table.schema.items() if kind == pl.Null]
+    nested = [name for name in nulls if any(other.startswith(f"{name}_") for other in table.columns)]
+    return table.drop(nested).with_columns(pl.col(pl.List(pl.Null)).cast(pl.List(pl.String)))
 
 
 def _period_us(start: Time, end: Time) -> tuple[int, int]:

@@ -87,6 +87,11 @@ def test_dropped_rows_and_doubts_are_reported(gearbox):
     assert 'meant as "oil_temperature_c"' in result.warnings[1]
 
 
+def test_an_interval_that_does_not_fit_the_times_is_doubted(gearbox):
+    with pytest.warns(DataWarning, match="`interval`"):
+        assess(frame_of(varying(900)).gather_every(3), gearbox, "10min")
+
+
 @pytest.mark.parametrize(
     ("recast", "arguments", "message"),
     [
@@ -99,6 +104,8 @@ def test_dropped_rows_and_doubts_are_reported(gearbox):
         (lambda frame: frame.with_columns(speed_rpm=pl.lit("fast")), {}, '"speed_rpm" holds text'),
         (lambda frame: frame.with_columns(power_kw=None, speed_rpm=None), {}, "no row with a time and a value"),
         (lambda frame: frame.with_columns(power_kw=1000 * RATED_KW), {}, "likely in W"),
+        (lambda frame: frame.with_columns(time=pl.lit("01/02/2020 10:00")), {}, "in two ways"),
+        (lambda frame: frame.with_columns(interval_s=60.0), {}, '"interval_s" holds 60'),
         (lambda frame: frame, {"interval": 600}, "interval: 600 is not a duration"),
         (lambda frame: frame, {"gearbox": "typical-2m"}, 'nearest is "typical-2mw"'),
         (lambda frame: frame, {"comissioned": "2020-01-01"}, 'nearest is "commissioned"'),
