@@ -14,15 +14,18 @@ LEAST_PEERS = 2
 DAY_WEIGHT = 0.2
 LEAST_DAYS = 5
 """So many compared days give a first excess, and so many cool ones end an alarm."""
+MOST_COOL_DAYS = 21
+"""So many end it even at light loads."""
 FULL_DAY_S = 6 * 3600
 """A day with less time under load is mostly warming up, and weighs less."""
 
 # The columns of `temperature_sums`. The first six are seconds under load, and those times each quantity.
 SECONDS, POWER, POWER_SQUARED, SPEED, SPEED_SQUARED, TEMPERATURE, IMPLAUSIBLE_S, SPREAD_K = range(8)
 # The state of `smooth`. A day that has not come is NaN.
-EXCESS_K, WEIGHT, DAYS, LAST_DAY, LAST_K, SURPLUS_K, ONSET_DAY, ALARM_DAY, COOL_DAYS = range(9)
+EXCESS_K, WEIGHT, DAYS, LAST_DAY, LAST_K, SURPLUS_K, ONSET_DAY, ALARM_DAY, HOT_POWER, COOL_POWER, COOL_DAYS = range(11)
 
 _RIDGE = 0.003
+_LIKE_LOAD = 0.8
 _LEAST_SPREAD = 0.05  # An input that hardly varied, such as a fixed speed, must not get a steep slope.
 
 
@@ -98,40 +101,55 @@ def above_peers(residuals_k: Floats) -> Floats:
 
 def unsmoothed() -> Floats:
     """The state of `smooth` before its first day."""
-    state = np.zeros(9)
+    state = np.zeros(11)
     state[[LAST_DAY, ONSET_DAY, ALARM_DAY]] = np.nan
     return state
 
 
 @kernel
-def smooth(state: Floats, days: Ints, daily_k: Floats, loaded_s: Floats, threshold_k: float) -> tuple[Floats, Bools]:
+def smooth(
+    state: Floats, days: Ints, daily_k: Floats, loaded_s: Floats, power: Floats, threshold_k: float
+) -> tuple[Floats, Bools]:
     """Go on with some rising days, and give the excess and the alarm after each. A day of NaN changes nothing.
 
-    The excess is a mean whose weights fall with age, though the earlier days together keep that of one new day. An
-    alarm begins above the threshold, but not on one day's word, and ends after some days below half of it. Its onset
-    is where a cumulative sum of the days above that half last left zero.
+    The excess is a mean whose weights fall with age, though the earlier days together keep that of one new day.
     """
     excess_k, alarm = np.full(len(days), np.nan), np.zeros(len(days), np.bool_)
-    half_k = threshold_k / 2
     for i in range(len(days)):
-        day, value_k = days[i], daily_k[i]
-        if not math.isnan(value_k):
-            aged = state[WEIGHT] * (1 - DAY_WEIGHT) ** (day - state[LAST_DAY]) if state[DAYS] else 0.0
+        if not math.isnan(daily_k[i]):
+            aged = state[WEIGHT] * (1 - DAY_WEIGHT) ** (days[i] - state[LAST_DAY]) if state[DAYS] else 0.0
             weight = DAY_WEIGHT * min(loaded_s[i] / FULL_DAY_S, 1.0)
             state[WEIGHT] = max(aged, min(state[WEIGHT], DAY_WEIGHT)) + weight
-            state[EXCESS_K] += (value_k - state[EXCESS_K]) * weight / state[WEIGHT]
-            state[COOL_DAYS] = state[COOL_DAYS] + 1 if state[EXCESS_K] < half_k else 0
+            state[EXCESS_K] += (daily_k[i] - state[EXCESS_K]) * weight / state[WEIGHT]
             state[DAYS] += 1
             if math.isnan(state[ALARM_DAY]):
-                if state[SURPLUS_K] == 0:
-                    state[ONSET_DAY] = day
-                state[SURPLUS_K] = max(state[SURPLUS_K] + value_k - half_k, 0.0)
-                twice = min(value_k, state[LAST_K]) > half_k
-                if state[EXCESS_K] > threshold_k and twice and state[DAYS] >= LEAST_DAYS:
-                    state[ALARM_DAY] = day
-            elif state[COOL_DAYS] >= LEAST_DAYS:
-                state[ALARM_DAY], state[SURPLUS_K] = np.nan, 0.0
-            state[LAST_DAY], state[LAST_K] = day, value_k
+                _watch_for_alarm(state, days[i], daily_k[i], power[i], threshold_k)
+            else:
+                _watch_for_its_end(state, daily_k[i], power[i], threshold_k)
+            state[LAST_DAY], state[LAST_K] = days[i], daily_k[i]
         if state[DAYS] >= LEAST_DAYS:
             excess_k[i], alarm[i] = state[EXCESS_K], not math.isnan(state[ALARM_DAY])
     return excess_k, alarm
+
+
+@kernel
+def _watch_for_alarm(state: Floats, day: int, daily_k: float, power: float, threshold_k: float) -> None:
+    """One day alone raises none. The onset is where a cumulative sum of the days above half the threshold left zero."""
+    if state[SURPLUS_K] == 0:
+        state[ONSET_DAY] = day
+    state[SURPLUS_K] = max(state[SURPLUS_K] + daily_k - threshold_k / 2, 0.0)
+    if state[EXCESS_K] > threshold_k and min(daily_k, state[LAST_K]) > threshold_k / 2 and state[DAYS] >= LEAST_DAYS:
+        state[ALARM_DAY], state[HOT_POWER] = day, power
+        state[SURPLUS_K] = state[COOL_DAYS] = state[COOL_POWER] = 0.0
+
+
+@kernel
+def _watch_for_its_end(state: Floats, daily_k: float, power: float, threshold_k: float) -> None:
+    """A failing cooler copes with a light wind, so the cool days must include a load like that of the last hot one."""
+    if daily_k > threshold_k:
+        state[HOT_POWER], state[COOL_POWER] = power, 0.0
+    elif daily_k < threshold_k / 2:
+        state[COOL_POWER] = max(state[COOL_POWER], power)
+    state[COOL_DAYS] = state[COOL_DAYS] + 1 if state[EXCESS_K] < threshold_k / 2 else 0.0
+    if state[COOL_DAYS] >= (LEAST_DAYS if state[COOL_POWER] >= _LIKE_LOAD * state[HOT_POWER] else MOST_COOL_DAYS):
+        state[ALARM_DAY] = np.nan

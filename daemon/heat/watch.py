@@ -57,7 +57,8 @@ class Watch:
         day, state = readings.day, self.smoothed.copy()
         fault = np.where(daily_k < -TOO_COLD_K, Fault.TOO_COLD, readings.fault)
         believed_k = np.where(fault == Fault.NONE, daily_k, np.nan)
-        excess_k, alarm = heat.smooth(state, day, believed_k, readings.seconds, threshold_k)
+        power = readings.loads[:, 0].copy()
+        excess_k, alarm = heat.smooth(state, day, believed_k, readings.seconds, power, threshold_k)
         compared = ~np.isnan(believed_k)
         new = np.column_stack([day, believed_k, np.where(np.isnan(excess_k), believed_k, excess_k)])[compared]
         warm = np.concatenate([self.warm, new])

@@ -61,11 +61,12 @@ def test_one_cold_sensor_of_three_makes_no_other_look_hot():
     assert heat.above_peers(np.array([[-8.0, 0.0, 0.5]])).tolist() == [[-8, 0, 0.5]]
 
 
-def smooth(values, days=None, hours=24.0, threshold_k=2.0, state=None):
+def smooth(values, days=None, hours=24.0, power=0.5, threshold_k=2.0, state=None):
     state = heat.unsmoothed() if state is None else state
     days = 100 + np.array(range(len(values)) if days is None else days, dtype=np.int64)
     loaded_s = np.broadcast_to(np.array(hours) * 3600.0, len(values)).copy()
-    return *heat.smooth(state, days, np.array(values, dtype=float), loaded_s, threshold_k), state
+    power = np.broadcast_to(power, len(values)).astype(float)
+    return *heat.smooth(state, days, np.array(values, dtype=float), loaded_s, power, threshold_k), state
 
 
 def test_the_excess_is_a_mean_weighted_by_age_and_by_hours_up_to_six():
@@ -116,6 +117,23 @@ def test_an_alarm_ends_on_the_fifth_day_in_a_row_below_half_the_threshold():
     first_cool = 69 + np.argmax(excess[69:] < 1)
     assert np.flatnonzero(~alarm[4:])[0] + 4 == first_cool + 4
     assert (state[heat.ONSET_DAY], alarm[-1]) == (179, True)
+
+
+@pytest.mark.parametrize(
+    ("sixty_first", "power", "cool_days"),
+    [
+        ((0.9, 0.41), 0.1, 5),
+        ((0.9, 0.39), 0.1, 21),
+        ((1.1, 0.9), 0.1, 21),
+        ((2.1, 0.1), 0.09, 5),
+        ((1.9, 0.1), 0.09, 21),
+    ],
+)
+def test_at_lighter_loads_than_the_last_hot_days_an_alarm_lasts_three_cool_weeks(sixty_first, power, cool_days):
+    values = [3.0] * 30 + [0.0] + [3.0] * 29 + [sixty_first[0]] + [0.0] * 40
+    powers = [0.9] * 31 + [0.5] * 29 + [sixty_first[1]] + [power] * 40
+    excess, alarm, _ = smooth(values, power=powers)
+    assert np.flatnonzero(alarm)[-1] + 1 == np.argmax(excess < 1) + cool_days - 1
 
 
 def test_smoothing_can_be_cut_anywhere():
