@@ -52,7 +52,7 @@ class Comparison:
     def _standstills(self, park: Park, turbines: Mapping[str, TurbineResult]) -> dict[str, list[str]]:
         def evidence(name: str) -> Evidence:
             plan = park.plan_for(name)
-            return Evidence(name, plan, self._keeper.update(name, plan))
+            return Evidence(name, plan, self._keeper.totals(name, plan))
 
         # After a restart the totals must be read, which most parks are spared.
         stood = (name for name, result in turbines.items() if result.get("standstill_seconds", 0) >= WINDY_DAYS * DAY_S)

@@ -56,7 +56,7 @@ def test_at_edp_nothing_alarms_and_a_step_is_found_and_priced(tmp_path):
     assert alarms == {}
     assert [(result["heat"]["reasons"], result["warnings"]) for result in cool.values()] == [({}, [])] * 4
 
-    step = (TURBINE == "T06") & (TIME >= datetime(2017, 9, 1, tzinfo=UTC))
+    step = (TURBINE == "T06") & (datetime(2017, 9, 1, tzinfo=UTC) <= TIME)
     hot, alarms = edp(tmp_path / "step", pl.read_parquet(EDP).with_columns(OIL + 5 * step))
     assert list(alarms) == [("T06", "oil")]
     assert "2017-09-01" < alarms["T06", "oil"] < "2017-09-08"
