@@ -97,9 +97,8 @@ class Watch:
             days, end = counted(len(baseline.rows), "loaded day"), _date(baseline.end_day)
             if baseline.is_over:
                 return f"The {name} has only {days} before {end}, and needs {LEAST_DAYS}. Set a later `baseline_until`."
-            return (
-                f"The normal {name} is being learned until {end}, from {LEAST_DAYS} loaded days or more; {days} so far."
-            )
+            lacking = f", and has {days} of the {LEAST_DAYS} that it needs" if len(baseline.rows) < LEAST_DAYS else ""
+            return f"The normal {name} is being learned until {end}{lacking}."
         needs = f"that takes a loaded day beside {heat.LEAST_PEERS} other turbines with a baseline."
         if self.is_stale(end_day) and not self.in_alarm:
             return f"The {name} has not been compared since {_date(self.smoothed[heat.LAST_DAY])}: {needs}"

@@ -1,6 +1,6 @@
 """Warnings from the days on which a turbine's signals contradict each other. See docs/checks.md."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -53,14 +53,20 @@ class Evidence:
         return spells(days[Sign.MEASURED] & ~explained, explained, FALLEN_DAYS)
 
     @cached_property
+    def frozen_load(self) -> list[Spell]:
+        """A power that stays at zero for weeks is among the `fallen` instead."""
+        fallen = _days_of(spell for spell in self.fallen if spell.days & self.calendar[Sign.TURNING_UNLOADED])
+        return self._frozen(Sign.LOAD_STILL, Sign.LOAD_FROZEN, fallen)
+
+    @cached_property
     def frozen_speed(self) -> list[Spell]:
         """A turbine of fixed speed has no such spell."""
-        return _frozen(self, Sign.SPEED_STILL, Sign.SPEED_FROZEN, 0) if self.calendar[Sign.VARIABLE_SPEED] else []
+        return self._frozen(Sign.SPEED_STILL, Sign.SPEED_FROZEN, 0) if self.calendar[Sign.VARIABLE_SPEED] else []
 
     @cached_property
     def all_frozen(self) -> tuple[Spell, ...]:
-        """Without the days of a frozen speed, on which any calm looks like this."""
-        return self.spells_of(Sign.ALL_FROZEN, without=sum(spell.days for spell in self.frozen_speed))
+        """Without the days of one frozen signal, on which any calm looks like this."""
+        return self.spells_of(Sign.ALL_FROZEN, without=_days_of(self.frozen_load) | _days_of(self.frozen_speed))
 
     def spells_of(self, sign: Sign, least: int = 1, among: Sign = Sign.SAMPLED, without: int = 0) -> tuple[Spell, ...]:
         """The spells of a sign, which a day `among` some ends if it does not show it. `without` is a set of days."""
@@ -82,6 +88,15 @@ class Evidence:
         more = f" (these are the longest of {len(found)} periods)" if len(found) > len(longest) else ""
         return f"{more}:" + "".join(correction_lines(self.turbine, *spell.period_us, **action) for spell in longest)
 
+    def _frozen(self, still: Sign, frozen: Sign, without: int) -> list[Spell]:
+        """A day or two prove a signal frozen, and the still days around them show for how long it was."""
+        proof = self.calendar[frozen] & ~self.calendar[Sign.ALL_FROZEN] & ~without
+        return [spell for spell in self.spells_of(still, without=without) if spell.days & proof] if proof else []
+
+
+def _days_of(found: Iterable[Spell]) -> int:
+    return sum(spell.days for spell in found)
+
 
 def when(found: Sequence[Spell]) -> str:
     """Such as "on 12 days from 2024-03-01 to 2024-03-14"."""
@@ -98,14 +113,14 @@ def signal_warnings(evidence: Evidence) -> Iterator[str]:
         if warning := _fallen_loads(evidence, spell):
             covered |= spell.days
             yield warning
-    if found := _frozen(evidence, Sign.LOAD_STILL, Sign.LOAD_FROZEN, covered):
-        covered |= sum(spell.days for spell in found)
+    if found := evidence.frozen_load:
+        covered |= _days_of(found)
         yield (
             f"Its power or torque stayed frozen for hours while other signals moved, {when(found)}. It counts as "
             f"measured. Mend the signal, and make those days a gap in park.toml{evidence.lines(found, exclude=True)}"
         )
     if found := evidence.frozen_speed:
-        covered |= sum(spell.days for spell in found)
+        covered |= _days_of(found)
         has_curve = all(chapter.gearbox.speed_curve for chapter in evidence.plan.chapters)
         yield (
             f"Its speed stayed frozen for hours while the load moved, {when(found)}. It counts as measured. Mend the "
@@ -149,12 +164,6 @@ def _fallen_loads(evidence: Evidence, spell: Spell) -> str | None:
             f"as they are{evidence.lines([spell], exclude=True)}"
         )
     return None
-
-
-def _frozen(evidence: Evidence, still: Sign, frozen: Sign, covered: int) -> list[Spell]:
-    """A day or two prove a signal frozen, and the still days around them show for how long it was."""
-    proof = evidence.calendar[frozen] & ~covered
-    return [spell for spell in evidence.spells_of(still, without=covered) if spell.days & proof] if proof else []
 
 
 def _torque_against_power(evidence: Evidence, covered: int) -> Iterator[str]:
