@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, printable
-from gearwatch.daemon.errors import SettingsError
+from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, moment_us, printable
+from gearwatch.daemon.errors import SettingsError, UserError
+from gearwatch.daemon.units import from_us
 from gearwatch.daemon.wording import counted
 
 
@@ -15,21 +16,42 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the SCADA exports lie.")],
     config: Annotated[Path, typer.Option("--config", "-c", help="The file to write.")] = DEFAULT_CONFIG,
     force: Annotated[bool, typer.Option("--force", help="Overwrite that file.")] = False,
+    name: Annotated[str | None, typer.Option("--name", help="The park's name. Default: the folder's.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option("--timezone", help="The clock that stamps the rows, such as Europe/Berlin or +01:00.")
+    ] = None,
+    commissioned: Annotated[
+        str | None, typer.Option("--commissioned", help="When the gearboxes began to run, such as 2016-09-01.")
+    ] = None,
 ) -> None:
-    """Look at a folder of exports, and write a commented park.toml."""
-    from gearwatch.daemon.onboarding.first_settings import CONFIRM, write_settings
-    from gearwatch.daemon.park.loading import load_park
+    """Look at a folder of exports, write a commented park.toml, and show what it would track.
+
+    Exits with 1 if you must finish the file before anything can be read.
+    """
+    from gearwatch.daemon.cli.init_view import show_first_settings
+    from gearwatch.daemon.onboarding.first_settings import Choices, initialise
 
     if config.exists() and not force:
         raise SettingsError(f"{config}: exists already. Name another file with -c, or overwrite it with --force.")
-    text = write_settings(folder, config)
-    print(f"Wrote {config}. Open it, and confirm these lines:\n")
-    for line in text.splitlines():
-        if CONFIRM in line:
-            print(f"  {printable(line.replace(CONFIRM, '# '))}")
-    load_park(config)
+    if name is not None and not (name.strip() and name.isprintable()):
+        raise SettingsError(f"--name: {name!r} is not a name. Write some printable text.")
+    since = None if commissioned is None else from_us(moment_us("--commissioned", commissioned))
+    first = initialise(folder, config, Choices(name, timezone and _known_zone(timezone), since))
     option = "" if config == DEFAULT_CONFIG else f" -c {config}"
-    print(f"\nThen see how a file is read with `gearwatch check{option} FILE`, and start with `gearwatch run{option}`.")
+    check_it = f"see how a file is read with `gearwatch check{option} FILE`"
+    show_first_settings(config, first, f"Then {check_it}, and start with `gearwatch run{option}`.")
+    if first.unfinished:
+        raise UserError(f"{config} is not finished. {' '.join(first.unfinished)} Then {check_it}.")
+
+
+def _known_zone(name: str) -> str:
+    from gearwatch.connectors.spec import zone_named
+
+    try:
+        zone_named(name)
+    except ValueError as error:
+        raise SettingsError(f'--timezone: {error}. Write "UTC", a name such as "Europe/Berlin", or "+01:00".') from None
+    return name
 
 
 def check(

@@ -2,24 +2,37 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from copy import deepcopy
 from pathlib import Path
 from typing import TypeVar
 
-from gearwatch.connectors.discovery import find_exports
-from gearwatch.connectors.glimpse import glimpses
+from gearwatch.connectors.discovery import ExportFile, find_exports
+from gearwatch.connectors.glimpse import Glimpse, glimpses
 from gearwatch.connectors.samples import RefusedError
-from gearwatch.connectors.spec import TURBINE
 from gearwatch.connectors.table import Hints
+from gearwatch.connectors.text import BATCH_BYTES
 from gearwatch.daemon.errors import UserError
-from gearwatch.daemon.onboarding.recognition import Draft, recognise
+from gearwatch.daemon.onboarding.draft import LOADS, UNNAMED, Draft
+from gearwatch.daemon.onboarding.paths import globs_for, shape
+from gearwatch.daemon.onboarding.recognition import draft_of, layout_of
 
 Item = TypeVar("Item")
 
-_MOST_FILES = 40
-_LOADS = {"power", "torque"}
-_SIGNAL_KEYS = {*_LOADS, "speed", "generator_speed", "oil_temperature"}
-_LIKE_AN_ID = re.compile(r"(?<![A-Za-z0-9])(?:[A-Za-z]{1,7}-?\d{1,5}|\d{1,3})(?![A-Za-z0-9])")
+_MOST_FILES, _MOST_BYTES = 240, 30 * BATCH_BYTES
+_FIRST_ROWS = 100_000
+_NO_EXPORTS = (".toml", ".md", ".sqlite", ".db")
+_PERIOD = re.compile(r"(?<!\d)(?:19|20)\d\d(?:[-_/]?\d\d){0,2}")
+_MAY_DIFFER = ("separate_tables", "missing")
+
+
+class NoLoadsError(UserError):
+    """No file seems to hold power or torque."""
+
+    def __init__(self, message: str, draft: Draft) -> None:
+        super().__init__(message)
+        self.draft = draft
+        """As much as could be found, for the user to finish."""
 
 
 def spread(items: Sequence[Item], most: int) -> list[Item]:
@@ -27,86 +40,160 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     return list(items) if len(items) <= most else [items[n * (len(items) - 1) // (most - 1)] for n in range(most)]
 
 
-def draft_sources(folder: Path, home: Path) -> list[Draft]:
+def draft_sources(folder: Path, home: Path, timezone: str | None = None) -> list[Draft]:
     """A draft for each layout of load data in a folder. Its paths start from `home`."""
     listing = find_exports(str(folder), Path())
-    if not listing.files:
+    if not listing.files and not folder.is_dir():
         raise UserError(" ".join(listing.problems) or f"{folder}: holds no file. Name the folder of the exports.")
+    root = os.path.normpath(folder.absolute())
+    files = [file for file in listing.files if not file.path.endswith(_NO_EXPORTS)]
+    layouts, refusals = _layouts(files)
+    found = [draft_of(tables, root, timezone) for tables in layouts]
+    _add_the_files_not_seen(found, files, {table.path for tables in layouts for table in tables})
+    loads = [draft for draft in found if draft.has_loads and not draft.unfinished]
+    loads = loads or [draft for draft in found if draft.has_loads][:1]
+    if not loads:
+        raise _no_loads(folder, _relative(root, home), layouts, found, refusals)
+    _tell_the_unnamed_apart(loads)
     drafts: list[Draft] = []
-    last_seen = ""
-    for export in spread([file for file in listing.files if not file.path.endswith((".toml", ".md"))], _MOST_FILES):
+    for own in [*loads, *(draft for draft in found if _completes(draft, loads))]:
+        if not any(_absorbs(known, own) for known in drafts):
+            drafts.append(own)
+            own.keys |= {} if own.has_loads else {"separate_tables": True}
+    drafts[0].warnings += refusals
+    drafts[0].warnings += [
+        f"Left out: {reason}" for d in found if d.has_loads and d not in loads for reason in d.unfinished
+    ]
+    used = {file for draft in drafts for file in draft.files}
+    # A table that is no source's may still have a column of the same name as one that is.
+    rivals = {f for d in found for f in d.files if d.has_loads or _shares_names(d, layouts[found.index(d)], drafts)}
+    return [own for draft in drafts for own in _placed(draft, (used | rivals) - set(draft.files), root, home)]
+
+
+def _layouts(files: list[ExportFile]) -> tuple[list[list[Glimpse]], list[str]]:
+    """The tables of some of the files by their layout, and why others cannot be opened."""
+    layouts: dict[Hashable, list[Glimpse]] = {}
+    refusals = []
+    paths = _worth_a_look(files)
+    for path in paths:
         try:
-            tables = glimpses(export.path, Hints())
+            tables = glimpses(path, Hints(), most_rows=max(min(_FIRST_ROWS // len(paths), 10_000), 1000))
         except RefusedError as error:
-            tables, last_seen = [], last_seen or f" {export.path}: {error}"
+            tables = []
+            refusals.append(f"{path}: {error}")
         for table in tables:
-            last_seen = f" {export.path} has the columns {', '.join(table.cells)[:300]}."
-            if own := recognise(table):
-                draft = next((known for known in drafts if _absorbs(known, own)), own)
-                drafts += [own] if draft is own else []
-                draft.files.append(export.path)
-                draft.tables.append(
-                    f"{export.path}/{table.member}" if table.dialect["format"] != "xlsx" else export.path
-                )
-    drafts = [draft for draft in drafts if "profile" in draft.keys or draft.columns.keys() & _LOADS]
-    if not drafts:
-        raise UserError(
-            f"{folder}: no file has a time column and a column of power or torque that gearwatch recognises."
-            f"{last_seen} Write park.toml yourself, as docs/sources.md shows, and try it with `gearwatch check FILE`."
+            layouts.setdefault(layout_of(table), []).append(table)
+    return list(layouts.values()), refusals
+
+
+def _worth_a_look(files: list[ExportFile]) -> list[str]:
+    """All files, or one of each kind of name and three runs of those that seem to cover the same period."""
+    mean_bytes = sum(min(file.size, BATCH_BYTES) for file in files) / max(len(files), 1)
+    most = min(_MOST_FILES, int(_MOST_BYTES / (mean_bytes + 1)))
+    paths = sorted((file.path for file in files), key=lambda path: (_PERIOD.findall(path), path))
+    if len(paths) <= most:
+        return sorted(paths)
+    runs = [path for start in spread(range(len(paths) - most // 3 + 1), 3) for path in paths[start : start + most // 3]]
+    return sorted({*runs, *spread(list({shape(path): path for path in paths}.values()), _MOST_FILES)})
+
+
+def _add_the_files_not_seen(drafts: list[Draft], files: list[ExportFile], seen: set[str]) -> None:
+    """They are taken to be like those that have such names."""
+    owners = {shape(path): draft for draft in sorted(drafts, key=lambda own: len(own.files)) for path in draft.files}
+    for file in files if len(files) > len(seen) else ():
+        if file.path not in seen and (owner := owners.get(shape(file.path))):
+            owner.files.append(file.path)
+
+
+def _no_loads(
+    folder: Path, path: str, layouts: list[list[Glimpse]], drafts: list[Draft], refusals: list[str]
+) -> NoLoadsError:
+    draft = Draft({"timezone": "UTC", "stamp": "start", "interval": "10min", "turbine": UNNAMED}, {"time": "Time"})
+    message = f"{folder}: holds no file that is a table. {refusals[0] if refusals else 'Name the folder of the exports.'}"
+    if drafts:
+        at = max(range(len(drafts)), key=lambda at: (not drafts[at].unfinished, len(layouts[at][0].rows)))
+        draft, table = drafts[at], layouts[at][0]
+        message = " ".join(
+            [
+                f"{folder}: no file has a column that can be told to be power or torque.",
+                *draft.notes,
+                f"{table.path} has the columns {', '.join(table.cells)[:300]}. Name the right one as `power`.",
+            ]
         )
+    draft.keys = {"path": path} | draft.keys
+    draft.columns["power"] = {"name": "...", "unit": "kW"}
+    draft.doubts["power"] = "a placeholder: write the name and the unit of the column of active power"
+    draft.unfinished = [message]
+    return NoLoadsError(message, draft)
+
+
+def _tell_the_unnamed_apart(drafts: list[Draft]) -> None:
+    """Loads of the same time and interval in two layouts are those of two turbines."""
     for draft in drafts:
-        place = Path(os.path.normpath(folder.absolute()) if len(drafts) == 1 else _glob_of(draft.files))
-        inside = place.is_relative_to(home.absolute())
-        draft.keys = {"path": str(place.relative_to(home.absolute()) if inside else place)} | draft.keys
-        _name_the_turbines(draft)
-    return drafts
+        others = [own for own in drafts if own is not draft and own.keys.get("interval") == draft.keys.get("interval")]
+        start_us, end_us = draft.span_us
+        shared_us = max((min(end_us, own.span_us[1]) - max(start_us, own.span_us[0]) for own in others), default=0)
+        if draft.keys.get("turbine") == UNNAMED and shared_us > (end_us - start_us) / 2:
+            name = re.sub(r"\W*(?:19|20)\d\d.*", "", Path(draft.files[0]).name.split(".")[0]) or UNNAMED
+            draft.choose("turbine", name, "after its file, since other files hold other loads for the same time")
+            draft.turbines = {name}
+
+
+def _completes(draft: Draft, loads: list[Draft]) -> bool:
+    """Whether a draft has speeds or temperatures, of turbines whose loads stand in other tables."""
+    signals = {name for name, column in draft.columns.items() if isinstance(column, dict)}
+    lacking = [own for own in loads if signals - own.columns.keys() and "profile" not in own.keys]
+    if draft.has_loads or draft.unfinished or not signals - {"ambient_temperature"}:
+        return False
+    return any(draft.turbines & own.turbines for own in lacking)
 
 
 def _absorbs(known: Draft, other: Draft) -> bool:
-    """Let a draft take in another table of its layout, or one with its other signals."""
+    """Let a draft take in another that is read alike, with the same signals or others."""
+
+    def reading(draft: Draft) -> object:
+        roles = {role: name for role, name in draft.columns.items() if isinstance(name, str)}
+        return roles, {key: value for key, value in draft.keys.items() if key not in _MAY_DIFFER}
+
+    if "torque" in other.columns and "power" in known.columns and "power" not in other.columns:
+        if other.turbines <= known.turbines and other.span_us[0] < known.span_us[1] > known.span_us[0] < other.span_us[1]:
+            known.notes.append(f'"{other.columns["torque"]["name"]}" is left out: it stands apart from the power.')
+            del other.columns["torque"]
     common = known.columns.keys() & other.columns.keys()
-    same_rows = known.columns.keys() - _SIGNAL_KEYS == other.columns.keys() - _SIGNAL_KEYS
-    if known.keys.keys() - {"separate_tables"} != other.keys.keys() or not same_rows:
+    if reading(known) != reading(other) or any(known.columns[key] != other.columns[key] for key in common):
         return False
-    if any(known.keys[key] != other.keys[key] for key in other.keys):
+    if all(any(key in own.columns for key in LOADS) for own in (known, other)) and common.isdisjoint(LOADS):
         return False
-    if any(known.columns[key] != other.columns[key] for key in common):
-        return False
-    if known.columns.keys() != other.columns.keys():
-        if known.columns.keys() & _LOADS and other.columns.keys() & _LOADS and not common & _LOADS:
-            return False
+    if "profile" not in known.keys and (known.columns != other.columns or "separate_tables" in other.keys):
         known.keys["separate_tables"] = True
-        known.columns |= other.columns
+    if missing := [*known.keys.get("missing", []), *other.keys.get("missing", [])]:
+        known.keys["missing"] = list(dict.fromkeys(missing))
+    known.columns |= other.columns
+    known.doubts, known.strays = other.doubts | known.doubts, other.strays | known.strays
+    known.turbines |= other.turbines
+    known.files = list(dict.fromkeys([*known.files, *other.files]))
+    known.tables += other.tables
+    known.notes += other.notes
     return True
 
 
-def _glob_of(files: list[str]) -> str:
-    """A pattern for some files and their like."""
-    folder, names = os.path.commonpath([str(Path(file).parent) for file in files]), [Path(file).name for file in files]
-    start = re.sub(r"\d.*", "", os.path.commonprefix(names).split(".")[0])  # noqa: RUF071 (names, not paths)
-    end = Path(names[0]).suffix if len({Path(name).suffix.lower() for name in names}) == 1 else ""
-    flat = all(str(Path(file).parent) == folder for file in files)
-    return f"{folder}/{'' if flat else '**/'}{start}*{end}"
+def _shares_names(draft: Draft, tables: list[Glimpse], sources: list[Draft]) -> bool:
+    names = [own["name"] for source in sources for own in source.columns.values() if isinstance(own, dict)]
+    patterns = [re.escape(name).replace(r"\{turbine\}", ".+").replace(r"\*", ".*") for name in names]
+    return not draft.has_loads and any(re.fullmatch(p, name) for p in patterns for name in tables[0].heading.names)
 
 
-def _name_the_turbines(draft: Draft) -> None:
-    """Where neither the rows nor the preamble name the turbine, its path may."""
-    named = "turbine" in draft.columns or "turbine_preamble" in draft.keys or TURBINE in str(draft.columns)
-    if named or draft.keys.get("profile") not in (None, "openfast"):
-        return
-    names = [Path(path).name.split(".")[0] for path in draft.tables]
-    folders = [Path(path).parent.name for path in draft.tables]
-    first = _LIKE_AN_ID.search(re.sub(r"(?:19|20)\d\d(?:[-_]?\d\d){0,2}", lambda date: "§" * len(date[0]), names[0]))
-    if first and all(name.startswith(names[0][: first.start()]) for name in names):
-        after = names[0][first.end() :][:1]
-        draft.keys["turbine_pattern"] = f"{names[0][: first.start()]}{TURBINE}{after and f'{after}*'}"
-        draft.doubts["turbine_pattern"] = f'the file name holds the turbine, as in "{first[0]}"'
-    elif len(set(folders)) > 1 and all(_LIKE_AN_ID.search(folder) for folder in folders):
-        draft.keys["turbine_pattern"] = f"{TURBINE}/*"
-        draft.doubts["turbine_pattern"] = "each turbine has its own folder"
-    elif len(names) > 1 and not any(re.search(r"\d{4}", name) for name in names):
-        draft.keys["turbine_pattern"] = TURBINE
-        draft.doubts["turbine_pattern"] = "each file is named after its turbine"
-    else:
-        draft.keys["turbine"] = "T01"
-        draft.doubts["turbine"] = "nothing names the turbine, so all the files count as this one"
+def _placed(draft: Draft, others: set[str], root: str, home: Path) -> list[Draft]:
+    """A copy of a draft for each pattern that it takes to find its files and no others."""
+    globs = globs_for(draft.files, others, root)
+    copies = [draft] if len(globs) == 1 else [deepcopy(draft) for _ in globs]
+    for own, glob in zip(copies, globs, strict=True):
+        own.keys = {"path": _relative(glob, home)} | own.keys
+        if len(globs) > 1:
+            own.files = [export.path for export in find_exports(glob, Path()).files]
+    return copies
+
+
+def _relative(path: str, home: Path) -> str:
+    place = Path(path)
+    return str(place.relative_to(home.absolute()) if place.is_relative_to(home.absolute()) else place)

@@ -1,70 +1,102 @@
-"""Writing a first park.toml for a folder of exports."""
+"""Writing a first park.toml for a folder of exports, and working out what it would track."""
 
-import json
-from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-from gearwatch.daemon.errors import SettingsError
+import numpy as np
+
+from gearwatch.connectors.samples import Samples
+from gearwatch.daemon.errors import SettingsError, UserError
 from gearwatch.daemon.gearbox.loading import load_gearbox
-from gearwatch.daemon.onboarding.drafting import draft_sources
-from gearwatch.daemon.onboarding.probing import complete
-from gearwatch.daemon.onboarding.rating import estimate_rating
-from gearwatch.daemon.units import iso_time
+from gearwatch.daemon.onboarding.draft import Draft
+from gearwatch.daemon.onboarding.drafting import NoLoadsError, draft_sources
+from gearwatch.daemon.onboarding.layouts import ticks_of
+from gearwatch.daemon.onboarding.park_text import CONFIRM, PRESET, Choices, park_text
+from gearwatch.daemon.onboarding.probing import complete, signal
+from gearwatch.daemon.onboarding.rating import turbine_types
+from gearwatch.daemon.onboarding.summary import Summary, by_turbine, conflicts, merged, summarise
+from gearwatch.daemon.onboarding.totals import park_totals
+from gearwatch.daemon.park.loading import load_park
+from gearwatch.daemon.store.rows import Rows
 
-CONFIRM = "# CONFIRM: "
+__all__ = ["CONFIRM", "Choices", "FirstSettings", "initialise", "write_settings"]
 
-_PRESET = "typical-2mw"
+_MANY_CONFLICTS = 0.02
+
+
+@dataclass
+class FirstSettings:
+    """What `init` has written and found."""
+
+    text: str
+    turbines: dict[str, Summary | None] = field(default_factory=dict)
+    """None for one whose rows are all empty."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    unfinished: list[str] = field(default_factory=list)
+    """Why nothing can be tracked until the user has edited the file."""
 
 
 def write_settings(folder: Path, config: Path) -> str:
-    """Write the settings, and give their text."""
-    drafts = draft_sources(folder, config.parent)
-    samples = [complete(draft) for draft in drafts]
-    with_power = [own for own in samples if any("power_kw" in part.signals for part in own)] or samples
-    rating, doubts = estimate_rating([part for own in with_power for part in own], load_gearbox(_PRESET, Path()))
-    first_day = iso_time(min(int(part.start_us[0]) for own in samples for part in own))[:10]
-    place = folder.resolve() if folder.is_dir() else folder.resolve().parent
-    lines = [
-        "# Written by `gearwatch init`. Check each line that is marked below: a wrong one gives wrong figures.",
-        "# Paths start from this file's folder. `gearwatch check FILE` shows how an export is read.",
-        "",
-        "[park]",
-        *_assignments({"name": place.name or "park", "missions": ["30d", "1y"]}, {}),
-        f"# commissioned = {first_day}  {CONFIRM}set it if the gearboxes ran before the data begins",
-        "",
-        "# On a preset the figures rank turbines, and are no forecast of a particular gearbox.",
-        f"# To describe your own, start from `gearwatch gearbox print {_PRESET}`.",
-        "[park.gearbox]",
-        *_assignments({"preset": _PRESET, **rating}, doubts),
-    ]
-    for draft in drafts:
-        lines += ["", "[[source]]", *_assignments(draft.keys, draft.doubts)]
-        if draft.columns:
-            lines += ["", "[source.columns]", *_assignments(draft.columns, _column_doubts(draft.columns, draft.doubts))]
-    text = "\n".join(lines) + "\n"
+    """Write the settings, and give their text. Raises UserError, once they are written, if they must be finished."""
+    first = initialise(folder, config, Choices())
+    if first.unfinished:
+        raise UserError(" ".join(first.unfinished))
+    return first.text
+
+
+def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
+    """Write the settings for a folder, however little can be found in it."""
     try:
-        config.write_text(text, encoding="utf-8", errors="replace")
+        drafts = draft_sources(folder, config.parent, choices.timezone)
+    except NoLoadsError as error:
+        drafts = [error.draft]
+    rows = by_turbine(part for draft in drafts for part in _tried(draft))
+    strays = {stray: reason for draft in drafts for stray, reason in draft.strays.items()}
+    joined = {turbine: merged(own) for turbine, own in rows.items() if turbine not in strays}
+    samples = {name: Samples(name, int(own.interval_us[0]), own.start_us, dict(own.signals)) for name, own in joined.items()}
+    strays |= _totals(list(samples.values())) if len(drafts) > 1 and samples else {}
+    samples = {turbine: own for turbine, own in samples.items() if turbine not in strays}
+    types = turbine_types(samples, load_gearbox(PRESET, Path()))
+    first_us = min((int(own.start_us[0]) for own in samples.values()), default=None)
+    place = folder.resolve() if folder.is_dir() else folder.resolve().parent
+    first = FirstSettings(park_text(place.name or "park", choices, first_us, types, strays, drafts))
+    try:
+        config.write_text(first.text, encoding="utf-8", errors="replace")
     except OSError as error:
         raise SettingsError(f"{config}: {error.strerror}. Run this in a folder that you can write to.") from None
-    return text
+    first.notes = list(dict.fromkeys(note for draft in drafts for note in draft.notes))
+    first.warnings = list(dict.fromkeys(warning for draft in drafts for warning in draft.warnings))
+    reasons = [reason for draft in drafts for reason in draft.unfinished]
+    (first.warnings if samples else first.unfinished).extend(reasons)
+    if samples:
+        park = load_park(config)
+        first.turbines = dict.fromkeys(sorted({t for draft in drafts for t in draft.turbines if t} - strays.keys()))
+        first.turbines |= {t: summarise(joined[t], park.plan_for(t).chapters[0].gearbox) for t in samples}
+        first.warnings += _conflict_warning({turbine: rows[turbine] for turbine in samples})
+    return first
 
 
-def _column_doubts(columns: Mapping[str, Any], doubts: Mapping[str, str]) -> dict[str, str]:
-    return {
-        key: f"the column{f', and {doubts[key]}' if key in doubts else ''}"
-        for key, column in columns.items()
-        if isinstance(column, dict)
-    }
+def _tried(draft: Draft) -> list[Samples]:
+    try:
+        return [] if draft.unfinished else complete(draft)
+    except UserError as error:
+        draft.unfinished.append(str(error))
+        return []
 
 
-def _assignments(keys: Mapping[str, Any], doubts: Mapping[str, str]) -> Iterator[str]:
-    for key, value in keys.items():
-        yield f"{key} = {_toml(value)}" + (f"  {CONFIRM}{doubts[key]}" if key in doubts else "")
+def _totals(samples: list[Samples]) -> dict[str, str]:
+    """A park's total may also come in a file of its own."""
+    codes = np.repeat(np.arange(len(samples)), [len(own.start_us) for own in samples])
+    ticks = ticks_of(np.concatenate([own.start_us for own in samples]))
+    return park_totals([own.turbine for own in samples], codes, ticks, signal(samples, "power_kw"))
 
 
-def _toml(value: object) -> str:
-    """JSON writes text, numbers and lists as TOML does."""
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_toml(part)}' for key, part in value.items())} }}"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+def _conflict_warning(rows: dict[str, Rows]) -> list[str]:
+    count = sum(map(conflicts, rows.values()))
+    if count <= _MANY_CONFLICTS * sum(map(len, rows.values())):
+        return []
+    return [
+        f"{count:,} rows differ from another row of the same turbine and time, and only one of each would count. "
+        "Check what names the turbine, and that the time is complete."
+    ]

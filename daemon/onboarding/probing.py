@@ -1,70 +1,59 @@
-"""Completing a draft from its files' values: the date order, the interval, and the units and shafts left open."""
+"""Trying a draft on all its files, through the reader that will track them."""
 
 import re
 import time
 from collections.abc import Iterator
-from itertools import islice
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 
-from gearwatch.connectors.doubts import duration
+from gearwatch.connectors.glimpse import glimpses
+from gearwatch.connectors.heading import Heading
+from gearwatch.connectors.origin import turbine_of
 from gearwatch.connectors.reading import Reading
-from gearwatch.connectors.samples import RefusedError, Samples, SkippedError
-from gearwatch.connectors.spec import zone_named
+from gearwatch.connectors.samples import LOAD_SIGNALS, Need, RefusedError, Samples, SkippedError
+from gearwatch.connectors.spec import TURBINE, ReadSpec
+from gearwatch.connectors.table import Hints
 from gearwatch.daemon.errors import UserError
-from gearwatch.daemon.onboarding import vocabulary
-from gearwatch.daemon.onboarding.drafting import spread
-from gearwatch.daemon.onboarding.recognition import SIMULATION, Draft
-from gearwatch.daemon.settings.source import Source
-from gearwatch.daemon.settings.toml import validate
+from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
+from gearwatch.daemon.onboarding.recognition import recognise
+from gearwatch.daemon.onboarding.sizes import top
 from gearwatch.kernels.arrays import Floats
 
-_MOST_FILES, _MOST_BATCHES = 8, 6
-_USUAL = {
-    "power": {"unit": "kW"},
-    "torque": {"unit": "kNm", "shaft": "rotor"},
-    "speed": {"unit": "rpm", "shaft": "rotor"},
-    "generator_speed": {"unit": "rpm"},
-    "oil_temperature": {"unit": "degC"},
-}
-# What a refusal asks for, and what is tried in answer.
-_ANSWERS: dict[str, dict[str, Any]] = {
-    "Declare date_order": {"date_order": "day-first"},
-    "Declare decimal": {"decimal": "."},
-    'time_format = "seconds"': {"time_format": "seconds", "start": SIMULATION["start"]},
-}
-_DOUBTS = {
-    "date_order": 'the dates leave it open: it may be "month-first"',
-    "decimal": 'the numbers leave it open: it may be ","',
-    "start": "the time of second 0",
-    "timezone": 'the clock that stamps the rows, such as "Europe/Berlin" or "+01:00"; times with an offset ignore it',
-    "stamp": 'whether a timestamp names the "start" or the "end" of its interval',
-}
+__all__ = ["complete", "signal", "top"]
+
+_MOST_ROWS = 12_000_000
 
 
 def complete(draft: Draft) -> list[Samples]:
-    """Fill in what a draft lacks, and give some of its samples."""
-    keys = draft.keys
-    if keys.get("profile") == "openfast":
-        keys["start"] = SIMULATION["start"]
-    elif "profile" not in keys:
-        end_stamped = vocabulary.suggests(draft.columns["time"], vocabulary.END)
-        keys |= {"timezone": "UTC", "stamp": "end" if end_stamped else "start"}
+    """Fill in what a draft lacks, and give its samples' loads. Raises UserError if no file can be read."""
     try:
-        zone_named(keys.get("timezone", "UTC"))
+        spec = draft.spec()
     except ValueError:
-        keys["timezone"] = "UTC"
-    samples = _read(draft)
-    steps_us = np.concatenate([np.diff(part.start_us[:5000]) for part in samples])
-    interval = duration(float(f"{np.median(steps_us[steps_us > 0]):.2g}")) if (steps_us > 0).any() else "10min"
-    if keys.get("profile") in (None, "openfast") or interval != "10min":
-        keys["interval"], draft.doubts["interval"] = interval, "the time that one row covers"
-    draft.doubts = {key: doubt for key, doubt in _DOUBTS.items() if key in keys} | draft.doubts
-    if not draft.doubts.get("date_order", True):
-        del draft.doubts["date_order"]
-    _settle_units(draft, samples)
-    return _read(draft)
+        spec = _filled_in(draft)
+    samples: list[Samples] = []
+    faults: list[str] = []
+    warnings: list[str] = []
+    rows = 0
+    for done, path in enumerate(_each_turbine_first(draft.files, spec)):
+        if rows >= _MOST_ROWS:
+            warnings.append(f"To be quick, init has read only {done:,} of {len(draft.files):,} files. `ingest` reads all.")
+            break
+        try:
+            own = list(_samples_in(path, spec, draft, warnings))
+        except (RefusedError, SkippedError) as error:
+            if isinstance(error, RefusedError) and error.need and _answer(error.need, draft):
+                return complete(draft)
+            faults.append(f"{path} would be {'refused' if isinstance(error, RefusedError) else 'skipped'}: {error}")
+        else:
+            samples += own
+            rows += sum(len(part.start_us) for part in own)
+    if not samples:
+        raise UserError(faults[0] if faults else f"{draft.files[0]}: has no rows yet. Try again when it has some.")
+    draft.warnings += [*faults, *warnings]
+    return samples
 
 
 def signal(samples: list[Samples], name: str) -> Floats:
@@ -72,62 +61,60 @@ def signal(samples: list[Samples], name: str) -> Floats:
     return np.concatenate([part.signals.get(name, np.full(len(part.start_us), np.nan)) for part in samples])
 
 
-def top(values: Floats) -> float:
-    """About the largest size of some values, whatever their glitches; 0 if there are none."""
-    sizes = np.abs(values[np.abs(values) > 0])
-    return float(np.percentile(sizes, 99.9)) if len(sizes) else 0.0
+def _filled_in(draft: Draft) -> ReadSpec:
+    """A draft that was made by hand gets what its first file shows."""
+    with suppress(RefusedError):
+        for found in filter(None, map(recognise, glimpses(draft.files[0], Hints()))):
+            draft.keys, draft.doubts = found.keys | draft.keys, found.doubts | draft.doubts
+            for key in draft.columns.keys() & found.columns.keys():
+                if isinstance(draft.columns[key], dict):
+                    draft.columns[key] = found.columns[key] | draft.columns[key]
+    try:
+        return draft.spec()
+    except ValueError as error:
+        raise UserError(f"{draft.files[0]}: the settings for it are incomplete. {error}") from None
 
 
-def _read(draft: Draft) -> list[Samples]:
-    samples: list[Samples] = []
-    refusals = []
-    for path in spread(list(dict.fromkeys(draft.files)), _MOST_FILES):
+def _each_turbine_first(files: list[str], spec: ReadSpec) -> list[str]:
+    """The files in an order in which the first ones cover all turbines, the newest first."""
+    by_turbine: dict[str, list[str]] = {}
+    for path in sorted(set(files), reverse=True):
         try:
-            samples += _samples_in(path, draft)
-        except (RefusedError, SkippedError) as error:
-            refusals.append(f"{path}: {error}")
-    for question, answer in _ANSWERS.items():
-        if any(question in refusal for refusal in refusals) and not answer.keys() & draft.keys.keys():
-            draft.keys |= answer
-            return _read(draft)
-    if not samples:
-        raise UserError(refusals[0] if refusals else f"{draft.files[0]}: has no rows yet. Try again when it has some.")
-    return samples
+            turbine = turbine_of(spec, Heading(()), path, "")
+        except RefusedError:
+            turbine = re.sub(r"(?:19|20)\d\d.*", "", path)
+        by_turbine.setdefault(turbine, []).append(path)
+    return [path for turn in zip_longest(*by_turbine.values()) for path in turn if path]
 
 
-def _samples_in(path: str, draft: Draft) -> Iterator[Samples]:
-    columns = {key: _USUAL[key] | column if key in _USUAL else column for key, column in draft.columns.items()}
-    source = validate(Source, {"interval": "50ms", **draft.keys, "columns": columns}, path)
-    with Reading(path, source.spec(), now_us=time.time_ns() // 1000, settled=True) as reading:
-        for batch in islice(reading, _MOST_BATCHES):
-            yield from batch
-    # A later file may cover only the first days of a month, and then could not settle this itself.
-    for table in reading.tables:
-        if (order := table.cleaner.clock.dates.order) and "date_order" not in draft.keys:
-            draft.keys["date_order"], draft.doubts["date_order"] = order, ""
+def _samples_in(path: str, spec: ReadSpec, draft: Draft, warnings: list[str]) -> Iterator[Samples]:
+    rows = 0
+    with Reading(path, spec, now_us=time.time_ns() // 1000, settled=True) as reading:
+        for part in (part for batch in reading for part in batch):
+            yield replace(part, signals={name: own for name, own in part.signals.items() if name in LOAD_SIGNALS})
+            if (rows := rows + len(part.start_us)) > 2 * _MOST_ROWS:
+                warnings.append(f"To be quick, init has read only the start of {path}. `ingest` reads all.")
+                break
+    in_names = any(TURBINE in column.name for column in spec.columns)
+    for turbine in reading.account.turbines - draft.turbines - draft.strays.keys():
+        # "{turbine} Power" also fits "Park Power" and "T01 Reactive Power".
+        if in_names and draft.turbines and _form(turbine) not in map(_form, draft.turbines):
+            draft.strays[turbine] = "its name fits the pattern of the columns, but is unlike the turbines'"
+        else:
+            draft.turbines.add(turbine)
+    warnings += [f"{path}: {warning}" for warning in reading.account.warnings]
 
 
-def _settle_units(draft: Draft, samples: list[Samples]) -> None:
-    """Choose each open unit and shaft so that the values are those of a wind turbine."""
-    for key in draft.columns.keys() & _USUAL.keys():
-        column = draft.columns[key]
-        word = "generator_speed" if key == "generator_speed" else re.sub("_.*", "", key)
-        names = [name for part in samples for name in part.signals if word in name]
-        size = top(signal(samples, min(names, key=len))) if names else 0.0
-        guess = _USUAL[key] | _by_size(key, size, column)
-        if open_keys := guess.keys() - column.keys():
-            draft.doubts[key] = f"the {' and '.join(sorted(open_keys, reverse=True))}, which the header does not state"
-        draft.columns[key] = {"name": column["name"]} | guess | column
+def _form(turbine: str) -> str:
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", turbine))
 
 
-def _by_size(key: str, size: float, column: dict[str, str]) -> dict[str, str]:
-    if key == "power" and size:
-        return {"unit": "W" if size > 50_000 else "MW" if size < 20 else "kW"}
-    if key == "speed":
-        return {"shaft": "generator" if size > 60 else "rotor"}
-    if key == "oil_temperature":
-        return {"unit": "K" if size > 250 else "degF" if size > 110 else "degC"}
-    if key == "torque" and size:
-        in_nm = "unit" not in column and size > (300 if column.get("shaft") == "generator" else 30_000)
-        return {"unit": "Nm" if in_nm else "kNm", "shaft": "generator" if size / 1000**in_nm < 100 else "rotor"}
-    return {}
+def _answer(need: Need, draft: Draft) -> bool:
+    """Give the reader a setting that it asks for, if there is one to try."""
+    if need.key in draft.keys or (need.key == "date_order" and "time_format" in draft.keys):
+        return False
+    if need.key in ("date_order", "decimal") and need.choices:
+        draft.choose(need.key, need.choices[0], with_runners_up("the files leave it open", need.choices[1:]))
+    elif need.key == "separate_tables":
+        draft.choose(need.key, True)
+    return need.key in draft.keys

@@ -1,54 +1,130 @@
-"""The keys of a [[source]] that one table's heading suggests."""
+"""The keys of a [[source]] that some tables of one layout call for."""
 
-import re
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
 from functools import cache
-from typing import Any
+from pathlib import Path
 
+import numpy as np
+
+from gearwatch.connectors.dates import NO_TIME
 from gearwatch.connectors.glimpse import Glimpse
+from gearwatch.connectors.heading import key
 from gearwatch.connectors.layout import find_layout
-from gearwatch.connectors.profiles import profile_names
+from gearwatch.connectors.profiles import load_profile, profile_names
 from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.connectors.spec import ReadSpec
-from gearwatch.daemon.onboarding import vocabulary
-from gearwatch.daemon.onboarding.vocabulary import suggests
+from gearwatch.connectors.table import quoted
+from gearwatch.daemon.onboarding import grid, vocabulary
+from gearwatch.daemon.onboarding.draft import SIMULATION, UNNAMED, Draft
+from gearwatch.daemon.onboarding.excerpt import Excerpt
+from gearwatch.daemon.onboarding.identity import id_columns
+from gearwatch.daemon.onboarding.layouts import find_tags, likeliest, measurements, ticks_of
+from gearwatch.daemon.onboarding.paths import shape
+from gearwatch.daemon.onboarding.signals import TEMPERATURES, Signals
+from gearwatch.daemon.onboarding.times import choose_time, dated_columns, stamps_of, time_candidates
+from gearwatch.daemon.onboarding.totals import park_totals
 from gearwatch.daemon.settings.source import Source
 
-SIMULATION = {"start": "2020-01-01T00:00:00Z", "interval": "50ms"}
-"""What a source of times in seconds needs, until the user says better."""
+__all__ = ["SIMULATION", "Draft", "draft_of", "layout_of", "recognise"]
 
-_PREAMBLE_LABELS = ("Turbine", "Wind turbine", "WTG", "WEA", "Anlage", "Éolienne")
-_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}")
-_TIME_OF_DAY = re.compile(r"(1899-12-3\d )?\d\d?:\d\d(:[\d.]+)?( ?[AP]M)?")
-
-
-@dataclass
-class Draft:
-    """A source in the making."""
-
-    keys: dict[str, Any] = field(default_factory=dict)
-    columns: dict[str, Any] = field(default_factory=dict)
-    files: list[str] = field(default_factory=list)
-    tables: list[str] = field(default_factory=list)
-    """The paths of the files, or of their members."""
-    doubts: dict[str, str] = field(default_factory=dict)
-    """By key, what the user must confirm."""
+_FEW_COLUMNS = 30
+_MOST_WORDS = 8
+_NAMING_KEYS = ("turbine", "turbine_pattern", "turbine_preamble")
 
 
 def recognise(glimpse: Glimpse) -> Draft | None:
     """A profile that fits a table, or else columns for it. None if it seems to hold no load data."""
+    draft = draft_of([glimpse], str(Path(glimpse.path).parent))
+    has_signals = draft.has_loads or any(isinstance(column, dict) for column in draft.columns.values())
+    return draft if has_signals and not draft.unfinished else None
+
+
+def layout_of(table: Glimpse) -> Hashable:
+    """What the tables of one source have in common, though some may have more columns, or other turbines."""
+    units = {name: table.heading.unit_cell(at) for at, name in enumerate(table.heading.names)}
+    if main := likeliest(units):
+        return _profile_of(table), key(shape(main)), units[main], *dated_columns(table.cells)[:1]
+    # Where the columns are named after the turbines, only the file's or the sheet's name says what they hold.
+    content = "" if find_tags(Excerpt([table])) else f"{Path(table.path).stem} {table.member}"
+    return frozenset(map(shape, units)), vocabulary.signal_of(content)
+
+
+def draft_of(tables: Sequence[Glimpse], root: str, timezone: str | None = None) -> Draft:
+    """All that some like tables show. `root` is the folder of the exports, and `timezone` one that the user gave."""
+    excerpt = Excerpt(tables)
+    excerpt = excerpt.deeper(_columns_of_interest(excerpt))
+    draft = Draft(columns=find_tags(excerpt))
+    if choose_time(excerpt, draft, local=timezone not in (None, "UTC")):
+        _read_the_rows(excerpt, draft, root, timezone)
+    else:
+        _leave_the_time_open(excerpt, draft, timezone)
+    encodings = {table.dialect.get("encoding", "utf-8") for table in tables}
+    if len(encodings) == 1 and not (encoding := encodings.pop()).startswith(("utf", "cp1252")):
+        draft.choose("encoding", encoding, "a guess: right if the names below are legible")
+    if profile := _profile_of(tables[0]):
+        _rest_on(profile, draft, tables[0], timezone)
+    draft.files = list(dict.fromkeys(table.path for table in tables))
+    draft.tables = [f"{table.path}/{table.member}".rstrip("/") for table in tables]
+    return draft
+
+
+def _columns_of_interest(excerpt: Excerpt) -> set[str]:
+    units = excerpt.units
+    if len(units) <= _FEW_COLUMNS or not likeliest(units):
+        return set(units)
+    means = [name for name, cell in units.items() if vocabulary.signal_of(name, cell)]
+    return {*means, *vocabulary.statistics_among(units, means), *time_candidates(excerpt), *id_columns(excerpt)}
+
+
+def _read_the_rows(excerpt: Excerpt, draft: Draft, root: str, timezone: str | None) -> None:
+    stamps = stamps_of(excerpt, draft)
+    known = stamps.us != NO_TIME
+    rows = measurements(excerpt, draft, stamps.us, root)
+    draft.strays = park_totals(rows.ids, rows.codes, ticks_of(rows.us), rows.main_signal())
+    draft.turbines = set(rows.ids) - draft.strays.keys()
+    draft.span_us = (int(rows.us.min()), int(rows.us.max())) if len(rows.us) else (0, 0)
+    rows = rows.only(~np.isin(rows.codes, [rows.ids.index(stray) for stray in draft.strays]))
+    series = [rows.us[rows.codes == code] for code in np.unique(rows.codes)]
+    interval_us = grid.choose_interval(draft, series, staggered=rows.staggered)
+    whole = [at for at, table in enumerate(excerpt.tables) if table.whole]
+    grid.choose_stamp(draft, [stamps.us[known & (excerpt.table == at)] for at in whole], interval_us)
+    grid.choose_zone(draft, excerpt.tables[0].heading, stamps.us[known & ~stamps.in_utc], interval_us, timezone)
+    Signals(rows, draft, interval_us).choose()
+    names = [rows.shown.get(own["name"], own["name"]) for own in draft.columns.values() if isinstance(own, dict)]
+    words = list(dict.fromkeys(word for name in names for word in excerpt.words_in(name)))
+    if 0 < len(words) <= _MOST_WORDS:
+        draft.choose("missing", [*draft.keys.get("missing", []), *words], "these look like codes for a missing value")
+
+
+def _leave_the_time_open(excerpt: Excerpt, draft: Draft, timezone: str | None) -> None:
+    """Without a time the rows cannot be told apart, so the names alone must do."""
+    name = next(iter(time_candidates(excerpt) or excerpt.units), "Time")
+    rest = {other: cell for other, cell in excerpt.units.items() if other != name}
+    draft.columns = {"time": name} | vocabulary.signal_columns(rest)
+    draft.doubts |= dict.fromkeys(draft.columns, "by its name alone")
+    draft.keys |= {"timezone": timezone or "UTC", "stamp": "start", "interval": "10min", "turbine": UNNAMED}
+    draft.doubts |= dict.fromkeys(draft.keys, "assumed")
+    if cells := excerpt.cells(name):
+        draft.choose("time_format", "%Y-%m-%d %H:%M:%S", f"a placeholder: write the format of {quoted(cells[0])}")
+        draft.unfinished.append(
+            f"{excerpt.tables[0].path}: no column holds a time that can be read. The likeliest is {quoted(name)}, with "
+            f"{quoted(cells[0])}. Correct `time` and `time_format`."
+        )
+    else:
+        draft.unfinished.append(f"{excerpt.tables[0].path}: has no rows yet. Run init again when it has some.")
+
+
+def _profile_of(table: Glimpse) -> str | None:
     for profile in profile_names():
         spec = _profile_spec(profile)
         try:
-            layout = find_layout(spec, glimpse.heading.names)
+            layout = find_layout(spec, table.heading.names)
         except (RefusedError, SkippedError):
             continue
-        if spec.turbine_preamble and glimpse.heading.stated(spec.turbine_preamble):
-            zone = glimpse.heading.stated("Time zone")
-            return Draft({"profile": profile} | ({"timezone": zone} if zone not in (None, spec.timezone) else {}))
-        if layout.turbine is not None or spec.time_format == "seconds":
-            return Draft({"profile": profile})
-    return _proposed(glimpse)
+        in_preamble = spec.turbine_preamble and table.heading.stated(spec.turbine_preamble)
+        if in_preamble or layout.turbine is not None or (spec.time_format == "seconds" and not dated_columns(table.cells)):
+            return profile
+    return None
 
 
 @cache
@@ -57,41 +133,22 @@ def _profile_spec(profile: str) -> ReadSpec:
     return Source.model_validate({"path": ".", "profile": profile, "turbine": "any", **needs}).spec()
 
 
-def _proposed(glimpse: Glimpse) -> Draft | None:
-    heading, cells = glimpse.heading, glimpse.cells
-    columns: dict[str, Any] = _time_columns(cells)
-    if not columns:
-        return None
-    units = {name: heading.unit_cell(at) for at, name in enumerate(heading.names) if name not in columns.values()}
-    tags, values = ([name for name in units if suggests(name, word)] for word in (vocabulary.TAG, vocabulary.VALUE))
-    if tags and values:
-        columns |= {"tag": tags[0], "value": values[0]}
-        units = dict.fromkeys(cells[tags[0]], "")
-    wide = vocabulary.signal_columns(vocabulary.with_turbines_left_open(units))
-    is_wide = "power" in wide or "torque" in wide
-    signals = wide if is_wide else vocabulary.signal_columns(units)
-    if not signals:
-        return None
-    taken = {*columns.values(), *(name for signal in signals.values() for name in signal.values())}
-    ids = [
-        name for name in cells if name not in taken and suggests(name, vocabulary.TURBINE_ID) and _are_ids(cells[name])
-    ]
-    labels = [label for label in _PREAMBLE_LABELS if heading.stated(label)]
-    if ids and not is_wide:
-        return Draft({}, columns | {"turbine": min(ids, key=len)} | signals)
-    return Draft({"turbine_preamble": labels[0]} if labels and not is_wide else {}, columns | signals)
+def _rest_on(profile: str, draft: Draft, table: Glimpse, timezone: str | None) -> None:
+    """Keep of a draft only what a vendor's profile leaves open, or the data contradicts."""
+    given = load_profile(profile)
+    known = {"stamp", *(name for name, value in given.items() if draft.keys.get(name) == value)}
+    if not timezone and not table.heading.stated("Time zone"):
+        known.add("timezone")
+    if "turbine" in given["columns"] or "turbine_preamble" in given:
+        known.update(_NAMING_KEYS)
 
+    def adds(name: str, column: dict[str, str]) -> bool:
+        own = given["columns"].get(name, {})
+        if name in TEMPERATURES and own.get("name") not in table.heading.names:
+            return True
+        return bool(own.get("name") == column["name"] and own["unit"] != column["unit"]) or "scale" in column
 
-def _time_columns(cells: dict[str, list[str]]) -> dict[str, str]:
-    firsts = {name: column[0] for name, column in cells.items() if column}
-    dated = [name for name, cell in firsts.items() if _DATE.match(cell) and not _TIME_OF_DAY.fullmatch(cell)]
-    clocks = [name for name, cell in firsts.items() if _TIME_OF_DAY.fullmatch(cell) and suggests(name, vocabulary.TIME)]
-    whole = [name for name in dated if any(re.search(r"\d:\d\d", cell.replace("00:00:00", "")) for cell in cells[name])]
-    if dated and clocks and not whole:
-        return {"date": dated[0], "time": clocks[0]}
-    names = whole or dated or [name for name in cells if suggests(name, vocabulary.TIME)]
-    return {"time": min(names, key=lambda name: not suggests(name, r"\butc\b"))} if names else {}
-
-
-def _are_ids(cells: list[str]) -> bool:
-    return bool(cells) and not any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell) for cell in cells)
+    draft.keys = {"profile": profile} | {name: value for name, value in draft.keys.items() if name not in known}
+    draft.columns = {name: own for name, own in draft.columns.items() if isinstance(own, dict) and adds(name, own)}
+    draft.doubts["profile"] = f"its columns fit; it takes the stamps for each interval's {given['stamp']}"
+    draft.notes = []

@@ -1,59 +1,131 @@
-"""Which signal a column's name suggests, in English, German or French."""
+"""What a column's name suggests. Names propose candidates and break ties; the values decide.
+
+The patterns apply to `words(name)`. They hold English, German, French, Spanish, Portuguese, Italian, Danish and Chinese
+words, and the abbreviations of IEC 61400-25 (which OpenOA uses), FLASC and the vendors.
+"""
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
-from gearwatch.connectors.spec import POWER_UNITS, SPEED_UNITS, TEMPERATURE_UNITS, TORQUE_UNITS, TURBINE
+from gearwatch.connectors.spec import SPEED_UNITS, TEMPERATURE_UNITS, TORQUE_UNITS, TURBINE
 from gearwatch.connectors.units import stated_unit
 
-TIME = r"time|date|datum|zeit|horodat|heure|stamp|\bts\b|\butc\b|\bt\b"
-END = r"\b(end|ende|fin|bis)\b"
-TURBINE_ID = r"turbine|\bwtg|\bwea|\bwec|anlage|eolienne|\bunit\b|station|asset|machine|device|\bwt\b"
-TAG = r"\btag|signal|variable|parameter|datenpunkt|\bpoint\b|channel|kanal"
-VALUE = r"^(value|val|wert|messwert|valeur)$"
-GENERATOR = r"\bgen|\bhss\b|\bds\b|high speed"
-ROTOR = r"\brot(or|\b)|\brtr\b|\blss\b|\bmain|\brs\b|low speed"
-
-_NO_MEASUREMENT = (
-    r"set ?point|soll|consigne|\bref|limit|potential|possible|moglich|avail|verfug|dispon|theor|expected|demand|"
-    r"curve|rated|nenn|nominal|status|count|budget"
+TIME = (
+    r"time|date|datum|zeit|horodat|heure|stamp|\bts\b|\butc\b|\bt\b|\bhour|stunde|fecha|\bh?ora|tiempo|\btempo\b|"
+    r"\bdat[ao]\b|\btid|klokke|epoch|时间|時間|日期|时刻"
 )
+DAY = r"\b(day|tag|jour|dia|giorno|dag)\b|天|日"
+START = r"\b(start\w*|begin\w*|anfang|von|from|debut|inicio|inizio|desde|fra)\b|开始|起始"
+END = r"\b(end|ending|endtime|ende|endzeit|fin|bis|to|until|fim|fine|final|hasta|slut\w*|til)\b|结束|截止"
+TURBINE_ID = (
+    r"turb|\bwtg|\bwea|\bwec|\bwka|anlage|eolienne|\bunit|station|asset|machine|device|\bwt\b|aerogen|aeroger|\baero\b|"
+    r"\bag\b|maquina|macchina|molle|\bunidade?\b|风机|机组|機組|风电机|机位|设备"
+)
+ID = (
+    r"\b(id|ids|no|nr|num|n|ref|key|sn|wind|de|del|do|da|di|of|alias)\b|name|number|numero|nummer|serial|serie|"
+    r"cod(e|igo|ice)|nom|navn|ident|label|kennung|bezeichnung|title|编号|名称|号|名"
+)
+TAG = r"\btag|signal|variab|paramet|datenpunkt|\bpoint\b|channel|kanal|senal|sinal|segnale|测点|点名|标签"
+VALUE = r"^(value|val|wert|messwert|valeur|valor|valore|vaerdi|值|数值)$"
+GENERATOR = r"\bw?gen|\bhss\b|\bds\b|high speed|\bgerador|alternat|rapid|veloce|发电机|發電機|电机|高速"
+ROTOR = r"\bw?rot(or|\b)|\brtr\b|\blss\b|\bmain|\brs\b|low speed|\bhub\b|\blent[oe]?\b|风轮|叶轮|转子|主轴|轮毂|低速"
+PARK = r"park|farm|plant|\bsite\b|\bwf\b|\bparc|parque|total|\bsum|gesamt|\ball\b|i alt|全场|风场|电场|合计|总"
+
+_GEAR = r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|齿轮箱"
+_WIND = r"\bwind(?! (turbine|farm|park|power))|\bvent\b|viento|\bvento\b|\bvind(?!molle)|\bws\b|\bwd ?spd|\bwspd|anemo|风速"
+TEMPERATURE = r"temp(?!o\b|s\b)|tmp|\bt\b|温|溫"
+_BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承"
+_OIL = r"\boil|oil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b|aceite|\boleo|\bolio|olie|油"
+_OTHER_PART = (
+    r"\bhyd|\bhidr|\bidra|\bhpu\b|transf|trasf|trafo|pitch|\byaw|azimut|brake|brems|frein|fren[oi]|freio|blade|tower|"
+    r"\bfan\b|pump|pompe|pompa|bomba|lufter|ventila|heater|motor\b|液压|变压|变桨|偏航|刹车|制动|泵|风扇"
+)
+_NO_MEASUREMENT = (
+    r"set ?p(oin)?t|\bsp\b|soll|consign|\bref|riferim|limit|\blim\b|potential|potencial|potenziale|poss?ib|possiv|"
+    r"\bpsble|moglich|mulig|avail|verfug|dispon|tilgaeng|radig|theor|\bteor|expect|esperad|attes|forvent|demand|"
+    r"curv|kurve|rated|nenn|nominal|nominel|status|\bstate\b|count(?!er torq)|zahler|budget|forecast|predict|previs|"
+    r"prognos|estim|stimat|target|command|\bcmd|capab|capacit|install|curtail|alarm|quality|flag|saetpunkt|"
+    r"理论|设定|给定|可用|额定|预测|限|状态"
+)
+_NOT_ACTIVE = (
+    r"rea[ckt]|blind|apparent|aparent|schein|tilsyn|fac?k?t+ore?\b|facteur|\bpf\b|\b[km]?var?h?\b|\bcos|consum|"
+    r"verbrauch|forbrug|\bq\b|loss|lost|perd|verlust|\btab\b|\baux|import|无功|無功|视在|因数|耗|损"
+)
+ENERGY = r"energ|\b[km]?wh\b|yield|ertrag|电量"
+_PRODUCTION = r"produ[ckz]|erzeug|generation|generacion|geracao|output"
+_QUALIFIER = r"conv|stator|\b(net|gross|real|raw)\b|elec|elek|mech|filt|shaft|nacelle|meter"
+_NOT_HEAT = r"press|presion|druck|tryk|level|nive[al]|livello|stand\b|flow|partic|vib|压力|油压|油位|振"
+
+
+class _Signal(NamedTuple):
+    wanted: str
+    unwanted: str
+    units: Collection[str]
+    preferred: str
+
+
 _SIGNALS = {
-    "power": (
-        r"power|\bpwr\b|leistung|puissance|\bp\b",
-        r"reac|blind|apparent|schein|factor|faktor|facteur|energ|\bk?var?\b|kwh|\bcos|consum|\bq\b|loss",
-        POWER_UNITS,
+    "power": _Signal(
+        r"power|\bpwr?\b|\bpow\b|leistung|puissance|\bp\b|pact|patv|poten[cz]|\bpot\b|effekt|vermogen|\bwtur w\b|功率|有功",
+        f"{_NOT_ACTIVE}|{ENERGY}|{_OTHER_PART}|{TEMPERATURE}",
+        ("W", "kW", "MW"),
+        r"\ba[ck]?t+iv|\bact|wirk|\bgri?d\b|有功",
     ),
-    "torque": (r"torq|\btq\b|drehmoment|couple", r"brake|\bbr\b|brems|frein|yaw|pitch|blade|tower", TORQUE_UNITS),
-    "speed": (
-        r"speed|\bspd\b|rpm|drehzahl|vitesse|\b[rd]s\b",
-        r"\bwind(?! turbine)|\bvent\b|\btip\b|\bfan\b|pump|yaw|pitch|lufter",
+    "energy": _Signal(f"{ENERGY}|{_PRODUCTION}", f"{_NOT_ACTIVE}|time|hours", ("Wh", "kWh", "MWh"), r"\bact|export"),
+    "torque": _Signal(
+        r"torq|\btr?q\b|moment|couple|\bpar\b|coppia|binario|conjugado|\bcm\b|转矩|扭矩",
+        rf"{_OTHER_PART.replace('motor', 'engine')}|\bbr\b|bend|root",
+        TORQUE_UNITS,
+        f"{ROTOR}|{GENERATOR}",
+    ),
+    "speed": _Signal(
+        r"speed|spd\b|rpm|drehzahl|vitesse|\b[rd]s\b|velocid|velocita|\bvel\b|revoluc|rotac|\bgiri|omdr|hastighed|"
+        r"toerental|omega|转速|轉速",
+        rf"{_WIND}|{_OTHER_PART}|{_BEARING}|{TEMPERATURE}|\btip\b|overspeed",
         SPEED_UNITS,
+        f"{ROTOR}|{GENERATOR}",
     ),
-    "oil_temperature": (
-        r"\boil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b",
-        r"hydr|transf|trafo|press|druck|level|niveau|stand\b|pitch|flow",
+    "oil_temperature": _Signal(
+        _OIL, rf"{_OTHER_PART}|{_NOT_HEAT}|\bgen|gerador|main bear|发电机", TEMPERATURE_UNITS, _GEAR
+    ),
+    "bearing_temperature": _Signal(
+        rf"^(?=.*({_BEARING}))(?=.*({_GEAR}|\b[hi][sm]s\b|high speed|高速轴))",
+        rf"{_OTHER_PART}|{_NOT_HEAT}|\bw?gen|gerador|\bmain|haupt|princip|hoved|\brot(or|\b)|发电机|主轴",
         TEMPERATURE_UNITS,
+        r"\bhss?\b|high|schnell|rapid|veloce|高速",
     ),
+    "ambient_temperature": _Signal(
+        r"^(?=.*(\bamb|umgebung|aussen|outdoor|outside|exter|estern|\bext\b|\benv|\bude|omgiv|\bair\b|环境|室外|舱外))"
+        rf"(?=.*({TEMPERATURE}|\bc\b))|^(ot|etmp)\b",
+        rf"{_OTHER_PART}|{_NOT_HEAT}|{_BEARING}|{_OIL}|\bgen|cool|inlet|inside|conv|cabinet",
+        TEMPERATURE_UNITS,
+        r"\bamb",
+    ),
+    "wind": _Signal(_WIND, r"dir|richt|retning|angle|向", (), "speed"),
 }
 _STATISTICS = {
-    "std": r"\bstd|\bsd\b|deviation|abw|\becart|sigma",
-    "min": r"\bmin(imum|imale?)?\b",
-    "max": r"\bmax(imum|imale?)?\b",
+    "std": r"\bst ?d\w*|\bsd\b|standard|deviaz?t?ion\w*|\bdev\b|\w*abw\w*|\becart( type)?|sigma|\bdesv\w*|padrao|tipica|"
+    r"estandar|spredning|afvigelse|标准差|方差",
+    "min": r"\bmin(imum|imale?|im[oa])?\b|最小值?",
+    "max": r"\b(max(imum|imale?|im[oa])?|massim[oa]|maks\w*)\b|最大值?",
 }
-_PREFERRED = r"\bact|wirk|gear|getriebe|multiplicateur|sump|\bavg\b|mean|mittel|\bmoy"
-_PER_MINUTE = re.compile(r"(?:1|u|tr?)/min|min\^?-1|\d+ ?min", re.IGNORECASE)
+_MEAN = r"\b(avg|ave?|average|mean|mittel\w*|moy\w*|med(i[oa])?|prom\w*|gennemsnit\w*|gns|middel\w*|mw|kw|w)\b|平均值?|均值"
+_FOREIGN_UNIT = re.compile(r"[(\[（]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]）]", re.I)
+_PER_MINUTE = re.compile(r"(?<![a-z])(?:1|[a-z]{1,4}\.?)/mi?n|min\^?-1", re.IGNORECASE)
 _ID = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{0,4}\d+(?![A-Za-z0-9/])")
+_LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ß": "ss"})
 
 
+@lru_cache(maxsize=2**14)
 def words(name: str) -> str:
     """A name as small words without accents, with a space wherever one ends."""
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", _PER_MINUTE.sub(" ", name)) if not unicodedata.combining(c)
-    )
+    name = re.sub(r"\d+ ?min(ute)?s?", " ", _PER_MINUTE.sub(" rpm ", name)).translate(_LETTERS)
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
-    return " ".join(re.findall("[a-z]+", spaced.lower()))
+    return " ".join(re.findall(r"[a-z]+|[^\W\d_a-z]+", spaced.lower()))
 
 
 def suggests(name: str, pattern: str) -> bool:
@@ -61,27 +133,82 @@ def suggests(name: str, pattern: str) -> bool:
     return re.search(pattern, words(name)) is not None
 
 
+def only_says(name: str, pattern: str) -> bool:
+    """Whether a name has no other words than some."""
+    return all(re.search(pattern, word) for word in words(name).split())
+
+
+def names_a_signal(name: str) -> bool:
+    """Whether a name says something of a signal, a part or a statistic, as a turbine's name would not."""
+    known = [signal.wanted for signal in _SIGNALS.values()] + [_NOT_ACTIVE, _NO_MEASUREMENT, _OTHER_PART, _BEARING]
+    known += [*_STATISTICS.values(), _MEAN, GENERATOR, ROTOR, _GEAR, _SIGNALS["power"].preferred, _QUALIFIER]
+    return any(suggests(name, pattern) for pattern in known)
+
+
+def candidates(key: str, units: Mapping[str, str]) -> list[str]:
+    """The names that may be a signal's mean, the likeliest first. `units` has each name's cell of the units row."""
+    signal = _SIGNALS[key]
+
+    def rank(name: str) -> tuple[bool, bool, bool, int]:
+        preferred = suggests(name, signal.preferred)
+        return not suggests(name, signal.wanted), not preferred, suggests(name, PARK), len(_core(name))
+
+    return sorted((name for name, cell in units.items() if _may_be(key, name, cell)), key=rank)
+
+
+@lru_cache(maxsize=2**14)
+def _may_be(key: str, name: str, unit_cell: str) -> bool:
+    signal, unit = _SIGNALS[key], stated_unit(name, unit_cell)
+    by_unit = unit in signal.units and not key.endswith("temperature")
+    if not (by_unit or suggests(name, signal.wanted)) or statistic(name):
+        return False
+    foreign = (unit and unit not in signal.units) or (key != "wind" and _FOREIGN_UNIT.search(f"{name} ({unit_cell})"))
+    return not foreign and not suggests(name, f"{signal.unwanted}|{_NO_MEASUREMENT}")
+
+
+def signal_of(name: str, unit_cell: str = "") -> str | None:
+    """The first signal that a name may be."""
+    return next((key for key in _SIGNALS if _may_be(key, name, unit_cell)), None)
+
+
+def other_oils(units: Mapping[str, str]) -> list[str]:
+    """The temperatures of oils that their names do not put in the gearbox."""
+    oils = [name for name in units if suggests(name, _OIL) and suggests(name, TEMPERATURE) and not statistic(name)]
+    return [name for name in oils if not suggests(name, _GEAR)]
+
+
+def statistic(name: str) -> str | None:
+    """Which of std, min and max a name is, if any."""
+    return next((kind for kind, pattern in _STATISTICS.items() if suggests(name, pattern)), None)
+
+
+def statistics_of(mean: str, names: Iterable[str]) -> dict[str, str]:
+    """The statistics that are named like a mean."""
+    return {kind: name for name in names if (kind := statistic(name)) and _core(name) == _core(mean)}
+
+
+def statistics_among(names: Iterable[str], means: Iterable[str]) -> list[str]:
+    """The names that are a statistic of one of some means."""
+    cores = set(map(_core, means))
+    return [name for name in names if statistic(name) and _core(name) in cores]
+
+
+def shaft_of(name: str) -> str | None:
+    """The shaft that a name states."""
+    return "generator" if suggests(name, GENERATOR) else "rotor" if suggests(name, ROTOR) else None
+
+
 def signal_columns(units: Mapping[str, str]) -> dict[str, dict[str, str]]:
     """Keys for [source.columns], from names and their units cells. A unit or shaft that they do not state is absent."""
+    groups = {key: candidates(key, units) for key in _SIGNALS if key not in ("energy", "wind")}
+    fast = [name for name in groups["speed"] if shaft_of(name) == "generator"]
+    if slow := [name for name in groups["speed"] if name not in fast]:
+        groups |= {"speed": slow, "generator_speed": fast}
     found = {}
-    for key, (wanted, unwanted, own_units) in _SIGNALS.items():
-        stated = {name: stated_unit(name, cell) for name, cell in units.items()}
-        names = [
-            name
-            for name, unit in stated.items()
-            if (suggests(name, wanted) if unit is None or unit not in own_units or key == "oil_temperature" else True)
-            and (unit is None or unit in own_units)
-            and not suggests(name, f"{unwanted}|{_NO_MEASUREMENT}")
-        ]
-        groups = {key: names}
-        if key == "speed":
-            fast = [name for name in names if suggests(name, GENERATOR)]
-            slow = [name for name in names if name not in fast]
-            groups = {"speed": slow, "generator_speed": fast} if slow else {"speed": fast}
-        for own_key, candidates in groups.items():
-            if column := _best(candidates, wanted, with_statistics=key != "oil_temperature"):
-                unit, shaft = stated[column["name"]], _shaft(column["name"]) if own_key in ("speed", "torque") else None
-                found[own_key] = column | {k: v for k, v in (("unit", unit), ("shaft", shaft)) if v}
+    for key, name in ((key, names[0]) for key, names in groups.items() if names):
+        stated = {"unit": stated_unit(name, units[name]), "shaft": shaft_of(name) if key in ("speed", "torque") else ""}
+        statistics = {} if key.endswith("temperature") else statistics_of(name, units)
+        found[key] = {"name": name} | statistics | {part: value for part, value in stated.items() if value}
     return found
 
 
@@ -94,26 +221,9 @@ def with_turbines_left_open(units: Mapping[str, str]) -> dict[str, str]:
     return {template: units[names[0]] for template, names in sharing.items() if len(names) > 1}
 
 
-def _statistic(name: str) -> str | None:
-    return next((statistic for statistic, pattern in _STATISTICS.items() if suggests(name, pattern)), None)
-
-
-def _shaft(name: str) -> str | None:
-    return "generator" if suggests(name, GENERATOR) else "rotor" if suggests(name, ROTOR) else None
-
-
-def _best(names: list[str], wanted: str, *, with_statistics: bool) -> dict[str, str] | None:
-    """The plainest of the names that are no statistic, with the statistics that are named like it."""
-
-    def plainness(name: str) -> tuple[bool, bool, int]:
-        return not suggests(name, wanted), not suggests(name, f"{_PREFERRED}|{ROTOR}"), len(words(name))
-
-    means = [name for name in names if _statistic(name) is None]
-    if not means:
-        return None
-    column = {"name": min(means, key=plainness)}
-    core = {word for word in words(column["name"]).split() if not re.match("avg|average|mean|mittel|moy|mw$", word)}
-    for name in sorted(names, key=len, reverse=True) if with_statistics else ():
-        if (statistic := _statistic(name)) and core <= set(words(name).split()):
-            column[statistic] = name
-    return column
+@lru_cache(maxsize=2**14)
+def _core(name: str) -> str:
+    """What a mean and its statistics have in common."""
+    bare = re.sub(r"[(\[][^)\]]*[)\]]", " ", name)
+    rest = re.sub("|".join([*_STATISTICS.values(), _MEAN]), "", words(bare))
+    return "".join([*rest.split(), *re.findall(r"\d+", bare)])

@@ -1,0 +1,85 @@
+"""Numbers that a logger writes in place of a missing value, such as 9999, 32767 and -99.99."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from gearwatch.kernels.arrays import Floats
+
+_NINES = re.compile(r"9{3,}")
+# Repeated digits, and the ends of the integer types, wherever the decimal point stands.
+_CODE_DIGITS = re.compile(r"9{2,}8?|8{3,}|7{3,}|3276[78]|6553[45]|214748\d+|429496\d+")
+_LEAST_VARIETY = 20
+_FAR = 3.0
+
+
+def find_codes(columns: Mapping[str, Floats], kinds: Mapping[str, str]) -> dict[str, set[float]]:
+    """The codes in each of some columns of the same rows. `kinds` says which signal each may be."""
+    found = {name: _own_codes(values, kinds[name]) for name, values in columns.items()}
+    loads = [name for name in columns if kinds[name] in ("power", "energy", "torque")]
+    for load in loads:
+        for speed in (name for name in columns if kinds[name] == "speed"):
+            shared = _shared_codes(columns[load], columns[speed])
+            found[load] |= shared
+            found[speed] |= shared
+    return found
+
+
+def without(values: Floats, codes: set[float]) -> Floats:
+    """Values with NaN for their codes."""
+    return np.where(np.isin(values, list(codes)), np.nan, values) if codes else values
+
+
+def as_written(code: float) -> float:
+    """A code as its logger meant it, also where it was stored in single precision."""
+    short = float(str(np.float32(code))) if float(np.float32(code)) == code and not code.is_integer() else code
+    return int(short) if short.is_integer() and abs(short) < 2**53 else short
+
+
+def _own_codes(values: Floats, kind: str) -> set[float]:
+    """Values that stand apart from all that was measured, and either repeat or look like a code."""
+    levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    codes = _spikes_of_nines(levels, counts)
+    ends = [*range(min(len(levels), 6)), *range(max(len(levels) - 6, 6), len(levels))]
+    suspects = [at for at in ends if levels[at] and (counts[at] > 2 or _CODE_DIGITS.fullmatch(_digits(levels[at])))]
+    for at in suspects:
+        level, known_form = float(levels[at]), bool(_CODE_DIGITS.fullmatch(_digits(levels[at])))
+        # Another code may lie beside this one, so the measured range leaves out all that look like one.
+        others = [a for a in suspects if a == at or _CODE_DIGITS.fullmatch(_digits(levels[a])) or levels[a] / level > 1]
+        rest = np.delete(levels, others)
+        if not known_form and len(rest) < _LEAST_VARIETY:
+            continue
+        low, high = np.percentile(rest, [0.5, 98]) if len(rest) else (0.0, 0.0)
+        if _stands_apart(level, float(low), float(high), kind, known_form=known_form):
+            codes.add(level)
+    return codes
+
+
+def _stands_apart(level: float, low: float, high: float, kind: str, *, known_form: bool) -> bool:
+    if level > 0:
+        return level > (1.25 if known_form else _FAR) * high and (high > 0 or level > 9000)
+    if known_form:
+        return level < 1.5 * min(low, 0)
+    # An idle turbine draws a little power, always the same. A shaft does not turn backwards.
+    least = 0.0005 if kind == "speed" else 0.5 if kind.endswith("temperature") else 0.1
+    return level < _FAR * min(low, 0) and -level > least * high and -level >= 1
+
+
+def _spikes_of_nines(levels: Floats, counts: Floats) -> set[float]:
+    """999 is also a power that a turbine can give, but not many times as often as its neighbours."""
+    often = np.flatnonzero((counts > 4) & (np.abs(levels) > 9))
+    nines = [at for at in often if _NINES.fullmatch(_digits(levels[at])) and len(levels) > _LEAST_VARIETY]
+    near = {at: np.delete(counts[max(at - 5, 0) : at + 6], min(at, 5)) for at in nines}
+    return {float(levels[at]) for at in nines if counts[at] > 4 * near[at].max() and at < len(levels) - 1}
+
+
+def _shared_codes(load: Floats, speed: Floats) -> set[float]:
+    """Values that a load and a speed have in the same rows."""
+    levels, counts = np.unique(load[(load == speed) & (load != 0)], return_counts=True)
+    often = np.argsort(-counts)[:3]
+    return {float(levels[at]) for at in often if counts[at] > max(2, np.count_nonzero(speed == levels[at]) / 2)}
+
+
+def _digits(level: float) -> str:
+    return re.sub(r"\D", "", f"{abs(as_written(float(level))):.10g}").lstrip("0")

@@ -1,0 +1,77 @@
+"""Rows from tables of one layout, with their cells read by the reader's own rules."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from gearwatch.connectors.glimpse import Glimpse, glimpses
+from gearwatch.connectors.numbers import MISSING, Numbers
+from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.table import Hints, UndecidedError
+from gearwatch.kernels.arrays import Floats, Ints
+
+TABLE = "\0table"
+"""The column that holds the number of each row's table. No file can have one of this name."""
+
+_MOST_CELLS = 10_000_000
+_NO_NUMBERS = {*MISSING, "inf", "-inf", "infinity", "-infinity"}
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """Some tables, one below the other."""
+
+    tables: Sequence[Glimpse]
+
+    @cached_property
+    def rows(self) -> pl.DataFrame:
+        """All the tables' cells."""
+        frames = [table.rows.with_columns(pl.lit(at).alias(TABLE)) for at, table in enumerate(self.tables)]
+        try:
+            return pl.concat(frames, how="diagonal_relaxed")
+        except pl.exceptions.PolarsError:  # A Parquet file's times do not go with a text file's.
+            return pl.concat([frame.cast({c: pl.String for c in frame.columns if c != TABLE}) for frame in frames], how="diagonal")
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """Each column's cell of the units row."""
+        cells = {name: t.heading.unit_cell(at) for t in self.tables for at, name in enumerate(t.heading.names)}
+        return {name: cells.get(name, "") for name in self.rows.columns if name != TABLE}
+
+    @cached_property
+    def table(self) -> Ints:
+        """The number of each row's table."""
+        return self.rows[TABLE].cast(pl.Int64).to_numpy()
+
+    @cached_property
+    def _marks(self) -> dict[str, str]:
+        return {}
+
+    def cells(self, name: str) -> list[str]:
+        """A column's first different cells, in the first table that has any."""
+        return next((table.cells[name] for table in self.tables if table.cells.get(name)), [])
+
+    def numbers(self, column: pl.Series) -> Floats:
+        """A column's values, NaN where there is none."""
+        column = column if column.dtype.is_numeric() else column.cast(pl.String, strict=False)
+        try:
+            return Numbers(None, self.tables[0].usual_decimal, (), self._marks).read([column])[0][0]
+        except UndecidedError:
+            return Numbers(".", None, (), {}).read([column])[0][0]
+
+    def words_in(self, name: str) -> list[str]:
+        """The words that stand among a column's numbers, and that the reader does not know to mean "missing"."""
+        cells = [cell for table in self.tables for cell in table.cells.get(name, ())]
+        return list(dict.fromkeys(c for c in cells if not any(map(str.isdigit, c)) and c.lower() not in _NO_NUMBERS))
+
+    def deeper(self, columns: Collection[str]) -> "Excerpt":
+        """Far more rows of a few columns, since the top of a file may hold one turbine only, or one calm week."""
+        most_rows = _MOST_CELLS // (len(columns) * len(self.tables))
+        longer: dict[tuple[str, str], Glimpse] = {}
+        for path in {table.path for table in self.tables if not table.whole and len(table.rows) < most_rows}:
+            with suppress(RefusedError):
+                longer |= {(path, t.member): t for t in glimpses(path, Hints(), most_rows=most_rows, columns=columns)}
+        return Excerpt([longer.get((table.path, table.member), table) for table in self.tables]) if longer else self

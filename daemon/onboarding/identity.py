@@ -1,0 +1,181 @@
+"""What names the turbine: whatever makes turbine and time unique, with few values that each last."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from gearwatch.connectors import limits
+from gearwatch.connectors.origin import turbine_of
+from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.table import quoted
+from gearwatch.connectors.units import stated_unit
+from gearwatch.daemon.onboarding import names, vocabulary
+from gearwatch.daemon.onboarding.draft import UNNAMED, Draft, trial_spec, with_runners_up
+from gearwatch.daemon.onboarding.excerpt import Excerpt
+from gearwatch.daemon.onboarding.paths import turbine_patterns
+from gearwatch.daemon.onboarding.vocabulary import only_says, suggests
+from gearwatch.kernels.arrays import Floats, Ints
+
+_MOST_COLUMNS = 24
+_MANY = 0.1
+"""A share of the rows that a repeated hour or a few corrections do not reach."""
+_FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
+_LABEL = re.compile(r"[#\s\"]*([^:=;,|\t\"]{1,40})")
+_A_KIND = r"\btyp|\btipo|model|manufact|hersteller|class|group|stat(e|us)\b|\bmode\b|型号"
+
+
+@dataclass(frozen=True, eq=False)
+class Naming:
+    """One way to name the turbine of each row."""
+
+    kind: Literal["column", "turbine_preamble", "turbine_pattern", "turbine"]
+    value: str
+    ids: Sequence[str]
+    codes: Ints
+    """For each row, the place of its turbine in `ids`."""
+
+    @cached_property
+    def likeness(self) -> int:
+        """How much its ids look like those of turbines."""
+        return int(np.median([names.likeness(own) for own in self.ids[:50]]))
+
+    @cached_property
+    def says_so(self) -> bool:
+        """Whether its name or its ids leave no doubt that these are turbines."""
+        if self.kind == "turbine_pattern":
+            whole_name = self.value.startswith("{turbine}") and not self.value.endswith("*")
+            one_number = self.likeness == names.A_NUMBER and len(self.ids) == 1 and whole_name
+            return self.likeness >= names.LIKE_AN_ID or one_number
+        if self.kind == "turbine" or suggests(self.value, _A_KIND) or any(stated_unit("", own) for own in self.ids):
+            return False
+        return is_id_name(self.value) or self.likeness == names.A_TURBINE
+
+    def __str__(self) -> str:
+        place = {"column": "column", "turbine_preamble": "line", "turbine_pattern": "path"}.get(self.kind)
+        return f"the {place} {quoted(self.value)}" if place else f"one turbine, {quoted(self.value)}"
+
+
+def is_id_name(name: str) -> bool:
+    """Whether a name says "the turbine's id", and nothing else."""
+    return suggests(name, vocabulary.TURBINE_ID) and only_says(name, f"{vocabulary.TURBINE_ID}|{vocabulary.ID}")
+
+
+def id_columns(excerpt: Excerpt) -> list[str]:
+    """The columns that may hold ids: all but measurements, the likeliest first."""
+
+    def rank(name: str) -> tuple[bool, ...]:
+        numbers = all(cell.lstrip("-")[:1].isdigit() for cell in excerpt.cells(name)[:20])
+        return not is_id_name(name), not suggests(name, f"{vocabulary.TURBINE_ID}|{vocabulary.ID}"), numbers
+
+    whole = [name for name in excerpt.units if (own := excerpt.cells(name)) and not any(map(_FRACTION.fullmatch, own[:50]))]
+    return sorted((name for name in whole if not vocabulary.signal_of(name)), key=rank)[:_MOST_COLUMNS]
+
+
+def by_column(excerpt: Excerpt, name: str) -> Naming:
+    """The turbines as a column names them."""
+    cells = excerpt.rows[name]
+    text = cells.cast(pl.String).str.strip_chars().fill_null("")
+    text = text.str.strip_suffix(".0") if cells.dtype.is_float() else text
+    ids = text.unique().sort()
+    return Naming("column", name, ids.to_list(), (text.rank("dense") - 1).cast(pl.Int64).to_numpy())
+
+
+def by_table(excerpt: Excerpt, key: Literal["turbine_preamble", "turbine_pattern"], value: str) -> Naming | None:
+    """The turbines as the reader finds them in each table's preamble or path. None if a table has none."""
+    spec = replace(trial_spec({}), turbine=None, **{key: value})  # type: ignore[arg-type]
+    try:
+        own = [turbine_of(spec, table.heading, table.path, table.member) for table in excerpt.tables]
+    except RefusedError:
+        return None
+    ids, codes = np.unique(own, return_inverse=True)
+    return Naming(key, value, ids.tolist(), codes[excerpt.table])
+
+
+def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load: Floats, root: str) -> Naming:
+    """Give a draft the key that names its turbines. `ticks` and `load` are the times and a signal of some `rows`."""
+    evidence = _Evidence(rows, np.unique(ticks, return_inverse=True)[1], load)
+    single = Naming("turbine", UNNAMED, [UNNAMED], np.zeros(len(excerpt.rows), np.int64))
+    lasting = [naming for naming in _namings(excerpt, draft, root) if evidence.lasts(naming)]
+    clashes = {naming: evidence.clashes(naming) for naming in (single, *lasting)}
+    fewest = min(conflicts for conflicts, _ in clashes.values())
+
+    def is_justified(naming: Naming) -> bool:
+        conflicts, repeats = np.subtract(clashes[single], clashes[naming])
+        # Two turbines never give the same values, but a file and its copy do.
+        twins = repeats > 3 * _MANY and (naming.kind == "column" or naming.likeness >= names.A_NUMBER)
+        return naming.says_so or conflicts > _MANY or twins
+
+    def rank(naming: Naming) -> tuple[object, ...]:
+        conflicts, repeats = clashes[naming]
+        in_column = naming.kind != "turbine_pattern"
+        return (
+            conflicts > fewest + (_MANY if naming.says_so else _MANY / 10),
+            round(conflicts, 1),
+            naming is single,
+            not naming.says_so,
+            round(repeats, 1) if in_column or naming.likeness > names.NO_ID else 1,
+            not (in_column and naming.says_so),
+            in_column and suggests(naming.value, _A_KIND),
+            naming.likeness < names.A_TURBINE,
+            len(naming.ids),
+            -naming.likeness,
+            not (in_column and suggests(naming.value, f"{vocabulary.TURBINE_ID}|{vocabulary.ID}")),
+            0 if in_column else len(naming.ids[0]),
+        )
+
+    best, *others = sorted([single, *filter(is_justified, lasting)], key=rank)
+    rivals = [str(naming) for naming in others if naming.kind == "column" or naming.kind not in (best.kind, "turbine")]
+    if best is single:
+        reason = "nothing names the turbine, so all the files count as this one"
+    else:
+        reason = f"gives {', '.join(best.ids[:3])}{f' and {len(best.ids) - 3} more' * (len(best.ids) > 3)}"
+    if clashes[best][0] > _MANY:
+        reason += f", but {clashes[best][0]:.0%} of the rows still differ from another of their turbine and time"
+    if best.kind == "column":
+        draft.columns["turbine"] = best.value
+    else:
+        draft.keys[best.kind] = best.value
+    draft.doubts["turbine" if best.kind == "column" else best.kind] = with_runners_up(reason, rivals[:1])
+    return best
+
+
+def _namings(excerpt: Excerpt, draft: Draft, root: str) -> Iterator[Naming]:
+    yield from (by_column(excerpt, name) for name in id_columns(excerpt) if name not in draft.columns.values())
+    first = excerpt.tables[0]
+    labels = dict.fromkeys(match[1].strip() for line in first.heading.preamble[:40] if (match := _LABEL.match(line)))
+    found = [by_table(excerpt, "turbine_preamble", label) for label in labels if label]
+    found += [by_table(excerpt, "turbine_pattern", pattern) for pattern in dict.fromkeys(turbine_patterns(first, root))]
+    yield from {(naming.kind, *naming.ids): naming for naming in reversed(found) if naming}.values()
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    rows: Ints
+    ticks: Ints
+    """The place of each row's time among all the times."""
+    load: Floats
+
+    def clashes(self, naming: Naming) -> tuple[float, float]:
+        """The shares of the rows that contradict another of their turbine and time, and that repeat its time."""
+        samples = naming.codes[self.rows] * len(self.ticks) + self.ticks
+        order = np.argsort(samples, kind="stable")
+        repeats = np.diff(samples[order]) == 0
+        differ = np.abs(np.diff(self.load[order])) > 0.001 * np.abs(self.load[order][1:])
+        return np.count_nonzero(repeats & differ) / max(len(order), 1), np.count_nonzero(repeats) / max(len(order), 1)
+
+    def lasts(self, naming: Naming) -> bool:
+        """Whether its values are few and each stays for a time, unlike those of a counter or a state."""
+        if len(naming.ids) > limits.TURBINES or not any(naming.ids):
+            return False
+        if naming.kind != "column" or not len(self.rows):
+            return True
+        own = pl.DataFrame({"id": naming.codes[self.rows], "tick": self.ticks}).group_by("id")
+        spans = own.agg(rows=pl.col("tick").n_unique(), span=pl.col("tick").max() - pl.col("tick").min() + 1)
+        rows, span = spans["rows"].to_numpy(), spans["span"].to_numpy()
+        few = np.median(rows) >= min(3, self.ticks.max() + 1)
+        return bool(few and (naming.says_so or np.average(rows / span, weights=rows) > 0.25))

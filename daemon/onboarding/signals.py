@@ -1,0 +1,209 @@
+"""Which columns hold the signals: of those that the names allow, the ones that behave like them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gearwatch.connectors.samples import STATISTICS
+from gearwatch.connectors.spec import SPEED_UNITS, UNIT_SCALES, UNIT_ZEROS
+from gearwatch.connectors.table import quoted
+from gearwatch.connectors.units import stated_unit
+from gearwatch.daemon.onboarding import sizes, vocabulary
+from gearwatch.daemon.onboarding.codes import as_written, find_codes, without
+from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
+from gearwatch.daemon.onboarding.layouts import Measurements
+from gearwatch.daemon.onboarding.sizes import Guess, high
+from gearwatch.kernels.arrays import Floats
+
+TEMPERATURES = ("oil_temperature", "bearing_temperature", "ambient_temperature")
+KINDS = ("power", "energy", "torque", "speed", *TEMPERATURES, "wind")
+
+_MOST_CANDIDATES = 8
+_LEAST_ROWS = 20
+_RANGES_C = {"oil_temperature": (-10, 110), "bearing_temperature": (-10, 120), "ambient_temperature": (-45, 50)}
+_SHARE = re.compile(r"(%|percent|prozent)|(?<![a-z])(?:p\.?u\.?|norm\w*)(?![a-z])", re.IGNORECASE)
+_ENERGY_UNIT = re.compile(r"(?<![a-z])([km]?)wh(?![a-z])", re.IGNORECASE)
+
+
+def signal_candidates(units: Mapping[str, str]) -> dict[str, list[str]]:
+    """For each kind of signal, the names that are worth a look at their values."""
+    return {kind: vocabulary.candidates(kind, units)[:_MOST_CANDIDATES] for kind in KINDS}
+
+
+class Signals:
+    """Chooses a draft's signals, their units and the codes for a missing value."""
+
+    def __init__(self, measurements: Measurements, draft: Draft, interval_us: int) -> None:
+        self._all, self._draft, self._interval_us = measurements, draft, interval_us
+        self._names = {measurements.shown.get(name, name): name for name in measurements.units}
+        self._units = {shown: measurements.units[name] for shown, name in self._names.items()}
+        self._candidates = signal_candidates(self._units)
+        if not any(self._candidates[kind] for kind in ("power", "energy", "torque")):
+            self._candidates["power"] = self._shaped_like_power()
+        kinds = {name: kind for kind, names in reversed(self._candidates.items()) for name in names}
+        raw = {name: measurements.values(self._names[name]) for name in kinds}
+        self._codes = find_codes(raw, kinds)
+        self._values = {name: without(values, self._codes[name]) for name, values in raw.items()}
+        self._chosen: dict[str, str] = {}
+
+    def choose(self) -> None:
+        """Fill in the draft."""
+        powers = self._powers()
+        load = self._values[powers[0]] if powers else None
+        speeds_rpm = self._choose_speeds(load)
+        power_kw = self._choose_power(powers, speeds_rpm) if powers else None
+        self._choose_torque(power_kw, speeds_rpm)
+        for key in TEMPERATURES:
+            self._choose_temperature(key)
+        self._choose_codes()
+
+    def _take(self, key: str, names: list[str], guess: Guess) -> None:
+        name = self._chosen[key] = names[0]
+        column: dict[str, Any] = {"name": self._names[name], **guess.keys}
+        if key not in TEMPERATURES and not column["unit"].endswith("h"):
+            statistics = vocabulary.statistics_of(name, self._units).items()
+            column |= {kind: self._names[own] for kind, own in statistics if self._is_statistic(kind, own, name)}
+        self._draft.columns[key] = column
+        if not all(self._all.everywhere(column[part]) for part in ("name", *STATISTICS) if part in column):
+            self._draft.choose("separate_tables", True)
+        reason = guess.reason or "by its name, and its values fit"
+        self._draft.doubts[key] = with_runners_up(reason, (self._names[other] for other in names[1:]))
+
+    def _is_statistic(self, kind: str, name: str, of: str) -> bool:
+        mean = self._values[of]
+        values, slack = without(self._all.values(self._names[name]), self._codes[of]), 0.02 * high(mean)
+        wrong = {"min": values > mean + slack, "max": values < mean - slack, "std": (values < 0) | (values > 50 * slack)}
+        return bool(np.count_nonzero(wrong[kind]) < 0.1 * np.count_nonzero(~np.isnan(values + mean)))
+
+    def _shaped_like_power(self) -> list[str]:
+        """Where no name says so: columns that range from nothing up to a plateau of a turbine's size."""
+
+        def fits(values: Floats) -> bool:
+            values = without(values, find_codes({"": values}, {"": "power"})[""])
+            level, known = sizes.plateau(values), values[values > 0]
+            return bool(level and level > 400 and np.mean((known > 0.03 * level) & (known < 0.4 * level)) > 0.1)
+
+        unknown = [name for name, cell in self._units.items() if not vocabulary.names_a_signal(name) and not cell]
+        return [name for name in unknown[: 4 * _MOST_CANDIDATES] if fits(self._all.values(self._names[name]))]
+
+    def _powers(self) -> list[str]:
+        """The columns that may be the power, best first. One of energy serves where there is none."""
+        references = [self._values[name] for kind in ("speed", "wind") for name in self._candidates[kind]]
+        names = list(dict.fromkeys([*self._candidates["power"], *self._candidates["energy"]]))
+        if counters := [name for name in names if _is_counter(self._values[name])]:
+            self._draft.notes += [f"{quoted(counters[0])} is a running total, and no power."] * (counters == names)
+        names = [name for name in names if name not in counters and not np.isnan(self._values[name]).all()]
+        following = {name: max((_follows(self._values[name], own) for own in references), default=0) for name in names}
+        filled = {name: np.count_nonzero(self._values[name] > 0) for name in names}
+
+        def rank(name: str) -> tuple[bool, ...]:
+            steady = np.nanmin(self._values[name]) == np.nanmax(self._values[name])
+            rare = filled[name] < max(filled.values()) / 2
+            return steady, rare, following[name] < max(following.values()) - 0.15, name not in self._candidates["power"]
+
+        return sorted(names, key=rank)
+
+    def _choose_power(self, names: list[str], speeds_rpm: dict[str, Floats]) -> Floats:
+        name, values = names[0], self._values[names[0]]
+        header = f"{name} {self._units[name]}"
+        stated = stated_unit(name, self._units[name])
+        if energy := _ENERGY_UNIT.search(header):
+            stated = {"k": "kWh", "m": "MWh", "": "Wh"}[energy[1].lower()]
+        elif share := _SHARE.search(header):
+            stated = stated or ("%" if share[1] else "pu")
+        # "Production" may be either, and is taken for power unless the rotor's speed says otherwise.
+        is_energy = bool(energy) or (name not in self._candidates["power"] and vocabulary.suggests(name, vocabulary.ENERGY))
+        rotor_rpm = high(speeds_rpm["rotor"]) if "rotor" in speeds_rpm else 0.0
+        guess = sizes.power_unit(values, stated, is_energy, self._interval_us, rotor_rpm)
+        if not vocabulary.signal_of(name, self._units[name]):
+            guess = Guess(guess.keys, f"no name says so, but its values look like power, {guess.reason}")
+        self._take("power", names, guess)
+        return values * sizes.in_kw(guess.keys, self._interval_us)
+
+    def _choose_speeds(self, load: Floats | None) -> dict[str, Floats]:
+        """The speeds in rpm, by shaft."""
+        guesses: dict[str, dict[str, Guess]] = {"rotor": {}, "generator": {}}
+        for name in self._candidates["speed"]:
+            stated, shaft = stated_unit(name, self._units[name]), vocabulary.shaft_of(name)
+            if _turns_with(self._values[name], load, is_sure=bool(stated or shaft)):
+                guess = sizes.speed_unit(self._values[name], stated, shaft)
+                guesses[guess.keys["shaft"]][name] = guess
+            elif shaft:
+                self._draft.notes.append(f"{quoted(self._names[name])} is left out: it does not follow the power.")
+        speeds_rpm = {}
+        for key, (shaft, own) in zip(("speed", "generator_speed"), [g for g in guesses.items() if g[1]], strict=False):
+            name, (keys, reason) = next(iter(own.items()))
+            self._take(key, list(own), Guess(keys if key == "speed" else {"unit": keys["unit"]}, reason))
+            speeds_rpm[shaft] = self._values[name] * SPEED_UNITS[keys["unit"]]
+        return speeds_rpm
+
+    def _choose_torque(self, power_kw: Floats | None, speeds_rpm: dict[str, Floats]) -> None:
+        names = [name for name in self._candidates["torque"] if sizes.top(self._values[name])]
+        if names and power_kw is None:
+            stated, shaft = stated_unit(names[0], self._units[names[0]]), vocabulary.shaft_of(names[0])
+            self._take("torque", names, sizes.lone_torque_unit(self._values[names[0]], stated, shaft))
+        elif names and power_kw is not None:
+            measured = (name for name in names if not _SHARE.search(f"{name} {self._units[name]}"))
+            guesses = {name: g for name in measured if (g := sizes.torque_unit(self._values[name], power_kw, speeds_rpm))}
+            if guesses and "scale" not in self._draft.columns["power"]:
+                self._take("torque", list(guesses), next(iter(guesses.values())))
+            else:
+                cause = "no unit and shaft make it agree with power and speed" if speeds_rpm else "no speed can check it"
+                self._draft.notes.append(f"{quoted(self._names[names[0]])} is left out: {cause}.")
+
+    def _choose_temperature(self, key: str) -> None:
+        like = next((self._draft.columns[other]["unit"] for other in TEMPERATURES if other in self._chosen), None)
+        guesses = {}
+        for name in (name for name in self._candidates[key] if name not in self._chosen.values()):
+            values, stated = self._values[name], stated_unit(name, self._units[name])
+            guess = sizes.temperature_unit(values, stated, outdoors=key == "ambient_temperature", like=like)
+            celsius = (values[~np.isnan(values)] - UNIT_ZEROS.get(guess.keys["unit"], 0)) * UNIT_SCALES[guess.keys["unit"]]
+            named = stated or vocabulary.suggests(name, f"{vocabulary.TEMPERATURE}|^(gost|ot)")
+            warm = len(celsius) and (named or np.median(celsius) > 25)
+            if warm and _RANGES_C[key][0] < np.median(celsius) < _RANGES_C[key][1] and celsius.any():
+                guesses[name] = guess
+        if guesses:
+            names = sorted(guesses, key=lambda name: np.nanmin(self._values[name]) == np.nanmax(self._values[name]))
+            passed_over = vocabulary.other_oils(self._units) if key == "oil_temperature" else []
+            self._take(key, list(dict.fromkeys([*names, *passed_over])), guesses[names[0]])
+
+    def _choose_codes(self) -> None:
+        """`missing` holds for every column, so a temperature's code must not be a load that can be measured."""
+        loads = [name for key, name in self._chosen.items() if key not in TEMPERATURES]
+        codes = set().union(*(self._codes[name] for name in loads))
+        for name in (name for key, name in self._chosen.items() if key in TEMPERATURES):
+            codes |= {c for c in self._codes[name] if not any((self._values[load] == c).any() for load in loads)}
+        if codes:
+            doubt = "these stand apart from all measured values, and look like codes for a missing one"
+            self._draft.choose("missing", [as_written(code) for code in sorted(codes)], doubt)
+
+
+def _is_counter(values: Floats) -> bool:
+    """Whether values hardly ever fall, as those of an energy meter."""
+    known = values[~np.isnan(values)]
+    steps = np.diff(known)
+    rising = np.count_nonzero(steps > 0)
+    returns = np.count_nonzero(np.abs(known) <= 0.02 * high(known)) > 0 and high(known) < 20_000
+    return bool(rising > _LEAST_ROWS and np.count_nonzero(steps < 0) < 0.03 * rising and not returns)
+
+
+def _follows(values: Floats, reference: Floats) -> float:
+    """The rank correlation of two signals; 0 where they cannot show one."""
+    rows = np.flatnonzero(~np.isnan(values + reference))
+    rows = rows[:: max(len(rows) // 5000, 1)]
+    if len(rows) < _LEAST_ROWS or not (np.ptp(values[rows]) and np.ptp(reference[rows])):
+        return 0.0
+    return float(np.corrcoef([np.searchsorted(np.sort(own[rows]), own[rows]) for own in (values, reference)])[0, 1])
+
+
+def _turns_with(speed: Floats, load: Floats | None, *, is_sure: bool) -> bool:
+    """Whether a speed is about steady at high load, as a shaft's is and the wind's is not."""
+    if np.isnan(speed).all() or load is None:
+        return not np.isnan(speed).all()
+    loaded = speed[(load > 0.5 * high(load)) & ~np.isnan(speed)]
+    if len(loaded) < _LEAST_ROWS:
+        return is_sure
+    low, upper = np.percentile(loaded, [25, 90] if is_sure else [10, 90])
+    return bool(0 < upper < (2.5 if is_sure else 1.35) * low)
