@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from gearwatch.connectors.discovery import ExportFile, find_exports
-from gearwatch.connectors.glimpse import Glimpse, glimpses
+from gearwatch.connectors.glimpse import Glimpse
 from gearwatch.connectors.samples import RefusedError
-from gearwatch.connectors.table import Hints
 from gearwatch.connectors.text import BATCH_BYTES
 from gearwatch.daemon.errors import UserError
+from gearwatch.daemon.onboarding.code_pages import legible_glimpses
 from gearwatch.daemon.onboarding.draft import LOADS, UNNAMED, Draft
 from gearwatch.daemon.onboarding.paths import globs_for, shape
 from gearwatch.daemon.onboarding.recognition import draft_of, layout_of
@@ -77,7 +77,7 @@ def _layouts(files: list[ExportFile]) -> tuple[list[list[Glimpse]], list[str]]:
     paths = _worth_a_look(files)
     for path in paths:
         try:
-            tables = glimpses(path, Hints(), most_rows=max(min(_FIRST_ROWS // len(paths), 10_000), 1000))
+            tables = legible_glimpses(path, most_rows=max(min(_FIRST_ROWS // len(paths), 10_000), 1000))
         except RefusedError as error:
             tables = []
             refusals.append(f"{path}: {error}")

@@ -11,6 +11,7 @@ from gearwatch.connectors.glimpse import Glimpse, glimpses
 from gearwatch.connectors.numbers import MISSING, Numbers
 from gearwatch.connectors.samples import RefusedError
 from gearwatch.connectors.table import Hints, UndecidedError
+from gearwatch.daemon.onboarding.code_pages import code_page
 from gearwatch.kernels.arrays import Floats, Ints
 
 TABLE = "\0table"
@@ -71,7 +72,8 @@ class Excerpt:
         """Far more rows of a few columns, since the top of a file may hold one turbine only, or one calm week."""
         most_rows = _MOST_CELLS // (len(columns) * len(self.tables))
         longer: dict[tuple[str, str], Glimpse] = {}
-        for path in {table.path for table in self.tables if not table.whole and len(table.rows) < most_rows}:
+        for path, table in {t.path: t for t in self.tables if not t.whole and len(t.rows) < most_rows}.items():
             with suppress(RefusedError):
-                longer |= {(path, t.member): t for t in glimpses(path, Hints(), most_rows=most_rows, columns=columns)}
+                found = glimpses(path, Hints(encoding=code_page(table)), most_rows=most_rows, columns=columns)
+                longer |= {(path, own.member): own for own in found}
         return Excerpt([longer.get((table.path, table.member), table) for table in self.tables]) if longer else self

@@ -15,6 +15,7 @@ from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.connectors.table import quoted
 from gearwatch.daemon.onboarding import grid, vocabulary
+from gearwatch.daemon.onboarding.code_pages import code_page
 from gearwatch.daemon.onboarding.draft import SIMULATION, UNNAMED, Draft
 from gearwatch.daemon.onboarding.excerpt import Excerpt
 from gearwatch.daemon.onboarding.identity import id_columns
@@ -58,8 +59,7 @@ def draft_of(tables: Sequence[Glimpse], root: str, timezone: str | None = None) 
         _read_the_rows(excerpt, draft, root, timezone)
     else:
         _leave_the_time_open(excerpt, draft, timezone)
-    encodings = {table.dialect.get("encoding", "utf-8") for table in tables}
-    if len(encodings) == 1 and not (encoding := encodings.pop()).startswith(("utf", "cp1252")):
+    if len(encodings := set(map(code_page, tables))) == 1 and (encoding := encodings.pop()):
         draft.choose("encoding", encoding, "a guess: right if the names below are legible")
     if profile := _profile_of(tables[0]):
         _rest_on(profile, draft, tables[0], timezone)

@@ -99,6 +99,9 @@ def choose_time(excerpt: Excerpt, draft: Draft, *, local: bool) -> bool:
     draft.doubts |= best.doubts | {"time": with_runners_up(reason, rivals)}
     if "date" in best.columns:
         draft.doubts |= {"date": "the day", "time": with_runners_up("the time of day", _other_clocks(best, others))}
+        hours = {re.sub(r"[0:.]+$", "", cell) for cell in excerpt.cells(best.columns["time"])}
+        if "24" in hours and "" not in hours:
+            draft.choose("stamp", "end", "the hours run up to 24, and never show 0")
     if (lead_us := _lead_us(best, others)) is not None:
         draft.choose("stamp", "start" if lead_us > 0 else "end", "by the other time column, which is one interval apart")
     return True
@@ -172,9 +175,6 @@ def _ways(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str]) -> Iter
     yield {}, {}
     if re.match(r"\d\d([-/.])\d\d\1\d\d(?!\d)", cell):
         yield {"time_format": _format(written, "ymd")}, {"time_format": f"{doubt['time_format']}, if its year comes first"}
-    if rows[name].dtype == pl.String and rows[name].str.contains(r"^\s*\d{4}-").n_unique() > 1 + rows[name].has_nulls():
-        reason = "two date forms that only follow on if a spreadsheet swapped day and month where it could"
-        yield {"swapped_dates": True}, {"swapped_dates": reason}
 
 
 def _both_orders(keys: dict[str, Any], doubts: dict[str, str]) -> list[_Way]:
