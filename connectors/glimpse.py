@@ -44,7 +44,9 @@ def glimpses(
             if isinstance(table, SkippedError):
                 continue
             rows = _first_rows(table, columns, most_rows + 1)
-            folders = {name: value for name, value in partitions(f"{path}/{member}").items() if name not in rows.columns}
+            folders = {
+                name: value for name, value in partitions(f"{path}/{member}").items() if name not in rows.columns
+            }
             rows = rows.with_columns(pl.lit(value).alias(name) for name, value in folders.items())
             cells = {column.name: _different(column) for column in rows}
             top, whole = rows.head(most_rows), len(rows) <= most_rows

@@ -5,12 +5,13 @@ from collections import Counter
 
 from rich.text import Text
 
+from gearwatch.connectors.doubts import duration
 from gearwatch.connectors.samples import STATISTICS
 from gearwatch.daemon.cli.common import console, printable
 from gearwatch.daemon.onboarding.preview import Preview
 from gearwatch.daemon.terminal import facts_grid, text_table
-from gearwatch.daemon.units import iso_time
-from gearwatch.daemon.wording import short_time
+from gearwatch.daemon.units import HOUR_S, SECOND_US, iso_time
+from gearwatch.daemon.wording import counted, percent, short_time
 
 _MOST_NAMES = 12
 
@@ -38,13 +39,34 @@ def show_preview(title: str, result: Preview) -> None:
             "Period": f"{short_time(iso_time(min(starts_us)))} to {short_time(iso_time(max(ends_us)))} UTC",
             "Accepted": f"{result.rows['accepted']:,} rows",
             "Dropped": _by_reason(result.rows - Counter(accepted=result.rows["accepted"])),
-            "Gaps": _by_reason(result.gaps),
+            "Gaps": _gaps(result),
         }
         terminal.print(facts_grid(summary.items()))
     for warning in result.warnings:
         terminal.print(f"warning: {printable(warning)}", style="yellow", soft_wrap=True)
     verdict = f"The file would be {result.outcome}{f': {printable(result.reason)}' if result.reason else '.'}"
     terminal.print(verdict, style="red" if result.outcome == "refused" else None, soft_wrap=True)
+
+
+def _gaps(result: Preview) -> str:
+    """The time without rows, and the rows that would not count as measured."""
+    lines = [f"{counted(count, 'row')} with {reason}" for reason, count in result.gaps.items()]
+    if result.holes:
+        missing_us = sum(hole.total_us for hole in result.holes)
+        share = missing_us / sum(end_us - start_us for start_us, end_us in result.spans_us.values())
+        worst = max(result.holes, key=lambda hole: hole.longest_us)
+        together = f" of {len(result.spans_us)} turbines together" if len(result.spans_us) > 1 else ""
+        lines[:0] = [
+            f"{_hours(missing_us)} missing, {percent(share)} of the period{together}",
+            f"the longest is {_hours(worst.longest_us)} of {printable(worst.turbine)}, "
+            f"from {short_time(iso_time(worst.longest_from_us))} UTC",
+        ]
+    return "\n".join(lines) or "none"
+
+
+def _hours(time_us: int) -> str:
+    hours = time_us / (HOUR_S * SECOND_US)
+    return f"{hours:,.1f} h".replace(".0 ", " ") if hours >= 1 else duration(time_us)
 
 
 def _number(value: float) -> str:

@@ -21,7 +21,9 @@ def code_page(table: Glimpse) -> str | None:
 def legible_glimpses(path: str, most_rows: int) -> list[Glimpse]:
     """A file's first tables, in the code page in which most of their words are known. Raises RefusedError."""
     tables = glimpses(path, Hints(), most_rows=most_rows)
-    if not any(table.dialect.get("encoding") == _WESTERN and _GARBLED.search(" ".join(_texts(table))) for table in tables):
+    if not any(
+        table.dialect.get("encoding") == _WESTERN and _GARBLED.search(" ".join(_texts(table))) for table in tables
+    ):
         return tables
     return max([tables, *(glimpses(path, Hints(encoding=page), most_rows=most_rows) for page in _OTHERS)], key=_sense)
 

@@ -109,7 +109,9 @@ def _no_loads(
     folder: Path, path: str, layouts: list[list[Glimpse]], drafts: list[Draft], refusals: list[str]
 ) -> NoLoadsError:
     draft = Draft({"timezone": "UTC", "stamp": "start", "interval": "10min", "turbine": UNNAMED}, {"time": "Time"})
-    message = f"{folder}: holds no file that is a table. {refusals[0] if refusals else 'Name the folder of the exports.'}"
+    message = (
+        f"{folder}: holds no file that is a table. {refusals[0] if refusals else 'Name the folder of the exports.'}"
+    )
     if drafts:
         at = max(range(len(drafts)), key=lambda at: (not drafts[at].unfinished, len(layouts[at][0].rows)))
         draft, table = drafts[at], layouts[at][0]
@@ -156,7 +158,10 @@ def _absorbs(known: Draft, other: Draft) -> bool:
         return roles, {key: value for key, value in draft.keys.items() if key not in _MAY_DIFFER}
 
     if "torque" in other.columns and "power" in known.columns and "power" not in other.columns:
-        if other.turbines <= known.turbines and other.span_us[0] < known.span_us[1] > known.span_us[0] < other.span_us[1]:
+        if (
+            other.turbines <= known.turbines
+            and other.span_us[0] < known.span_us[1] > known.span_us[0] < other.span_us[1]
+        ):
             known.notes.append(f'"{other.columns["torque"]["name"]}" is left out: it stands apart from the power.')
             del other.columns["torque"]
     common = known.columns.keys() & other.columns.keys()

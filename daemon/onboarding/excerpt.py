@@ -34,7 +34,9 @@ class Excerpt:
         try:
             return pl.concat(frames, how="diagonal_relaxed")
         except pl.exceptions.PolarsError:  # A Parquet file's times do not go with a text file's.
-            return pl.concat([frame.cast({c: pl.String for c in frame.columns if c != TABLE}) for frame in frames], how="diagonal")
+            return pl.concat(
+                [frame.cast({c: pl.String for c in frame.columns if c != TABLE}) for frame in frames], how="diagonal"
+            )
 
     @cached_property
     def units(self) -> dict[str, str]:

@@ -54,7 +54,9 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
     rows = by_turbine(part for draft in drafts for part in _tried(draft))
     strays = {stray: reason for draft in drafts for stray, reason in draft.strays.items()}
     joined = {turbine: merged(own) for turbine, own in rows.items() if turbine not in strays}
-    samples = {name: Samples(name, int(own.interval_us[0]), own.start_us, dict(own.signals)) for name, own in joined.items()}
+    samples = {
+        name: Samples(name, int(own.interval_us[0]), own.start_us, dict(own.signals)) for name, own in joined.items()
+    }
     strays |= _totals(list(samples.values())) if len(drafts) > 1 and samples else {}
     samples = {turbine: own for turbine, own in samples.items() if turbine not in strays}
     types = turbine_types(samples, load_gearbox(PRESET, Path()))

@@ -57,7 +57,9 @@ def grid_us(steps_us: Ints) -> int | None:
     commonest_us = int(np.median(steps_us[np.abs(steps_us - usual_us) <= 0.02 * usual_us].tolist() or [usual_us]))
     own = [] if any(abs(commonest_us / us - 1) < 0.02 for us in _ROUND_US) else [commonest_us]
     steady = np.mean(np.abs(steps_us - commonest_us) <= 0.02 * commonest_us) > 0.6
-    for interval_us in sorted({*_ROUND_US, *(us for us in own if steady and _ROUND_US[-1] < us < DAY_US)}, reverse=True):
+    for interval_us in sorted(
+        {*_ROUND_US, *(us for us in own if steady and _ROUND_US[-1] < us < DAY_US)}, reverse=True
+    ):
         multiples = np.maximum(np.round(steps_us / interval_us), 1)
         fitting = np.abs(steps_us - multiples * interval_us) <= min(interval_us / 4, MINUTE_US)
         if fitting.mean() >= _FITTING and abs(np.median(steps_us / multiples) / interval_us - 1) < 0.02:
@@ -126,7 +128,9 @@ def choose_zone(draft: Draft, heading: Heading, local_us: Ints, interval_us: int
 
 def _stated_zone(heading: Heading, time_name: str) -> str | None:
     unit = heading.unit_cell(heading.names.index(time_name)) if time_name in heading.names else ""
-    in_name = re.search(r"(?<![a-z])(?:(?:UTC|GMT)(?: ?[+-][\d:]+)?|CET|\w+/\w{4,})(?![a-z])", f"{time_name} {unit}", re.I)
+    in_name = re.search(
+        r"(?<![a-z])(?:(?:UTC|GMT)(?: ?[+-][\d:]+)?|CET|\w+/\w{4,})(?![a-z])", f"{time_name} {unit}", re.I
+    )
     for name in (*map(heading.stated, ("Time zone", "Timezone", "Zeitzone")), in_name and in_name[0]):
         try:
             if name and zone_named(name):

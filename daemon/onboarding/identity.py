@@ -72,8 +72,12 @@ def id_columns(excerpt: Excerpt) -> list[str]:
         numbers = all(cell.lstrip("-")[:1].isdigit() for cell in excerpt.cells(name)[:20])
         return not is_id_name(name), not suggests(name, f"{vocabulary.TURBINE_ID}|{vocabulary.ID}"), numbers
 
-    whole = [name for name in excerpt.units if (own := excerpt.cells(name)) and not any(map(_FRACTION.fullmatch, own[:50]))]
-    return sorted((name for name in whole if not vocabulary.signal_of(name)), key=rank)[:_MOST_COLUMNS]
+    whole = [
+        name for name in excerpt.units if (own := excerpt.cells(name)) and not any(map(_FRACTION.fullmatch, own[:50]))
+    ]
+    return sorted((name for name in whole if is_id_name(name) or not vocabulary.signal_of(name)), key=rank)[
+        :_MOST_COLUMNS
+    ]
 
 
 def by_column(excerpt: Excerpt, name: str) -> Naming:

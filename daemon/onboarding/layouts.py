@@ -71,13 +71,18 @@ def find_tags(excerpt: Excerpt) -> dict[str, str]:
             continue
         own = excerpt.rows.filter(_text(excerpt, tag) == main).head(2000)
         others = [name for name in excerpt.units if name != tag and not suggests(name, vocabulary.TIME)]
-        variety = {name: len(np.unique(excerpt.numbers(own[name]))) for name in others if not vocabulary.statistic(name)}
+        variety = {
+            name: len(np.unique(excerpt.numbers(own[name]))) for name in others if not vocabulary.statistic(name)
+        }
         named = [name for name in variety if suggests(name, vocabulary.VALUE)]
         # An event log also speaks of power, but has no series of numbers to go with it.
         if named and suggests(tag, vocabulary.TAG):
             return {"tag": tag, "value": named[0]}
         if varied := [name for name in (*named, *variety) if variety[name] > max(10, len(own) / 10)]:
-            return {"tag": tag, "value": min(varied, key=lambda name: (name not in named, suggests(name, vocabulary.ID)))}
+            return {
+                "tag": tag,
+                "value": min(varied, key=lambda name: (name not in named, suggests(name, vocabulary.ID))),
+            }
     return {}
 
 

@@ -11,14 +11,18 @@ from gearwatch.daemon.onboarding import vocabulary
 _TOKEN = re.compile(r"\d+|[A-ZÀ-Þ]?[a-zß-ÿ]+|[A-ZÀ-Þ]+(?![a-zß-ÿ])|[^\W\d_]")
 _MOST_TOKENS = 6
 _TURBINE_WORD = r"(?:wind ?)?(?:wtg|wt|wea|wec|wka|turb[a-z]*|anlage|[eé]olienne|aero[a-z]*|ag|aeg|m[oø]lle|unit)"
-_TURBINE_AND_NUMBER = re.compile(rf"(?:.*[\W_])?(?:{_TURBINE_WORD}[ _#.-]?|[tw])\d+[a-z]?|.*\d+\D?(?:风机|机组).*", re.I)
+_TURBINE_AND_NUMBER = re.compile(
+    rf"(?:.*[\W_])?(?:{_TURBINE_WORD}[ _#.-]?|[tw])\d+[a-z]?|.*\d+\D?(?:风机|机组).*", re.I
+)
 _NO_TURBINE = re.compile(
     r"(?:part|teil|export|dat[aeo]\w*|file|log|sheet|tabelle|feuil|hoja|foglio|ark|planilha|folha|week|woche|kw|cw|day|"
     r"month|chunk|batch|scada|report|run|copy|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|[qhv])[ _-]?\d*|"
     r".*(?<!\d)(?:19|20)\d\d(?:\d\d){0,5}(?!\d).*|\d+ ?(?:min|s|hz|h)|\d\d?[._-]\d\d?[._-]\d\d",
     re.IGNORECASE,
 )
-_PART_OF_ONE = re.compile(r"(?:l|ph|phase|fase|conv\w*|inv\w*|string|module|sensor)[ _-]?\d+|[abcuvwrst]", re.IGNORECASE)
+_PART_OF_ONE = re.compile(
+    r"(?:l|ph|phase|fase|conv\w*|inv\w*|string|module|sensor)[ _-]?\d+|[abcuvwrst]", re.IGNORECASE
+)
 _RUNNING_NUMBER = re.compile(r"\d+(?=[)\]]?$)")
 
 NO_ID, ANY_TEXT, A_NUMBER, LIKE_AN_ID, A_TURBINE = range(5)

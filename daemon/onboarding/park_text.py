@@ -81,7 +81,9 @@ def _gearboxes(types: Sequence[TurbineType]) -> Iterator[str]:
     if 0 < len(main.unproven) < len(main.turbines):
         doubt += f"; assumed for {_some(main.unproven)}, where the data shows none"
     yield "[park.gearbox]"
-    yield from _assignments({"preset": PRESET, **main.keys}, main.doubts | {"rated_power_kw": f"{doubt}. {_DESIGN_RATING}"})
+    yield from _assignments(
+        {"preset": PRESET, **main.keys}, main.doubts | {"rated_power_kw": f"{doubt}. {_DESIGN_RATING}"}
+    )
     for own, turbine in ((own, turbine) for own in others for turbine in sorted(own.turbines)):
         doubt = "assumed, like a turbine that it fits" if turbine in own.unproven else own.doubts["rated_power_kw"]
         doubts = {key: reason for key, reason in own.doubts.items() if key == "preset" or turbine == min(own.turbines)}

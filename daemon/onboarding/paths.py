@@ -42,10 +42,15 @@ def _patterns(name: str) -> Iterator[str]:
         before, after = name[:start], name[end:]
         if before[-1:].isalnum() and before[-1:].isascii():
             continue
-        rest = re.match(r"[\W_]*", after)[0] or after[:1]  # type: ignore[index]
-        for head in dict.fromkeys([re.sub(r"\*(\W?\*)+", "*", shape(before)), before, f"*{before[-1:]}" * bool(before)]):
-            for tail in dict.fromkeys([f"{rest}*", re.sub(r"\*.*", "*", shape(after))] if after else [""]):
-                yield f"{head}{TURBINE}{tail}"
+        heads = [_open_numbers(before), before, f"*{before[-1:]}" if before else ""]
+        # The id is as short as it can be, so one with a dash in it needs the word or the year that follows.
+        tails = [re.sub(r"^([\W_]+|.).*", r"\1*", after), re.sub(r"\d.*", "*", after)]
+        tails.append(re.sub(r"^([\W_]+20)\d\d([\W_]?).*", r"\1??\2*", after))
+        yield from (f"{head}{TURBINE}{tail}" for head in dict.fromkeys(heads) for tail in dict.fromkeys(tails))
+
+
+def _open_numbers(name: str) -> str:
+    return re.sub(r"\d+(\W?\d+)*", "*", name)
 
 
 def globs_for(files: Sequence[str], others: Collection[str], root: str) -> list[str]:
@@ -59,7 +64,7 @@ def globs_for(files: Sequence[str], others: Collection[str], root: str) -> list[
     end = os.path.commonprefix([name[::-1] for name in names])[::-1]  # noqa: RUF071
     word, ending = re.sub(r"\d.*", "", start.split(".")[0]), re.sub(r".*\d", "", end)
     suffix = Path(names[0]).suffix if end.endswith(Path(names[0]).suffix) else ""
-    patterns = [f"{word}*{suffix}", f"*{ending}", re.sub(r"\*(\W?\*)+", "*", shape(names[0])), f"{start}*"]
+    patterns = [f"{word}*{suffix}", f"*{ending}", _open_numbers(names[0]), f"{start}*"]
     for glob in (folder, *(f"{folder}/{deep}{pattern}" for pattern in patterns)):
         found = {export.path for export in find_exports(glob, Path()).files}
         if found.issuperset(files) and found.isdisjoint(others):

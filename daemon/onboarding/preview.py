@@ -1,9 +1,10 @@
 """How a file would be read, without storing anything."""
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from gearwatch.daemon.store.files import Outcome
 from gearwatch.daemon.store.rows import Rows, collapse, count_duplicates
 from gearwatch.daemon.tracking.plausibility import Plausibility
 from gearwatch.kernels import operation
+from gearwatch.kernels.arrays import Ints
 
 _FIRST_SAMPLES = 5
 _GAPS = {
@@ -26,6 +28,15 @@ _GAPS = {
     operation.TORQUE_TOO_HIGH: "implausible torque",
     operation.SPEED_TOO_HIGH: "implausible speed",
 }
+
+
+class Hole(NamedTuple):
+    """One turbine's time without rows."""
+
+    turbine: str
+    total_us: int
+    longest_us: int
+    longest_from_us: int
 
 
 @dataclass
@@ -45,17 +56,23 @@ class Preview:
     gaps: Counter[str] = field(default_factory=Counter)
     """The accepted samples that would count as gaps, unless other files complete them."""
     warnings: list[str] = field(default_factory=list)
+    holes: list[Hole] = field(default_factory=list)
+    """For each turbine that has any, the time without rows between its first and its last."""
 
 
 def preview(path: str, spec: ReadSpec, park: Park) -> Preview:
     """Read a whole file as the tracker would."""
     result, plausibility = Preview(), Plausibility()
     reading = Reading(path, spec, now_us=time.time_ns() // 1000, settled=True)
+    starts_us: defaultdict[str, list[Ints]] = defaultdict(list)
     try:
         with reading:
             for samples in (samples for batch in reading for samples in batch):
                 plausibility.add(samples, park.plan_for(samples.turbine))
                 _note(result, samples, park)
+                starts_us[samples.turbine].append(samples.start_us)
+        holes = (_hole(turbine, np.concatenate(parts), spec.interval_us) for turbine, parts in starts_us.items())
+        result.holes = [hole for hole in holes if hole]
         result.rows += reading.account.dropped
         result.warnings = [*reading.account.warnings, *(f"{part}: {reason}" for part, reason in reading.skipped)]
         _describe(result, reading.tables[0], spec)
@@ -79,6 +96,16 @@ def _note(result: Preview, samples: Samples, park: Park) -> None:
     result.first = result.first or (samples.turbine, rows[:_FIRST_SAMPLES])
     verdicts = Operation(rows, park.plan_for(samples.turbine).chapter_at(first_us).gearbox).verdict
     result.gaps += Counter({reason: int(np.count_nonzero(verdicts == verdict)) for verdict, reason in _GAPS.items()})
+
+
+def _hole(turbine: str, start_us: Ints, interval_us: int) -> Hole | None:
+    start_us = np.unique(start_us)
+    missing_us = np.diff(start_us) - interval_us
+    missing_us[missing_us < interval_us / 2] = 0  # A stamp that comes a little late leaves out no row.
+    if not missing_us.any():
+        return None
+    longest = missing_us.argmax()
+    return Hole(turbine, int(missing_us.sum()), int(missing_us[longest]), int(start_us[longest]) + interval_us)
 
 
 def _describe(result: Preview, read: TableRead, spec: ReadSpec) -> None:

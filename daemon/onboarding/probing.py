@@ -39,7 +39,9 @@ def complete(draft: Draft) -> list[Samples]:
     rows = 0
     for done, path in enumerate(_each_turbine_first(draft.files, spec)):
         if rows >= _MOST_ROWS:
-            warnings.append(f"To be quick, init has read only {done:,} of {len(draft.files):,} files. `ingest` reads all.")
+            warnings.append(
+                f"To be quick, init has read only {done:,} of {len(draft.files):,} files. `ingest` reads all."
+            )
             break
         try:
             own = list(_samples_in(path, spec, draft, warnings))

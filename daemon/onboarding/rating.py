@@ -17,7 +17,8 @@ _CURVE_SHARES = (0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
 _LEAST_ROWS = 5
 _LEAST_RATED_KW, _MOST_RATED_KW = 200, 50_000
 _SMALL_ROTOR_RPM = 35
-_SAME = 0.05
+_SAME = (0.02, 0.05, 0.05, 0.03)
+"""How far the rated power, the two rated speeds and the ratio may differ within a type."""
 _ASSUMED = "assumed, since the data does not show it"
 
 

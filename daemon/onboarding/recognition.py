@@ -122,7 +122,11 @@ def _profile_of(table: Glimpse) -> str | None:
         except (RefusedError, SkippedError):
             continue
         in_preamble = spec.turbine_preamble and table.heading.stated(spec.turbine_preamble)
-        if in_preamble or layout.turbine is not None or (spec.time_format == "seconds" and not dated_columns(table.cells)):
+        if (
+            in_preamble
+            or layout.turbine is not None
+            or (spec.time_format == "seconds" and not dated_columns(table.cells))
+        ):
             return profile
     return None
 

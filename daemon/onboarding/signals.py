@@ -74,7 +74,11 @@ class Signals:
     def _is_statistic(self, kind: str, name: str, of: str) -> bool:
         mean = self._values[of]
         values, slack = without(self._all.values(self._names[name]), self._codes[of]), 0.02 * high(mean)
-        wrong = {"min": values > mean + slack, "max": values < mean - slack, "std": (values < 0) | (values > 50 * slack)}
+        wrong = {
+            "min": values > mean + slack,
+            "max": values < mean - slack,
+            "std": (values < 0) | (values > 50 * slack),
+        }
         return bool(np.count_nonzero(wrong[kind]) < 0.1 * np.count_nonzero(~np.isnan(values + mean)))
 
     def _shaped_like_power(self) -> list[str]:
@@ -98,10 +102,21 @@ class Signals:
         following = {name: max((_follows(self._values[name], own) for own in references), default=0) for name in names}
         filled = {name: np.count_nonzero(self._values[name] > 0) for name in names}
 
+        speeds = [self._values[name] for name in self._candidates["speed"] if high(self._values[name])]
+        still = np.logical_and.reduce([speed < 0.1 * high(speed) for speed in speeds]) if speeds else False
+
         def rank(name: str) -> tuple[bool, ...]:
-            steady = np.nanmin(self._values[name]) == np.nanmax(self._values[name])
-            rare = filled[name] < max(filled.values()) / 2
-            return steady, rare, following[name] < max(following.values()) - 0.15, name not in self._candidates["power"]
+            values = self._values[name]
+            return (
+                np.nanmin(values) == np.nanmax(values),
+                filled[name] < max(filled.values()) / 2,
+                following[name] < max(following.values()) - 0.15,
+                # What the wind would allow goes on while the rotor stands, and never shows the turbine's own use.
+                np.count_nonzero(still & (values > 0.1 * high(values))) > max(2, 0.01 * filled[name]),
+                not vocabulary.is_named(name, "power") and not vocabulary.is_named(name, "energy"),
+                name not in self._candidates["power"],
+                not vocabulary.is_named(name, "power") and np.nanmin(values) >= 0,
+            )
 
         return sorted(names, key=rank)
 
@@ -114,11 +129,15 @@ class Signals:
         elif share := _SHARE.search(header):
             stated = stated or ("%" if share[1] else "pu")
         # "Production" may be either, and is taken for power unless the rotor's speed says otherwise.
-        is_energy = bool(energy) or (name not in self._candidates["power"] and vocabulary.suggests(name, vocabulary.ENERGY))
+        is_energy = bool(energy) or (
+            name not in self._candidates["power"] and vocabulary.suggests(name, vocabulary.ENERGY)
+        )
         rotor_rpm = high(speeds_rpm["rotor"]) if "rotor" in speeds_rpm else 0.0
         guess = sizes.power_unit(values, stated, is_energy, self._interval_us, rotor_rpm)
-        if not vocabulary.signal_of(name, self._units[name]):
-            guess = Guess(guess.keys, f"no name says so, but its values look like power, {guess.reason}")
+        if not (vocabulary.is_named(name, "power") or vocabulary.is_named(name, "energy")):
+            guess = Guess(guess.keys, ", ".join(filter(None, ["its values look like power", guess.reason])))
+            if len(names) > 1 or not stated:
+                self._draft.warnings.append(f"No known name marks the active power. Check that it is {quoted(name)}.")
         self._take("power", names, guess)
         return values * sizes.in_kw(guess.keys, self._interval_us)
 
@@ -146,11 +165,15 @@ class Signals:
             self._take("torque", names, sizes.lone_torque_unit(self._values[names[0]], stated, shaft))
         elif names and power_kw is not None:
             measured = (name for name in names if not _SHARE.search(f"{name} {self._units[name]}"))
-            guesses = {name: g for name in measured if (g := sizes.torque_unit(self._values[name], power_kw, speeds_rpm))}
+            guesses = {
+                name: g for name in measured if (g := sizes.torque_unit(self._values[name], power_kw, speeds_rpm))
+            }
             if guesses and "scale" not in self._draft.columns["power"]:
                 self._take("torque", list(guesses), next(iter(guesses.values())))
             else:
-                cause = "no unit and shaft make it agree with power and speed" if speeds_rpm else "no speed can check it"
+                cause = (
+                    "no unit and shaft make it agree with power and speed" if speeds_rpm else "no speed can check it"
+                )
                 self._draft.notes.append(f"{quoted(self._names[names[0]])} is left out: {cause}.")
 
     def _choose_temperature(self, key: str) -> None:
@@ -159,7 +182,9 @@ class Signals:
         for name in (name for name in self._candidates[key] if name not in self._chosen.values()):
             values, stated = self._values[name], stated_unit(name, self._units[name])
             guess = sizes.temperature_unit(values, stated, outdoors=key == "ambient_temperature", like=like)
-            celsius = (values[~np.isnan(values)] - UNIT_ZEROS.get(guess.keys["unit"], 0)) * UNIT_SCALES[guess.keys["unit"]]
+            celsius = (values[~np.isnan(values)] - UNIT_ZEROS.get(guess.keys["unit"], 0)) * UNIT_SCALES[
+                guess.keys["unit"]
+            ]
             named = stated or vocabulary.suggests(name, f"{vocabulary.TEMPERATURE}|^(gost|ot)")
             warm = len(celsius) and (named or np.median(celsius) > 25)
             if warm and _RANGES_C[key][0] < np.median(celsius) < _RANGES_C[key][1] and celsius.any():

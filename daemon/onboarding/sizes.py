@@ -79,7 +79,9 @@ def power_unit(values: Floats, stated: str | None, is_energy: bool, interval_us:
     reach_kw = {unit: size * in_kw({"unit": unit}, interval_us) for unit in (*_ENERGY_UNITS, *POWER_UNITS)}
     possible = [unit for unit in units if _TURBINES_KW[0] <= reach_kw[unit] < _TURBINES_KW[1]]
     # A calm spell gives small values in any unit, so only a plateau shows a stated unit to be too small.
-    if stated in units and (stated in possible or (reach_kw[stated] < _TURBINES_KW[0] and not _is_rated(values, level))):
+    if stated in units and (
+        stated in possible or (reach_kw[stated] < _TURBINES_KW[0] and not _is_rated(values, level))
+    ):
         unit, reason = stated, ""
     else:
         unit = possible[0] if possible and (possible[0] != "MW" or size > 0.1) else units[0]
@@ -91,7 +93,9 @@ def power_unit(values: Floats, stated: str | None, is_energy: bool, interval_us:
         if as_power < 0.5 and 0.7 < as_amount < 1.4:
             slow = f"{reach_kw[unit]:,.0f} kW is too little for a rotor at {rotor_rpm:.0f} rpm"
             if not reason:
-                return Guess({"unit": unit}, f'{slow}, so it may be energy per interval; runner-up: unit = "{as_energy}"')
+                return Guess(
+                    {"unit": unit}, f'{slow}, so it may be energy per interval; runner-up: unit = "{as_energy}"'
+                )
             return Guess({"unit": as_energy}, f'energy per interval, since {slow}; runner-up: unit = "{unit}"')
     return Guess({"unit": unit}, reason)
 

@@ -60,4 +60,6 @@ def summarise(rows: Rows, gearbox: Gearbox) -> Summary:
     pieces = stretches(Operation(rows, gearbox), edges_us)
     seconds, power_kw = (pieces.end_us - pieces.start_us) / SECOND_US, pieces.power * gearbox.rated_power_kw
     energy_kwh, peak_kw = float(power_kw @ seconds) / HOUR_S, float(power_kw.max(initial=0))
-    return Summary(int(edges_us[0]), int(edges_us[1]), float(seconds.sum()), energy_kwh, peak_kw, gearbox.rated_power_kw)
+    return Summary(
+        int(edges_us[0]), int(edges_us[1]), float(seconds.sum()), energy_kwh, peak_kw, gearbox.rated_power_kw
+    )

@@ -25,7 +25,10 @@ from gearwatch.kernels.arrays import Ints
 _RUNS, _RUN_ROWS = 10, 500
 _MOST_CANDIDATES = 8
 _LATEST_US = int(np.datetime64("2100", "us").astype(np.int64))
-_LIKE_A_DATE = re.compile(r"\D{0,11}\d{1,4}[^\d,]\D{0,10}\d{1,2}\D{1,2}\d|\d\d?\W?[^\W\d]{3,}\W{0,2}\d\d|\d{8}[T _]\d")
+_LIKE_A_DATE = re.compile(
+    r"(?![-+]?[\d.,]+[eE][-+]?\d+$)"
+    r"(?:\D{0,11}\d{1,4}[^\d,]\D{0,10}\d{1,2}\D{1,2}\d|\d\d?\W?[^\W\d]{3,}\W{0,2}\d\d|\d{8}[T _]\d)"
+)
 _TIME_OF_DAY = re.compile(r"(1899-12-3\d )?\d\d?[:h]\d\d(:[\d.,]+)?( ?[AP]M)?( ?- ?\d\d?:\d\d)?", re.IGNORECASE)
 _USUAL = re.compile(r"\w+([-/. ])\w+\1\d+([T ,]+\d+:\d+.*)?|[\d.,]+")
 _OF_THE_RECORD = r"insert|creat|modif|export|receiv|updat|import|upload|written|\blast\b|erstellt"
@@ -78,7 +81,8 @@ def time_candidates(excerpt: Excerpt) -> list[str]:
     clocks = [name for name, own in cells.items() if _TIME_OF_DAY.fullmatch(own[0])]
     named = [name for name in cells if suggests(name, f"{vocabulary.TIME}|{vocabulary.DAY}")]
     large = [name for name, own in cells.items() if re.fullmatch(r"\d{8,19}(\.\d*)?|[345]\d{4}[.,]\d+", own[-1])]
-    names = dict.fromkeys([*dated_columns(cells), *clocks, *sorted(named, key=len), *large])
+    dated = sorted(dated_columns(cells), key=lambda name: name not in named)
+    names = dict.fromkeys([*dated, *clocks, *sorted(named, key=len), *large])
     return [name for name in names if not vocabulary.signal_of(name)][:_MOST_CANDIDATES]
 
 
@@ -103,7 +107,9 @@ def choose_time(excerpt: Excerpt, draft: Draft, *, local: bool) -> bool:
         if "24" in hours and "" not in hours:
             draft.choose("stamp", "end", "the hours run up to 24, and never show 0")
     if (lead_us := _lead_us(best, others)) is not None:
-        draft.choose("stamp", "start" if lead_us > 0 else "end", "by the other time column, which is one interval apart")
+        draft.choose(
+            "stamp", "start" if lead_us > 0 else "end", "by the other time column, which is one interval apart"
+        )
     return True
 
 
@@ -174,7 +180,10 @@ def _ways(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str]) -> Iter
         yield from (({"time_format": form}, doubt) for form in _formats(written))
     yield {}, {}
     if re.match(r"\d\d([-/.])\d\d\1\d\d(?!\d)", cell):
-        yield {"time_format": _format(written, "ymd")}, {"time_format": f"{doubt['time_format']}, if its year comes first"}
+        yield (
+            {"time_format": _format(written, "ymd")},
+            {"time_format": f"{doubt['time_format']}, if its year comes first"},
+        )
 
 
 def _both_orders(keys: dict[str, Any], doubts: dict[str, str]) -> list[_Way]:

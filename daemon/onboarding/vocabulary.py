@@ -34,11 +34,15 @@ GENERATOR = r"\bw?gen|\bhss\b|\bds\b|high speed|\bgerador|alternat|rapid|veloce|
 ROTOR = r"\bw?rot(or|\b)|\brtr\b|\blss\b|\bmain|\brs\b|low speed|\bhub\b|\blent[oe]?\b|风轮|叶轮|转子|主轴|轮毂|低速"
 PARK = r"park|farm|plant|\bsite\b|\bwf\b|\bparc|parque|total|\bsum|gesamt|\ball\b|i alt|全场|风场|电场|合计|总"
 
-_GEAR = r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|齿轮箱"
-_WIND = r"\bwind(?! (turbine|farm|park|power))|\bvent\b|viento|\bvento\b|\bvind(?!molle)|\bws\b|\bwd ?spd|\bwspd|anemo|风速"
+_GEAR = (
+    r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|齿轮箱"
+)
+_WIND = (
+    r"\bwind(?! (turbine|farm|park|power))|\bvent\b|viento|\bvento\b|\bvind(?!molle)|\bws\b|\bwd ?spd|\bwspd|anemo|风速"
+)
 TEMPERATURE = r"temp(?!o\b|s\b)|tmp|\bt\b|温|溫"
 _BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承"
-_OIL = r"\boil|oil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b|aceite|\boleo|\bolio|olie|油"
+_OIL = r"\boil|oil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b|aceite|\boleo|\bolio|(?<!\be)olie|油"
 _OTHER_PART = (
     r"\bhyd|\bhidr|\bidra|\bhpu\b|transf|trasf|trafo|pitch|\byaw|azimut|brake|brems|frein|fren[oi]|freio|blade|tower|"
     r"\bfan\b|pump|pompe|pompa|bomba|lufter|ventila|heater|motor\b|液压|变压|变桨|偏航|刹车|制动|泵|风扇"
@@ -69,7 +73,7 @@ class _Signal(NamedTuple):
 
 _SIGNALS = {
     "power": _Signal(
-        r"power|\bpwr?\b|\bpow\b|leistung|puissance|\bp\b|pact|patv|poten[cz]|\bpot\b|effekt|vermogen|\bwtur w\b|功率|有功",
+        r"power|\bpwr?\b|\bpow\b|leistung|puissance|\bp\b|pact|patv|poten[cz]|\bpot\b|effekt|vermogen|\bwtur w\b|^w( avg)?$|功率|有功",
         f"{_NOT_ACTIVE}|{ENERGY}|{_OTHER_PART}|{TEMPERATURE}",
         ("W", "kW", "MW"),
         r"\ba[ck]?t+iv|\bact|wirk|\bgri?d\b|有功",
@@ -112,8 +116,12 @@ _STATISTICS = {
     "min": r"\bmin(imum|imale?|im[oa])?\b|最小值?",
     "max": r"\b(max(imum|imale?|im[oa])?|massim[oa]|maks\w*)\b|最大值?",
 }
-_MEAN = r"\b(avg|ave?|average|mean|mittel\w*|moy\w*|med(i[oa])?|prom\w*|gennemsnit\w*|gns|middel\w*|mw|kw|w)\b|平均值?|均值"
-_FOREIGN_UNIT = re.compile(r"[(\[（]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]）]", re.I)
+_MEAN = (
+    r"\b(avg|ave?|average|mean|mittel\w*|moy\w*|med(i[oa])?|prom\w*|gennemsnit\w*|gns|middel\w*|mw|kw|w)\b|平均值?|均值"
+)
+_FOREIGN_UNIT = re.compile(
+    r"[(\[（]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]）]", re.I
+)
 _PER_MINUTE = re.compile(r"(?<![a-z])(?:1|[a-z]{1,4}\.?)/mi?n|min\^?-1", re.IGNORECASE)
 _ID = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{0,4}\d+(?![A-Za-z0-9/])")
 _LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ß": "ss"})
@@ -164,6 +172,11 @@ def _may_be(key: str, name: str, unit_cell: str) -> bool:
         return False
     foreign = (unit and unit not in signal.units) or (key != "wind" and _FOREIGN_UNIT.search(f"{name} ({unit_cell})"))
     return not foreign and not suggests(name, f"{signal.unwanted}|{_NO_MEASUREMENT}")
+
+
+def is_named(name: str, key: str) -> bool:
+    """Whether a name has a word for a signal, and not only its unit."""
+    return suggests(name, _SIGNALS[key].wanted)
 
 
 def signal_of(name: str, unit_cell: str = "") -> str | None:

@@ -62,7 +62,10 @@ class RandomPark:
         dice, count = self.dice, self.dice.randint(150, 330)
         self.zone, start = UTC, datetime(dice.randint(2015, 2024), dice.randint(1, 12), dice.randint(1, 28), tzinfo=UTC)
         if self.has("summer time", 0.06) and self.step >= timedelta(minutes=5):
-            self.zone, start = ZoneInfo("Europe/Madrid"), datetime(2023, *dice.choice([(3, 25), (10, 28)]), 18, tzinfo=UTC)
+            self.zone, start = (
+                ZoneInfo("Europe/Madrid"),
+                datetime(2023, *dice.choice([(3, 25), (10, 28)]), 18, tzinfo=UTC),
+            )
             self.truth.causes.append("hour|timezone")
         self.ends = self.has("end-stamped", 0.2)
         self.times = [start + n * self.step for n in range(count)]
@@ -88,7 +91,12 @@ class RandomPark:
         self.truth.causes += ["normalised"] * self.normalised + ["energy per interval"] * (self.unit == "kWh")
         self.truth.traits.append(self.unit + ("" if self.bracket else " unstated"))
         self.torque_unit, rpm = self.pick("Nm|kNm"), self.pick(habit.rpm)
-        optional = [("rotor", rpm, 0.6), ("generator", rpm, 0.5), ("torque", self.torque_unit, 0.15), ("oil", "°C", 0.4)]
+        optional = [
+            ("rotor", rpm, 0.6),
+            ("generator", rpm, 0.5),
+            ("torque", self.torque_unit, 0.15),
+            ("oil", "°C", 0.4),
+        ]
         optional += [(kind, "", 0.3) for kind in ("wind", "reactive", "setpoint", "possible", "hydraulic", "state")]
         drawn = [(kind, self.pick(getattr(habit, kind)), unit) for kind, unit, p in optional if dice.random() < p]
         drawn += [(kind, self.pick(getattr(habit, kind)), "") for kind in ("counter", "model") if dice.random() < 0.2]
@@ -131,17 +139,27 @@ class RandomPark:
                 "possible": possible.round(1),
                 "hydraulic": noise.normal(35, 2, count).round(1),
                 "state": np.where(running, 1, 4),
-                "counter": np.arange(count) if self.dice.random() < 0.5 else np.where(running, 600, noise.integers(0, 60, count) * 10),
+                "counter": np.arange(count)
+                if self.dice.random() < 0.5
+                else np.where(running, 600, noise.integers(0, 60, count) * 10),
                 "model": np.full(count, f"X{rated_kw // 25}"),
             }
             present, coded = noise.random(count) < kept, noise.random(count) < lost
             rows = {at: {kind: values[kind][at].item() for kind in self.names} for at in np.flatnonzero(present)}
             for at in np.flatnonzero(present & coded):
-                rows[at] |= {k: self.code for k in self.names if k == "power" or (everywhere and k in ("rotor", "generator", "oil"))}
+                rows[at] |= {
+                    k: self.code
+                    for k in self.names
+                    if k == "power" or (everywhere and k in ("rotor", "generator", "oil"))
+                }
                 rows[at] |= {"torque": self.code} if "torque" in self.names else {}
             hours = self.step / timedelta(hours=1)
             measured = present & ~coded
-            self.truth.turbines[turbine] = measured.sum() * hours, np.maximum(power, 0)[measured].sum() * hours, rated_kw
+            self.truth.turbines[turbine] = (
+                measured.sum() * hours,
+                np.maximum(power, 0)[measured].sum() * hours,
+                rated_kw,
+            )
             series[turbine] = rows
         if len(series) > 2 and self.layout in ("long", "wide", "historian") and self.has("park total", 0.2):
             powers = {at: [own[at]["power"] for own in series.values() if at in own] for at in range(count)}
@@ -159,7 +177,9 @@ class RandomPark:
         if self.clock == "start and end":
             start, end = ((self.times[at] + n * self.step).astimezone(self.zone) for n in (0, 1))
             return {name: f"{end:{form}}", f"{name} 2": f"{start:{form}}"}
-        return {name: {"offset": moment.isoformat(), "epoch": int(moment.timestamp())}.get(self.clock, f"{moment:{form}}")}
+        return {
+            name: {"offset": moment.isoformat(), "epoch": int(moment.timestamp())}.get(self.clock, f"{moment:{form}}")
+        }
 
     def _named(self, row, kinds=None):
         return {name: row.get(kind) for kind, name in self.names.items() if kinds is None or kind in kinds}
@@ -169,18 +189,25 @@ class RandomPark:
         series, count = self._series(), len(self.times)
         cut = self.dice.randrange(40, count - 40) if self.zone is UTC and self.has("two periods", 0.3) else None
         self.file_name = self.dice.choice([name for name in FILE_NAMES if "{day}" in name or not cut])
-        self.column_name = self.pick("{id}_{name}|{id} {name}|{name}_{id}|{id}.{name}|Hillside/{id}/{name}|{name} - {id}")
+        self.column_name = self.pick(
+            "{id}_{name}|{id} {name}|{name}_{id}|{id}.{name}|Hillside/{id}/{name}|{name} - {id}"
+        )
         self.numbered = self.layout == "wide" and self.has("running numbers", 0.15)
         self.by_time = self.dice.random() < 0.5
         self.tag_names = self.pick("Tag,Value|TagName,Value|Signal,Val|Point,Reading|variable,value").split(",")
         self.label = self.pick(self.habit.turbine)
-        for number, period in enumerate([range(cut + self.dice.choice([0, 6])), range(cut, count)] if cut else [range(count)]):
+        for number, period in enumerate(
+            [range(cut + self.dice.choice([0, 6])), range(cut, count)] if cut else [range(count)]
+        ):
             part = {turbine: {at: row for at, row in rows.items() if at in period} for turbine, rows in series.items()}
             day = f"{self.times[0] + timedelta(days=number):%Y-%m-%d}"
             for name, sheets in getattr(self, f"_{self.layout}")(part, day):
                 self._save(folder / name, sheets)
         if self.has("status log", 0.2):
-            lines = (f"{moment:%Y-%m-%d %H:%M}:17,{self.ids[0]},{n % 7},Grid power loss\n" for n, moment in enumerate(self.times[::9]))
+            lines = (
+                f"{moment:%Y-%m-%d %H:%M}:17,{self.ids[0]},{n % 7},Grid power loss\n"
+                for n, moment in enumerate(self.times[::9])
+            )
             (folder / "alarms.csv").write_text("Time,Turbine,Code,Message\n" + "".join(lines), encoding="utf-8")
         return self.truth
 
@@ -222,7 +249,8 @@ class RandomPark:
         names = [self.column_name.format(id=t, name=self.names[kind]) for t, kind in columns]
         names = [f"{name} ({n})" for n, name in enumerate(names, start=1)] if self.numbered else names
         rows = [
-            self._stamp(at) | {name: part[t].get(at, {}).get(kind) for name, (t, kind) in zip(names, columns, strict=True)}
+            self._stamp(at)
+            | {name: part[t].get(at, {}).get(kind) for name, (t, kind) in zip(names, columns, strict=True)}
             for at in sorted({at for own in part.values() for at in own})
         ]
         yield f"export_{day}", {"Sheet1": ([], rows)}
@@ -244,14 +272,22 @@ class RandomPark:
             with xlsxwriter.Workbook(f"{path}.xlsx", {"in_memory": True}) as book:
                 for name, (preamble, rows) in sheets.items():
                     sheet = book.add_worksheet(name)
-                    for at, cells in enumerate([*([line] for line in preamble), rows[0], *(row.values() for row in rows)]):
+                    for at, cells in enumerate(
+                        [*([line] for line in preamble), rows[0], *(row.values() for row in rows)]
+                    ):
                         sheet.write_row(at, 0, list(cells))
         elif self.format == "parquet":
-            pl.DataFrame({name: pl.Series([row[name] for row in rows], strict=False) for name in rows[0]}).write_parquet(f"{path}.parquet")
+            pl.DataFrame(
+                {name: pl.Series([row[name] for row in rows], strict=False) for name in rows[0]}
+            ).write_parquet(f"{path}.parquet")
         else:
-            lines = [self.separator.join(map(self._cell, cells)) for cells in [rows[0], *(row.values() for row in rows)]]
+            lines = [
+                self.separator.join(map(self._cell, cells)) for cells in [rows[0], *(row.values() for row in rows)]
+            ]
             content = "\r\n".join([*preamble, *lines, ""]).encode(self.encoding)
-            ending, packed = {"csv": (".csv", bytes), "gz": (".csv.gz", gzip.compress), "zip": (".zip", _zipped)}[self.format]
+            ending, packed = {"csv": (".csv", bytes), "gz": (".csv.gz", gzip.compress), "zip": (".zip", _zipped)}[
+                self.format
+            ]
             path.with_name(path.name + ending).write_bytes(packed(content))
 
     def _cell(self, value):
