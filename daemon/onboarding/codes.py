@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gearwatch.kernels.arrays import Floats
+from gearwatch.kernels.arrays import Floats, Ints
 
 _NINES = re.compile(r"9{3,}")
 # Repeated digits, and the ends of the integer types, wherever the decimal point stands.
@@ -66,9 +66,9 @@ def _stands_apart(level: float, low: float, high: float, kind: str, *, known_for
     return level < _FAR * min(low, 0) and -level > least * high and -level >= 1
 
 
-def _spikes_of_nines(levels: Floats, counts: Floats) -> set[float]:
+def _spikes_of_nines(levels: Floats, counts: Ints) -> set[float]:
     """999 is also a power that a turbine can give, but not many times as often as its neighbours."""
-    often = np.flatnonzero((counts > 4) & (np.abs(levels) > 9))
+    often: list[int] = np.flatnonzero((counts > 4) & (np.abs(levels) > 9)).tolist()
     nines = [at for at in often if _NINES.fullmatch(_digits(levels[at])) and len(levels) > _LEAST_VARIETY]
     near = {at: np.delete(counts[max(at - 5, 0) : at + 6], min(at, 5)) for at in nines}
     return {float(levels[at]) for at in nines if counts[at] > 4 * near[at].max() and at < len(levels) - 1}

@@ -10,6 +10,7 @@ from typing import TypeVar
 from gearwatch.connectors.discovery import ExportFile, find_exports
 from gearwatch.connectors.glimpse import Glimpse
 from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.table import quoted
 from gearwatch.connectors.text import BATCH_BYTES
 from gearwatch.daemon.errors import UserError
 from gearwatch.daemon.onboarding.code_pages import legible_glimpses
@@ -54,6 +55,8 @@ def draft_sources(folder: Path, home: Path, timezone: str | None = None) -> list
     loads = loads or [draft for draft in found if draft.has_loads][:1]
     if not loads:
         raise _no_loads(folder, _relative(root, home), layouts, found, refusals)
+    _leave_out_lone_torques(loads)
+    loads = [draft for draft in loads if draft.has_loads]
     _tell_the_unnamed_apart(loads)
     drafts: list[Draft] = []
     for own in [*loads, *(draft for draft in found if _completes(draft, loads))]:
@@ -129,14 +132,24 @@ def _no_loads(
     return NoLoadsError(message, draft)
 
 
+def _share_their_time(draft: Draft, other: Draft) -> bool:
+    (start_us, end_us), (other_start_us, other_end_us) = draft.span_us, other.span_us
+    return other is not draft and min(end_us, other_end_us) - max(start_us, other_start_us) > (end_us - start_us) / 2
+
+
+def _leave_out_lone_torques(drafts: list[Draft]) -> None:
+    """A torque's unit cannot be checked against a power that stands in other tables, and that power will do."""
+    powers = [draft for draft in drafts if "power" in draft.columns]
+    for draft in (draft for draft in drafts if "torque" in draft.columns and "power" not in draft.columns):
+        for own in [own for own in powers if draft.turbines <= own.turbines and _share_their_time(draft, own)][:1]:
+            own.notes.append(f"{quoted(draft.columns.pop('torque')['name'])} is left out: no power stands beside it.")
+
+
 def _tell_the_unnamed_apart(drafts: list[Draft]) -> None:
     """Loads of the same time and interval in two layouts are those of two turbines."""
-    for draft in drafts:
-        others = [own for own in drafts if own is not draft and own.keys.get("interval") == draft.keys.get("interval")]
-        start_us, end_us = draft.span_us
-        shared_us = max((min(end_us, own.span_us[1]) - max(start_us, own.span_us[0]) for own in others), default=0)
-        if draft.keys.get("turbine") == UNNAMED and shared_us > (end_us - start_us) / 2:
-            name = re.sub(r"\W*(?:19|20)\d\d.*", "", Path(draft.files[0]).name.split(".")[0]) or UNNAMED
+    for draft in (draft for draft in drafts if draft.keys.get("turbine") == UNNAMED):
+        if any(_share_their_time(draft, own) and own.keys.get("interval") == draft.keys["interval"] for own in drafts):
+            name = re.sub(r"[\W_]*(?:19|20)\d\d.*", "", Path(draft.files[0]).name.split(".")[0]) or UNNAMED
             draft.choose("turbine", name, "after its file, since other files hold other loads for the same time")
             draft.turbines = {name}
 
@@ -157,13 +170,6 @@ def _absorbs(known: Draft, other: Draft) -> bool:
         roles = {role: name for role, name in draft.columns.items() if isinstance(name, str)}
         return roles, {key: value for key, value in draft.keys.items() if key not in _MAY_DIFFER}
 
-    if "torque" in other.columns and "power" in known.columns and "power" not in other.columns:
-        if (
-            other.turbines <= known.turbines
-            and other.span_us[0] < known.span_us[1] > known.span_us[0] < other.span_us[1]
-        ):
-            known.notes.append(f'"{other.columns["torque"]["name"]}" is left out: it stands apart from the power.')
-            del other.columns["torque"]
     common = known.columns.keys() & other.columns.keys()
     if reading(known) != reading(other) or any(known.columns[key] != other.columns[key] for key in common):
         return False

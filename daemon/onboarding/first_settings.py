@@ -18,6 +18,7 @@ from gearwatch.daemon.onboarding.summary import Summary, by_turbine, conflicts, 
 from gearwatch.daemon.onboarding.totals import park_totals
 from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.store.rows import Rows
+from gearwatch.daemon.wording import listed
 
 __all__ = ["CONFIRM", "Choices", "FirstSettings", "initialise", "write_settings"]
 
@@ -75,6 +76,12 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
         park = load_park(config)
         first.turbines = dict.fromkeys(sorted({t for draft in drafts for t in draft.turbines if t} - strays.keys()))
         first.turbines |= {t: summarise(joined[t], park.plan_for(t).chapters[0].gearbox) for t in samples}
+        first.warnings += [
+            f"The power of {listed(sorted(own.turbines), 3)} never levels off, so the rating of "
+            f"{own.keys['rated_power_kw']:,} kW is assumed. Lives depend strongly on it: write the real one."
+            for own in types
+            if own.unproven == own.turbines
+        ]
         first.warnings += _conflict_warning({turbine: rows[turbine] for turbine in samples})
     return first
 

@@ -151,7 +151,7 @@ def _changes_like(zone: str, local_us: Ints, interval_us: int) -> bool:
         if skipped and within:
             return False
         complete = len(np.unique(near[np.abs(near // HOUR_US) == 1])) >= 2 * max(HOUR_US // interval_us - 1, 1)
-        seen |= complete and (skipped or within > 0.8 * (before + after))
+        seen |= complete and (skipped or bool(within > 0.8 * (before + after)))
     return seen
 
 

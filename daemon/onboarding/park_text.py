@@ -84,7 +84,8 @@ def _gearboxes(types: Sequence[TurbineType]) -> Iterator[str]:
     yield from _assignments(
         {"preset": PRESET, **main.keys}, main.doubts | {"rated_power_kw": f"{doubt}. {_DESIGN_RATING}"}
     )
-    for own, turbine in ((own, turbine) for own in others for turbine in sorted(own.turbines)):
+    types_of = {turbine: own for own in others for turbine in own.turbines}
+    for turbine, own in sorted(types_of.items()):
         doubt = "assumed, like a turbine that it fits" if turbine in own.unproven else own.doubts["rated_power_kw"]
         doubts = {key: reason for key, reason in own.doubts.items() if key == "preset" or turbine == min(own.turbines)}
         doubts["rated_power_kw"] = f"{doubt}. If it is the park's type, only curtailed or uprated, delete this table"

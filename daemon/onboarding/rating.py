@@ -101,7 +101,10 @@ def estimate_rating(samples: list[Samples], preset: Gearbox) -> tuple[dict[str, 
     """Keys for a `gearbox` table, and for each what the user must confirm."""
     seen = _Signals(samples, preset)
     proven = not math.isnan(seen.rated_kw)
-    rated_kw = _rounded(seen.rated_kw) if proven else 50 * round(max(seen.highest_kw, preset.rated_power_kw) / 50)
+    fastest_rpm = float(np.nan_to_num(_median(seen.rotor_rpm[seen.power_kw > 0.8 * seen.highest_kw])))
+    # Blade tips run equally fast on all sizes, so a rotor that turns far faster than the preset's is a smaller one.
+    assumed_kw = preset.rated_power_kw / max(fastest_rpm / (1.2 * preset.rated_speed_rpm), 1) ** 2
+    rated_kw = _rounded(seen.rated_kw) if proven else 50 * round(max(seen.highest_kw, assumed_kw) / 50)
     rated_kw = min(max(rated_kw, 20), _MOST_RATED_KW)
     speed_rpm, ratio = seen.rated_rotor_rpm, seen.ratio
     doubts = {
@@ -110,8 +113,7 @@ def estimate_rating(samples: list[Samples], preset: Gearbox) -> tuple[dict[str, 
         "ratio": f"generator speed / rotor speed, {_ASSUMED if math.isnan(ratio) else 'from the data'}",
     }
     lowest, highest = preset.ratio_range
-    if math.isnan(speed_rpm):  # Blade tips run equally fast on all sizes.
-        fastest_rpm = np.nan_to_num(_median(seen.rotor_rpm[seen.power_kw > 0.8 * seen.highest_kw]))
+    if math.isnan(speed_rpm):
         speed_rpm = max(preset.rated_speed_rpm * math.sqrt(preset.rated_power_kw / rated_kw), fastest_rpm)
         if math.isnan(ratio) and seen.rated_generator_rpm > 0:
             ratio = float(np.clip(seen.rated_generator_rpm / speed_rpm, math.ceil(lowest), math.floor(highest)))

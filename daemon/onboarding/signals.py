@@ -105,7 +105,7 @@ class Signals:
         speeds = [self._values[name] for name in self._candidates["speed"] if high(self._values[name])]
         still = np.logical_and.reduce([speed < 0.1 * high(speed) for speed in speeds]) if speeds else False
 
-        def rank(name: str) -> tuple[bool, ...]:
+        def rank(name: str) -> tuple[Any, ...]:
             values = self._values[name]
             return (
                 np.nanmin(values) == np.nanmax(values),
@@ -220,7 +220,8 @@ def _follows(values: Floats, reference: Floats) -> float:
     rows = rows[:: max(len(rows) // 5000, 1)]
     if len(rows) < _LEAST_ROWS or not (np.ptp(values[rows]) and np.ptp(reference[rows])):
         return 0.0
-    return float(np.corrcoef([np.searchsorted(np.sort(own[rows]), own[rows]) for own in (values, reference)])[0, 1])
+    ranks = np.array([np.searchsorted(np.sort(own[rows]), own[rows]) for own in (values, reference)])
+    return float(np.asarray(np.corrcoef(ranks))[0, 1])
 
 
 def _turns_with(speed: Floats, load: Floats | None, *, is_sure: bool) -> bool:

@@ -139,7 +139,7 @@ def _pairs(excerpt: Excerpt, alone: dict[str, _Trial | None]) -> Iterator[dict[s
 
 
 def _read(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str], keys: dict[str, Any]) -> tuple[Stamps, Clock]:
-    roles = {role: columns[role] for role in ("time", "date") if role in columns}
+    roles: dict[str, str] = {role: columns[role] for role in ("time", "date") if role in columns}
     clock = Clock(trial_spec(keys, roles), None, excerpt.numbers)
     return clock.read(rows[roles["time"]], rows[roles["date"]] if "date" in roles else None), clock
 

@@ -73,7 +73,8 @@ class _Signal(NamedTuple):
 
 _SIGNALS = {
     "power": _Signal(
-        r"power|\bpwr?\b|\bpow\b|leistung|puissance|\bp\b|pact|patv|poten[cz]|\bpot\b|effekt|vermogen|\bwtur w\b|^w( avg)?$|功率|有功",
+        r"power|\bpwr?\b|\bpow\b|leistung|puissance|\bp\b|pact|patv|poten[cz]|\bpot\b|"
+        r"effekt|vermogen|\bwtur w\b|^w( avg)?$|功率|有功",
         f"{_NOT_ACTIVE}|{ENERGY}|{_OTHER_PART}|{TEMPERATURE}",
         ("W", "kW", "MW"),
         r"\ba[ck]?t+iv|\bact|wirk|\bgri?d\b|有功",
@@ -111,8 +112,8 @@ _SIGNALS = {
     "wind": _Signal(_WIND, r"dir|richt|retning|angle|向", (), "speed"),
 }
 _STATISTICS = {
-    "std": r"\bst ?d\w*|\bsd\b|standard|deviaz?t?ion\w*|\bdev\b|\w*abw\w*|\becart( type)?|sigma|\bdesv\w*|padrao|tipica|"
-    r"estandar|spredning|afvigelse|标准差|方差",
+    "std": r"\bst ?d\w*|\bsd\b|standard|deviaz?t?ion\w*|\bdev\b|"
+    r"\w*abw\w*|\becart( type)?|sigma|\bdesv\w*|padrao|tipica|estandar|spredning|afvigelse|标准差|方差",
     "min": r"\bmin(imum|imale?|im[oa])?\b|最小值?",
     "max": r"\b(max(imum|imale?|im[oa])?|massim[oa]|maks\w*)\b|最大值?",
 }
@@ -120,7 +121,7 @@ _MEAN = (
     r"\b(avg|ave?|average|mean|mittel\w*|moy\w*|med(i[oa])?|prom\w*|gennemsnit\w*|gns|middel\w*|mw|kw|w)\b|平均值?|均值"
 )
 _FOREIGN_UNIT = re.compile(
-    r"[(\[（]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]）]", re.I
+    r"[(\[]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]]", re.I
 )
 _PER_MINUTE = re.compile(r"(?<![a-z])(?:1|[a-z]{1,4}\.?)/mi?n|min\^?-1", re.IGNORECASE)
 _ID = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{0,4}\d+(?![A-Za-z0-9/])")
@@ -170,7 +171,8 @@ def _may_be(key: str, name: str, unit_cell: str) -> bool:
     by_unit = unit in signal.units and not key.endswith("temperature")
     if not (by_unit or suggests(name, signal.wanted)) or statistic(name):
         return False
-    foreign = (unit and unit not in signal.units) or (key != "wind" and _FOREIGN_UNIT.search(f"{name} ({unit_cell})"))
+    header = unicodedata.normalize("NFKC", f"{name} ({unit_cell})")
+    foreign = (unit and unit not in signal.units) or (key != "wind" and _FOREIGN_UNIT.search(header))
     return not foreign and not suggests(name, f"{signal.unwanted}|{_NO_MEASUREMENT}")
 
 

@@ -3,6 +3,8 @@
 `{u}` in a name stands for the unit, as the habit brackets it, or for nothing.
 """
 
+# ruff: noqa: RUF001 (Turkish has an i without a dot)
+
 from dataclasses import dataclass
 
 
