@@ -6,7 +6,7 @@ from gearwatch.connectors.glimpse import Glimpse, glimpses
 from gearwatch.connectors.table import Hints
 from gearwatch.daemon.onboarding import vocabulary
 
-_WESTERN = "cp1252"
+WESTERN = "cp1252"
 _OTHERS = ("gbk", "big5")
 _GARBLED = re.compile(r"[^\0-\x7f]{3}")
 _FIRST_CELLS = 20
@@ -14,15 +14,15 @@ _FIRST_CELLS = 20
 
 def code_page(table: Glimpse) -> str | None:
     """A table's encoding, unless it is one that the reader takes by itself."""
-    encoding = table.dialect.get("encoding", _WESTERN)
-    return None if encoding.startswith(("utf", _WESTERN)) else encoding
+    encoding = table.dialect.get("encoding", WESTERN)
+    return None if encoding.startswith(("utf", WESTERN)) else encoding
 
 
 def legible_glimpses(path: str, most_rows: int) -> list[Glimpse]:
     """A file's first tables, in the code page in which most of their words are known. Raises RefusedError."""
     tables = glimpses(path, Hints(), most_rows=most_rows)
     if not any(
-        table.dialect.get("encoding") == _WESTERN and _GARBLED.search(" ".join(_texts(table))) for table in tables
+        table.dialect.get("encoding") == WESTERN and _GARBLED.search(" ".join(_texts(table))) for table in tables
     ):
         return tables
     return max([tables, *(glimpses(path, Hints(encoding=page), most_rows=most_rows) for page in _OTHERS)], key=_sense)

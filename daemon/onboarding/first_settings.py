@@ -80,7 +80,7 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
             f"The power of {listed(sorted(own.turbines), 3)} never levels off, so the rating of "
             f"{own.keys['rated_power_kw']:,} kW is assumed. Lives depend strongly on it: write the real one."
             for own in types
-            if own.unproven == own.turbines
+            if own.assumed
         ]
         first.warnings += _conflict_warning({turbine: rows[turbine] for turbine in samples})
     return first

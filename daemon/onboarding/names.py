@@ -59,10 +59,9 @@ def wide_names(units: Mapping[str, str], *, has_id_column: bool) -> Wide | None:
     shown = _without_running_numbers(units)
     loads = [name for key in ("power", "energy", "torque") for name in vocabulary.candidates(key, units)]
     loads = loads or [name for key in ("speed", "oil_temperature") for name in vocabulary.candidates(key, units)]
-    if not loads:
-        ids = [name for name in units if likeness(name) == A_TURBINE and not vocabulary.names_a_signal(name)]
-        return Wide(ids, {TURBINE: {name: name for name in ids}}) if ids else None
-    ids = _ids_in([shown[name] for name in loads])
+    ids = _ids_in([shown[name] for name in loads or units])
+    if not loads and (len(ids) < 2 or min(map(likeness, ids)) < LIKE_AN_ID):
+        return None
     names: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for name in units if ids else ():
         for start, end in spans(shown[name]):

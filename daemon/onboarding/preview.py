@@ -94,7 +94,7 @@ def _note(result: Preview, samples: Samples, park: Park) -> None:
     before = result.spans_us.get(samples.turbine, (first_us, end_us))
     result.spans_us[samples.turbine] = min(before[0], first_us), max(before[1], end_us)
     result.first = result.first or (samples.turbine, rows[:_FIRST_SAMPLES])
-    verdicts = Operation(rows, park.plan_for(samples.turbine).chapter_at(first_us).gearbox).verdict
+    verdicts = Operation(rows, park.plan_for(samples.turbine).chapter_at(first_us).gearbox, checked=True).verdict
     result.gaps += Counter({reason: int(np.count_nonzero(verdicts == verdict)) for verdict, reason in _GAPS.items()})
 
 

@@ -32,6 +32,8 @@ class TurbineType:
     doubts: dict[str, str] = field(default_factory=dict)
     unproven: list[str] = field(default_factory=list)
     """Those of them that never reach a plateau."""
+    assumed: bool = False
+    """Whether not even all of them together do."""
 
 
 class _Signals:
@@ -93,7 +95,9 @@ def turbine_types(samples: Mapping[str, Samples], preset: Gearbox) -> list[Turbi
         (fits or types[-1:])[0].unproven.append(turbine)
     for own in types:
         telling = [turbine for turbine in own.turbines if turbine in proven] or own.turbines
-        own.keys, own.doubts = estimate_rating([samples[turbine] for turbine in telling], preset)
+        parts = [samples[turbine] for turbine in telling]
+        own.keys, own.doubts = estimate_rating(parts, preset)
+        own.assumed = own.unproven == own.turbines and math.isnan(_Signals(parts, preset).rated_kw)
     return sorted(types, key=lambda own: -len(own.turbines))
 
 

@@ -15,7 +15,7 @@ from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.connectors.table import quoted
 from gearwatch.daemon.onboarding import grid, vocabulary
-from gearwatch.daemon.onboarding.code_pages import code_page
+from gearwatch.daemon.onboarding.code_pages import WESTERN, code_page
 from gearwatch.daemon.onboarding.draft import SIMULATION, UNNAMED, Draft
 from gearwatch.daemon.onboarding.excerpt import Excerpt
 from gearwatch.daemon.onboarding.identity import id_columns
@@ -61,6 +61,8 @@ def draft_of(tables: Sequence[Glimpse], root: str, timezone: str | None = None) 
         _leave_the_time_open(excerpt, draft, timezone)
     if len(encodings := set(map(code_page, tables))) == 1 and (encoding := encodings.pop()):
         draft.choose("encoding", encoding, "a guess: right if the names below are legible")
+    elif not "".join(draft.turbines).isascii() and {table.dialect.get("encoding") for table in tables} == {WESTERN}:
+        draft.choose("encoding", WESTERN, "a guess: right if the turbines' names are legible")
     if profile := _profile_of(tables[0]):
         _rest_on(profile, draft, tables[0], timezone)
     draft.files = list(dict.fromkeys(table.path for table in tables))

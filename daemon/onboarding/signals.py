@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from gearwatch.connectors.samples import STATISTICS
-from gearwatch.connectors.spec import SPEED_UNITS, UNIT_SCALES, UNIT_ZEROS
+from gearwatch.connectors.spec import ENERGY_UNITS, SPEED_UNITS, TURBINE, UNIT_SCALES, UNIT_ZEROS
 from gearwatch.connectors.table import quoted
 from gearwatch.connectors.units import stated_unit
 from gearwatch.daemon.onboarding import sizes, vocabulary
 from gearwatch.daemon.onboarding.codes import as_written, find_codes, without
 from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
 from gearwatch.daemon.onboarding.layouts import Measurements
+from gearwatch.daemon.onboarding.paths import shape
 from gearwatch.daemon.onboarding.sizes import Guess, high
 from gearwatch.kernels.arrays import Floats
 
@@ -24,7 +25,6 @@ _MOST_CANDIDATES = 8
 _LEAST_ROWS = 20
 _RANGES_C = {"oil_temperature": (-10, 110), "bearing_temperature": (-10, 120), "ambient_temperature": (-45, 50)}
 _SHARE = re.compile(r"(%|percent|prozent)|(?<![a-z])(?:p\.?u\.?|norm\w*)(?![a-z])", re.IGNORECASE)
-_ENERGY_UNIT = re.compile(r"(?<![a-z])([km]?)wh(?![a-z])", re.IGNORECASE)
 
 
 def signal_candidates(units: Mapping[str, str]) -> dict[str, list[str]]:
@@ -62,7 +62,7 @@ class Signals:
     def _take(self, key: str, names: list[str], guess: Guess) -> None:
         name = self._chosen[key] = names[0]
         column: dict[str, Any] = {"name": self._names[name], **guess.keys}
-        if key not in TEMPERATURES and not column["unit"].endswith("h"):
+        if key not in TEMPERATURES and column["unit"] not in ENERGY_UNITS:
             statistics = vocabulary.statistics_of(name, self._units).items()
             column |= {kind: self._names[own] for kind, own in statistics if self._is_statistic(kind, own, name)}
         self._draft.columns[key] = column
@@ -124,12 +124,10 @@ class Signals:
         name, values = names[0], self._values[names[0]]
         header = f"{name} {self._units[name]}"
         stated = stated_unit(name, self._units[name])
-        if energy := _ENERGY_UNIT.search(header):
-            stated = {"k": "kWh", "m": "MWh", "": "Wh"}[energy[1].lower()]
-        elif share := _SHARE.search(header):
-            stated = stated or ("%" if share[1] else "pu")
+        if not stated and (share := _SHARE.search(header)):
+            stated = "%" if share[1] else "pu"
         # "Production" may be either, and is taken for power unless the rotor's speed says otherwise.
-        is_energy = bool(energy) or (
+        is_energy = stated in ENERGY_UNITS or (
             name not in self._candidates["power"] and vocabulary.suggests(name, vocabulary.ENERGY)
         )
         rotor_rpm = high(speeds_rpm["rotor"]) if "rotor" in speeds_rpm else 0.0
@@ -138,6 +136,12 @@ class Signals:
             guess = Guess(guess.keys, ", ".join(filter(None, ["its values look like power", guess.reason])))
             if len(names) > 1 or not stated:
                 self._draft.warnings.append(f"No known name marks the active power. Check that it is {quoted(name)}.")
+        alike = [other for other in names[1:] if shape(other) == shape(name) and self._names[other] == other]
+        if alike and "turbine" not in self._draft.columns:
+            self._draft.warnings.append(
+                f"{quoted(name)} is read as the power of one turbine, and {quoted(alike[0])} is left out. "
+                f"If the number in them is a turbine's, write {TURBINE} in its place."
+            )
         self._take("power", names, guess)
         return values * sizes.in_kw(guess.keys, self._interval_us)
 

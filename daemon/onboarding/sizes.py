@@ -5,14 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gearwatch.connectors.spec import POWER_UNITS, TORQUE_UNITS
+from gearwatch.connectors.spec import ENERGY_UNITS, POWER_UNITS, TORQUE_UNITS
 from gearwatch.daemon.onboarding.grid import HOUR_US
 from gearwatch.kernels.arrays import Floats
 
 RAD_S_PER_RPM = math.tau / 60
 ASSUMED_KW = 2000
 
-_ENERGY_UNITS = {"kWh": 1.0, "Wh": 1e-3, "MWh": 1e3}
 _TURBINES_KW = (20, 20_000)
 _LEAST_ROWS = 5
 _LONG_RECORD_ROWS = 3000
@@ -66,7 +65,7 @@ def plateau(values: Floats) -> float | None:
 def in_kw(keys: dict[str, Any], interval_us: int) -> float:
     """The kW that one unit of a power column stands for."""
     unit = keys["unit"]
-    return float(keys.get("scale", 1) * (POWER_UNITS.get(unit) or _ENERGY_UNITS[unit] * HOUR_US / interval_us))
+    return float(keys.get("scale", 1) * (POWER_UNITS.get(unit) or ENERGY_UNITS[unit] * HOUR_US / interval_us))
 
 
 def power_unit(values: Floats, stated: str | None, is_energy: bool, interval_us: int, rotor_rpm: float) -> Guess:
@@ -75,8 +74,8 @@ def power_unit(values: Floats, stated: str | None, is_energy: bool, interval_us:
     size = level or high(values)
     if not is_energy and (guess := _normalised(size, top(values), stated, rotor_rpm)):
         return guess
-    units = [*_ENERGY_UNITS] if is_energy else ["kW", "W", "MW"]
-    reach_kw = {unit: size * in_kw({"unit": unit}, interval_us) for unit in (*_ENERGY_UNITS, *POWER_UNITS)}
+    units = ["kWh", "Wh", "MWh"] if is_energy else ["kW", "W", "MW"]
+    reach_kw = {unit: size * in_kw({"unit": unit}, interval_us) for unit in (*ENERGY_UNITS, *POWER_UNITS)}
     possible = [unit for unit in units if _TURBINES_KW[0] <= reach_kw[unit] < _TURBINES_KW[1]]
     # A calm spell gives small values in any unit, so only a plateau shows a stated unit to be too small.
     if stated in units and (

@@ -57,7 +57,7 @@ def conflicts(rows: Rows) -> int:
 def summarise(rows: Rows, gearbox: Gearbox) -> Summary:
     """The record that some merged rows make on a gearbox."""
     edges_us = np.array([rows.start_us[0], (rows.start_us + rows.interval_us).max()])
-    pieces = stretches(Operation(rows, gearbox), edges_us)
+    pieces = stretches(Operation(rows, gearbox, checked=True), edges_us)
     seconds, power_kw = (pieces.end_us - pieces.start_us) / SECOND_US, pieces.power * gearbox.rated_power_kw
     energy_kwh, peak_kw = float(power_kw @ seconds) / HOUR_S, float(power_kw.max(initial=0))
     return Summary(

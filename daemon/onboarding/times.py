@@ -140,7 +140,7 @@ def _pairs(excerpt: Excerpt, alone: dict[str, _Trial | None]) -> Iterator[dict[s
 
 def _read(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str], keys: dict[str, Any]) -> tuple[Stamps, Clock]:
     roles: dict[str, str] = {role: columns[role] for role in ("time", "date") if role in columns}
-    clock = Clock(trial_spec(keys, roles), None, excerpt.numbers)
+    clock = Clock(trial_spec(keys, roles), None, excerpt.numbers, from_1904=excerpt.tables[0].heading.from_1904)
     return clock.read(rows[roles["time"]], rows[roles["date"]] if "date" in roles else None), clock
 
 

@@ -38,9 +38,10 @@ _GEAR = (
     r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|齿轮箱"
 )
 _WIND = (
-    r"\bwind(?! (turbine|farm|park|power))|\bvent\b|viento|\bvento\b|\bvind(?!molle)|\bws\b|\bwd ?spd|\bwspd|anemo|风速"
+    r"\bwind(?! ?(turbine|farm|park|power|energ|kraft))|\bvent\b|viento|\bvento\b|\bvind(?!molle|park)|\bws\b|\bwd ?spd|\bwspd|anemo|风速"
 )
-TEMPERATURE = r"temp(?!o\b|s\b)|tmp|\bt\b|温|溫"
+_HEAT = r"temp(?!o\b|s\b)|tmp|温|溫"
+TEMPERATURE = rf"{_HEAT}|\bt\b"
 _BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承"
 _OIL = r"\boil|oil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b|aceite|\boleo|\bolio|(?<!\be)olie|油"
 _OTHER_PART = (
@@ -75,7 +76,7 @@ _SIGNALS = {
     "power": _Signal(
         r"power|\bpwr?\b|\bpow\b|leistung|puissance|\bp\b|pact|patv|poten[cz]|\bpot\b|"
         r"effekt|vermogen|\bwtur w\b|^w( avg)?$|功率|有功",
-        f"{_NOT_ACTIVE}|{ENERGY}|{_OTHER_PART}|{TEMPERATURE}",
+        f"{_NOT_ACTIVE}|{ENERGY}|{_OTHER_PART}|{_HEAT}",
         ("W", "kW", "MW"),
         r"\ba[ck]?t+iv|\bact|wirk|\bgri?d\b|有功",
     ),
@@ -89,7 +90,7 @@ _SIGNALS = {
     "speed": _Signal(
         r"speed|spd\b|rpm|drehzahl|vitesse|\b[rd]s\b|velocid|velocita|\bvel\b|revoluc|rotac|\bgiri|omdr|hastighed|"
         r"toerental|omega|转速|轉速",
-        rf"{_WIND}|{_OTHER_PART}|{_BEARING}|{TEMPERATURE}|\btip\b|overspeed",
+        rf"{_WIND}|{_OTHER_PART}|{_BEARING}|{_HEAT}|\btip\b|overspeed",
         SPEED_UNITS,
         f"{ROTOR}|{GENERATOR}",
     ),
@@ -125,6 +126,9 @@ _FOREIGN_UNIT = re.compile(
 )
 _PER_MINUTE = re.compile(r"(?<![a-z])(?:1|[a-z]{1,4}\.?)/mi?n|min\^?-1", re.IGNORECASE)
 _ID = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{0,4}\d+(?![A-Za-z0-9/])")
+_PLACE = re.compile(r"^.*\w[./\\:][^\W\d]*[ _#-]?\d+[./\\:](?=\D)")
+_LETTER_AND_NUMBER = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]-?\d+")
+_LONG_WORD = re.compile(r"[A-Za-z]{4}")
 _LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ß": "ss"})
 
 
@@ -132,6 +136,9 @@ _LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ß": "s
 def words(name: str) -> str:
     """A name as small words without accents, with a space wherever one ends."""
     name = re.sub(r"\d+ ?min(ute)?s?", " ", _PER_MINUTE.sub(" rpm ", name)).translate(_LETTERS)
+    # The park's name in "Windy Hill/T01/Speed" says nothing of the signal, nor does the P in "P01 Yaw angle".
+    name = _PLACE.sub("", name)
+    name = _LETTER_AND_NUMBER.sub(" ", name) if _LONG_WORD.search(name) else name
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
     return " ".join(re.findall(r"[a-z]+|[^\W\d_a-z]+", spaced.lower()))
