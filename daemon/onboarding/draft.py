@@ -39,6 +39,8 @@ class Draft:
     strays: dict[str, str] = field(default_factory=dict)
     """The ids that are no turbines, each with the reason."""
     span_us: tuple[int, int] = (0, 0)
+    ticks_us: dict[str, int] = field(default_factory=dict)
+    """By path, the grid of each file that has enough rows to show one."""
     warnings: list[str] = field(default_factory=list)
     """What the reader said of the files."""
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Hashable, Sequence
 from copy import deepcopy
 from pathlib import Path
+from statistics import mode
 from typing import TypeVar
 
 from gearwatch.connectors.discovery import ExportFile, find_exports
@@ -49,7 +50,8 @@ def draft_sources(folder: Path, home: Path, timezone: str | None = None) -> list
     root = os.path.normpath(folder.absolute())
     files = [file for file in listing.files if not file.path.endswith(_NO_EXPORTS)]
     layouts, refusals = _layouts(files)
-    found = [draft_of(tables, root, timezone) for tables in layouts]
+    drafted = [pair for tables in layouts for pair in _by_interval(tables, root, timezone)]
+    layouts, found = [tables for tables, _ in drafted], [draft for _, draft in drafted]
     _add_the_files_not_seen(found, files, {table.path for tables in layouts for table in tables})
     loads = [draft for draft in found if draft.has_loads and not draft.unfinished]
     loads = loads or [draft for draft in found if draft.has_loads][:1]
@@ -87,6 +89,18 @@ def _layouts(files: list[ExportFile]) -> tuple[list[list[Glimpse]], list[str]]:
         for table in tables:
             layouts.setdefault(layout_of(table), []).append(table)
     return list(layouts.values()), refusals
+
+
+def _by_interval(tables: list[Glimpse], root: str, timezone: str | None) -> list[tuple[list[Glimpse], Draft]]:
+    """A draft for some like tables, or one for each grid that their files lie on."""
+    draft = draft_of(tables, root, timezone)
+    if len(set(draft.ticks_us.values())) < 2:
+        return [(tables, draft)]
+    groups: dict[int, list[Glimpse]] = {}
+    for table in tables:
+        groups.setdefault(draft.ticks_us.get(table.path) or mode(draft.ticks_us.values()), []).append(table)
+    parts = [(own, draft_of(own, root, timezone)) for own in groups.values()]
+    return parts if len({part.keys.get("interval") for _, part in parts}) > 1 else [(tables, draft)]
 
 
 def _worth_a_look(files: list[ExportFile]) -> list[str]:

@@ -82,6 +82,7 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
             for own in types
             if own.assumed
         ]
+        first.warnings += [f"{PRESET}: {own.doubts['preset']}." for own in types if "preset" in own.doubts]
         first.warnings += _conflict_warning({turbine: rows[turbine] for turbine in samples})
     return first
 

@@ -53,13 +53,9 @@ def steps_of(series: Sequence[Ints]) -> Ints:
 
 def grid_us(steps_us: Ints) -> int | None:
     """The longest interval of which nearly all steps are multiples, however few are single. None if there is none."""
-    usual_us = int(float(f"{np.median(steps_us):.3g}"))
-    commonest_us = int(np.median(steps_us[np.abs(steps_us - usual_us) <= 0.02 * usual_us].tolist() or [usual_us]))
-    own = [] if any(abs(commonest_us / us - 1) < 0.02 for us in _ROUND_US) else [commonest_us]
-    steady = np.mean(np.abs(steps_us - commonest_us) <= 0.02 * commonest_us) > 0.6
-    for interval_us in sorted(
-        {*_ROUND_US, *(us for us in own if steady and _ROUND_US[-1] < us < DAY_US)}, reverse=True
-    ):
+    usual_us, shortest_us = (int(float(f"{us:.3g}")) for us in np.percentile(steps_us, [50, 5], method="lower"))
+    odd = _ROUND_US[-1] < shortest_us < DAY_US and all(abs(shortest_us / us - 1) > 0.1 for us in _ROUND_US)
+    for interval_us in sorted([*_ROUND_US, *[shortest_us] * odd], reverse=True):
         multiples = np.maximum(np.round(steps_us / interval_us), 1)
         fitting = np.abs(steps_us - multiples * interval_us) <= min(interval_us / 4, MINUTE_US)
         if fitting.mean() >= _FITTING and abs(np.median(steps_us / multiples) / interval_us - 1) < 0.02:
@@ -67,7 +63,8 @@ def grid_us(steps_us: Ints) -> int | None:
             if interval_us >= MINUTE_US or np.mean(multiples == 1) > 0.2:
                 return interval_us
             break
-    return min(max(commonest_us, _ROUND_US[-1]), DAY_US) if steady else None
+    steady = np.mean(np.abs(steps_us - usual_us) <= 0.02 * usual_us) > 0.6  # Such as a grid with events in between.
+    return min(max(usual_us, _ROUND_US[-1]), DAY_US) if steady else None
 
 
 def choose_interval(draft: Draft, series: Sequence[Ints], *, staggered: bool = False) -> int:

@@ -26,7 +26,7 @@ _MANY = 0.1
 """A share of the rows that a repeated hour or a few corrections do not reach."""
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
 _LABEL = re.compile(r"[#\s\"]*([^:=;,|\t\"]{1,40})")
-_A_KIND = r"\btyp|\btipo|model|manufact|hersteller|class|group|stat(e|us)\b|\bmode\b|型号"
+_A_KIND = r"typ|\btipo|model|manufact|hersteller|class|group|stat(e|us)\b|zustand|\bmode\b|型|状态|时间|故障"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,8 @@ class Naming:
 
 def is_id_name(name: str) -> bool:
     """Whether a name says "the turbine's id", and nothing else."""
-    return suggests(name, vocabulary.TURBINE_ID) and only_says(name, f"{vocabulary.TURBINE_ID}|{vocabulary.ID}")
+    plain = only_says(name, f"{vocabulary.TURBINE_ID}|{vocabulary.ID}")
+    return plain and suggests(name, vocabulary.TURBINE_ID) and not suggests(name, _A_KIND)
 
 
 def id_columns(excerpt: Excerpt) -> list[str]:

@@ -101,14 +101,14 @@ def measurements(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measure
         return all(name in table.rows.columns for table in excerpt.tables)
 
     plain = Measurements(units, values, us[rows], [""], np.zeros(len(rows), np.int64), {}, everywhere)
-    if wide := wide_names(units, has_id_column=_has_id_column(excerpt)):
+    if wide := wide_names(units, _id_names(excerpt)):
         return _stacked(plain, wide)
     naming = choose_turbine(excerpt, draft, rows, ticks_of(us[rows]), plain.main_signal(), root)
     return replace(plain, ids=naming.ids, codes=naming.codes[rows])
 
 
-def _has_id_column(excerpt: Excerpt) -> bool:
-    return any(is_id_name(name) and not suggests(name, _UNIT_COLUMN) for name in excerpt.units)
+def _id_names(excerpt: Excerpt) -> list[str]:
+    return [name for name in excerpt.units if is_id_name(name) and not suggests(name, _UNIT_COLUMN)]
 
 
 def _stacked(plain: Measurements, wide: Wide) -> Measurements:
@@ -148,7 +148,7 @@ def _from_tags(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measureme
         return np.flatnonzero((tags == name).to_numpy() & (us != NO_TIME))
 
     main = likeliest(units) or next(iter(units))
-    wide = wide_names(units, has_id_column=_has_id_column(excerpt))
+    wide = wide_names(units, _id_names(excerpt))
     ids: Sequence[str] = [""]
     codes = np.zeros(len(us), np.int64)
     if not wide:

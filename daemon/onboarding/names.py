@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from gearwatch.connectors.spec import TURBINE
@@ -54,7 +54,7 @@ class Wide:
     """For each name with {turbine} in it, the real name for each id."""
 
 
-def wide_names(units: Mapping[str, str], *, has_id_column: bool) -> Wide | None:
+def wide_names(units: Mapping[str, str], id_columns: Collection[str]) -> Wide | None:
     """The ids in the names of the load signals, unless they are phases or number the signals of one turbine."""
     shown = _without_running_numbers(units)
     loads = [name for key in ("power", "energy", "torque") for name in vocabulary.candidates(key, units)]
@@ -68,7 +68,7 @@ def wide_names(units: Mapping[str, str], *, has_id_column: bool) -> Wide | None:
             if (own := shown[name][start:end]) in ids:
                 names[f"{shown[name][:start]}{TURBINE}{shown[name][end:]}"][own] = name
     wide = Wide(ids, {template: own for template, own in names.items() if 2 * len(own) > len(ids) or len(own) > 1})
-    return wide if ids and _are_turbines(wide, units, has_id_column=has_id_column) else None
+    return wide if ids and _are_turbines(wide, units, id_columns) else None
 
 
 def _without_running_numbers(names: Iterable[str]) -> dict[str, str]:
@@ -95,12 +95,12 @@ def _ids_in(loads: list[str]) -> list[str]:
     return max(sharing.values(), key=rank, default=[])
 
 
-def _are_turbines(wide: Wide, units: Mapping[str, str], *, has_id_column: bool) -> bool:
+def _are_turbines(wide: Wide, units: Mapping[str, str], id_columns: Collection[str]) -> bool:
     if any(likeness(own) == A_TURBINE for own in wide.ids):
         return True
-    if has_id_column or len(wide.ids) < 2:
-        return False
     taken = {name for own in wide.names.values() for name in own.values()}
+    if len(wide.ids) < 2 or not taken.issuperset(id_columns):
+        return False
     rest = {name: cell for name, cell in units.items() if name not in taken}
     kinds = {vocabulary.signal_of(name, units[name]) for name in taken}
     if kinds & {"speed", "wind", "oil_temperature"}:

@@ -28,7 +28,7 @@ from gearwatch.daemon.settings.source import Source
 
 __all__ = ["SIMULATION", "Draft", "draft_of", "layout_of", "recognise"]
 
-_FEW_COLUMNS = 30
+_FEW_COLUMNS = _FEW_ROWS = 30
 _MOST_WORDS = 8
 _NAMING_KEYS = ("turbine", "turbine_pattern", "turbine_preamble")
 
@@ -88,8 +88,10 @@ def _read_the_rows(excerpt: Excerpt, draft: Draft, root: str, timezone: str | No
     rows = rows.only(~np.isin(rows.codes, [rows.ids.index(stray) for stray in draft.strays]))
     series = [rows.us[rows.codes == code] for code in np.unique(rows.codes)]
     interval_us = grid.choose_interval(draft, series, staggered=rows.staggered)
-    whole = [at for at, table in enumerate(excerpt.tables) if table.whole]
-    grid.choose_stamp(draft, [stamps.us[known & (excerpt.table == at)] for at in whole], interval_us)
+    bounds = np.searchsorted(excerpt.table[known], np.arange(1, len(excerpt.tables)))
+    tables = list(zip(excerpt.tables, np.split(stamps.us[known], bounds), strict=True))
+    draft.ticks_us = {table.path: grid.common_tick_us(us) for table, us in tables if len(np.unique(us)) >= _FEW_ROWS}
+    grid.choose_stamp(draft, [us for table, us in tables if table.whole], interval_us)
     grid.choose_zone(draft, excerpt.tables[0].heading, stamps.us[known & ~stamps.in_utc], interval_us, timezone)
     Signals(rows, draft, interval_us).choose()
     names = [rows.shown.get(own["name"], own["name"]) for own in draft.columns.values() if isinstance(own, dict)]

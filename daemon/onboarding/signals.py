@@ -96,7 +96,7 @@ class Signals:
         """The columns that may be the power, best first. One of energy serves where there is none."""
         references = [self._values[name] for kind in ("speed", "wind") for name in self._candidates[kind]]
         names = list(dict.fromkeys([*self._candidates["power"], *self._candidates["energy"]]))
-        if counters := [name for name in names if _is_counter(self._values[name])]:
+        if counters := [name for name in names if _is_counter(self._values[name], name in self._candidates["power"])]:
             self._draft.notes += [f"{quoted(counters[0])} is a running total, and no power."] * (counters == names)
         names = [name for name in names if name not in counters and not np.isnan(self._values[name]).all()]
         following = {name: max((_follows(self._values[name], own) for own in references), default=0) for name in names}
@@ -209,13 +209,14 @@ class Signals:
             self._draft.choose("missing", [as_written(code) for code in sorted(codes)], doubt)
 
 
-def _is_counter(values: Floats) -> bool:
+def _is_counter(values: Floats, named_power: bool) -> bool:
     """Whether values hardly ever fall, as those of an energy meter."""
     known = values[~np.isnan(values)]
     steps = np.diff(known)
     rising = np.count_nonzero(steps > 0)
-    returns = np.count_nonzero(np.abs(known) <= 0.02 * high(known)) > 0 and high(known) < 20_000
-    return bool(rising > _LEAST_ROWS and np.count_nonzero(steps < 0) < 0.03 * rising and not returns)
+    if rising <= _LEAST_ROWS or np.count_nonzero(steps < 0) > 0.03 * rising:
+        return False
+    return not named_power or bool(known.min() > 0.2 * known.max())  # A test run's power also rises, but from nothing.
 
 
 def _follows(values: Floats, reference: Floats) -> float:

@@ -134,7 +134,9 @@ def _pairs(excerpt: Excerpt, alone: dict[str, _Trial | None]) -> Iterator[dict[s
     counts_days = not any(suggests(name, _MONTH) for name in excerpt.units)
     dated = {name: trial for name, trial in alone.items() if trial and "start" not in trial.keys}
     days = [name for name, trial in dated.items() if not (trial.readable % DAY_US).any()]
-    days += [name for name in alone if name not in dated and counts_days and suggests(name, vocabulary.DAY)]
+    numbers = [name for name in alone if name not in dated]
+    days += [name for name in numbers if counts_days and suggests(name, vocabulary.DAY)]
+    days += [name for name in numbers if name not in days and re.fullmatch(r"\d{8}", excerpt.cells(name)[0])]
     yield from ({"date": day, "time": time} for day in days for time in alone if time not in dated and time != day)
 
 

@@ -39,3 +39,9 @@ def test_check_without_a_file_validates_the_settings(park):
     park.configure(park="confidense = 0.9")
     code, shown = check(park)
     assert (code, 'The nearest is "confidence"' in shown) == (2, True)
+
+
+def test_check_reports_the_time_without_rows(park):
+    rows = steady(432)
+    _, shown = check(park, park.write("a.csv", [*rows[:144], *rows[288:420], *rows[426:]]))
+    assert "Gaps 25 h missing, 34.7 % of the period the longest is 24 h of T1, from 2021-01-02 00:00 UTC" in shown

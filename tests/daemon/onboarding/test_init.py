@@ -4,8 +4,12 @@ from datetime import timedelta
 
 import pytest
 
+from gearwatch.connectors.glimpse import glimpses
+from gearwatch.connectors.table import Hints
 from gearwatch.daemon.errors import UserError
 from gearwatch.daemon.onboarding.first_settings import write_settings
+from gearwatch.daemon.onboarding.probing import complete, signal, top
+from gearwatch.daemon.onboarding.recognition import Draft, recognise
 from gearwatch.daemon.onboarding.vocabulary import signal_columns
 from tests.support.exports import START, text
 from tests.support.process import gearwatch, status_of
@@ -144,3 +148,23 @@ def test_init_and_ingest_on_real_exports(tmp_path, name, turbines, rated_kw):
     assert tomllib.loads(settings)["park"]["gearbox"]["rated_power_kw"] == pytest.approx(rated_kw, abs=50)
     assert gearwatch("init", "exports", cwd=tmp_path).returncode == 2
     assert (tmp_path / "park.toml").read_text() == settings
+
+
+def test_init_takes_the_first_edits_and_ends_with_what_would_be_tracked(park):
+    (park.exports / "WT7.csv").write_text(text(ROWS, header=["Time", "Power", "RotorRpm"]))
+    options = ["--name", "Hill", "--timezone", "Europe/Berlin", "--commissioned", "2016-09-01", "--force"]
+    done = gearwatch("init", "exports", *options, cwd=park.folder)
+    settings = tomllib.loads(park.config.read_text())
+    assert (settings["park"]["name"], str(settings["park"]["commissioned"])) == ("Hill", "2016-09-01")
+    assert (settings["source"][0]["timezone"], settings["park"]["gearbox"]["preset"]) == ("Europe/Berlin", "generic-2mw")
+    # 300 rows rise from 0 to 2,990 kW and 100 stay at 3,000 kW: 124.75 MWh in 66.7 h.
+    assert done.stdout.split()[-7:] == ["100.0", "%", "124.8", "3,000", "3,000", "62.4", "%"]
+
+
+def test_a_draft_made_by_hand_is_completed(park):
+    path = park.exports / "a.csv"
+    path.write_text(text([(time, 1000 * power) for time, power, _ in ROWS], header=["Time", "Power"]))
+    assert recognise(glimpses(str(path), Hints())[0]).columns["power"]["name"] == "Power"
+    draft = Draft({"turbine": "A"}, {"time": "Time", "power": {"name": "Power"}}, [str(path)])
+    assert top(signal(complete(draft), "power_kw")) == pytest.approx(3000)
+    assert (draft.keys["interval"], draft.columns["power"]["unit"]) == ("10min", "W")
