@@ -14,15 +14,12 @@ from gearwatch.daemon.onboarding.layouts import ticks_of
 from gearwatch.daemon.onboarding.park_text import CONFIRM, PRESET, Choices, park_text
 from gearwatch.daemon.onboarding.probing import complete, signal
 from gearwatch.daemon.onboarding.rating import turbine_types
-from gearwatch.daemon.onboarding.summary import Summary, by_turbine, conflicts, merged, summarise
+from gearwatch.daemon.onboarding.summary import Summary, by_turbine, conflict_warnings, conflicts, merged, summarise
 from gearwatch.daemon.onboarding.totals import park_totals
 from gearwatch.daemon.park.loading import load_park
-from gearwatch.daemon.store.rows import Rows
 from gearwatch.daemon.wording import listed
 
 __all__ = ["CONFIRM", "Choices", "FirstSettings", "initialise", "write_settings"]
-
-_MANY_CONFLICTS = 0.02
 
 
 @dataclass
@@ -83,7 +80,9 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
             if own.assumed
         ]
         first.warnings += [f"{PRESET}: {own.doubts['preset']}." for own in types if "preset" in own.doubts]
-        first.warnings += _conflict_warning({turbine: rows[turbine] for turbine in samples})
+        first.warnings += conflict_warnings(
+            sum(conflicts(rows[t]) for t in samples), sum(len(rows[t]) for t in samples)
+        )
     return first
 
 
@@ -100,13 +99,3 @@ def _totals(samples: list[Samples]) -> dict[str, str]:
     codes = np.repeat(np.arange(len(samples)), [len(own.start_us) for own in samples])
     ticks = ticks_of(np.concatenate([own.start_us for own in samples]))
     return park_totals([own.turbine for own in samples], codes, ticks, signal(samples, "power_kw"))
-
-
-def _conflict_warning(rows: dict[str, Rows]) -> list[str]:
-    count = sum(map(conflicts, rows.values()))
-    if count <= _MANY_CONFLICTS * sum(map(len, rows.values())):
-        return []
-    return [
-        f"{count:,} rows differ from another row of the same turbine and time, and only one of each would count. "
-        "Check what names the turbine, and that the time is complete."
-    ]

@@ -1,5 +1,6 @@
 """How a file would be read, without storing anything."""
 
+import os
 import time
 from collections import Counter, defaultdict
 from contextlib import suppress
@@ -14,6 +15,7 @@ from gearwatch.connectors.reading import Reading, TableRead
 from gearwatch.connectors.samples import RefusedError, Samples, SkippedError
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.daemon.ledger.loads import Operation
+from gearwatch.daemon.onboarding.summary import conflict_warnings, conflicts
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store.files import Outcome
 from gearwatch.daemon.store.rows import Rows, collapse, count_duplicates
@@ -58,6 +60,8 @@ class Preview:
     warnings: list[str] = field(default_factory=list)
     holes: list[Hole] = field(default_factory=list)
     """For each turbine that has any, the time without rows between its first and its last."""
+    conflicts: int = 0
+    """The duplicates that differ from the row that they repeat."""
 
 
 def preview(path: str, spec: ReadSpec, park: Park) -> Preview:
@@ -68,13 +72,14 @@ def preview(path: str, spec: ReadSpec, park: Park) -> Preview:
     try:
         with reading:
             for samples in (samples for batch in reading for samples in batch):
-                plausibility.add(samples, park.plan_for(samples.turbine))
+                plausibility.add_corrected(samples, park, os.path.relpath(path, park.folder))
                 _note(result, samples, park)
                 starts_us[samples.turbine].append(samples.start_us)
         holes = (_hole(turbine, np.concatenate(parts), spec.interval_us) for turbine, parts in starts_us.items())
         result.holes = [hole for hole in holes if hole]
         result.rows += reading.account.dropped
         result.warnings = [*reading.account.warnings, *(f"{part}: {reason}" for part, reason in reading.skipped)]
+        result.warnings += conflict_warnings(result.conflicts, reading.account.rows)
         _describe(result, reading.tables[0], spec)
         plausibility.check()
     except (RefusedError, SkippedError) as error:
@@ -89,6 +94,7 @@ def _note(result: Preview, samples: Samples, park: Park) -> None:
     rows = Rows.of(samples, origin=0)
     duplicates = count_duplicates(rows, rows.repeats)
     result.rows.update(accepted=len(rows) - duplicates, duplicate=duplicates)
+    result.conflicts += conflicts(rows)
     rows = collapse(rows, rows.repeats)
     first_us, end_us = int(rows.start_us[0]), int(rows.start_us[-1]) + samples.interval_us
     before = result.spans_us.get(samples.turbine, (first_us, end_us))

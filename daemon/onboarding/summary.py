@@ -8,8 +8,10 @@ import numpy as np
 from gearwatch.connectors.samples import Samples
 from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.ledger.loads import Operation, stretches
-from gearwatch.daemon.store.rows import Rows, collapse, concatenate
+from gearwatch.daemon.store.rows import Rows, collapse, concatenate, differ_clearly
 from gearwatch.daemon.units import HOUR_S, SECOND_US
+
+_MANY_CONFLICTS = 0.02
 
 
 @dataclass(frozen=True)
@@ -50,8 +52,18 @@ def merged(rows: Rows) -> Rows:
 
 def conflicts(rows: Rows) -> int:
     """How many rows clearly differ in a load from the one before, which has the same time."""
-    differ = [np.abs(np.diff(own)) > 0.02 * np.nanmax(np.abs(own), initial=0) for own in rows.signals.values()]
-    return int(np.count_nonzero(rows.repeats[1:] & np.any(differ, axis=0))) if differ else 0
+    later = np.flatnonzero(rows.repeats)
+    return int(np.count_nonzero(differ_clearly(rows[later - 1], rows[later])))
+
+
+def conflict_warnings(count: int, rows: int) -> list[str]:
+    """A warning if the conflicts among so many rows are many."""
+    if count <= _MANY_CONFLICTS * rows:
+        return []
+    return [
+        f"{count:,} rows differ from another row of the same turbine and time, and only one of each would count. "
+        "Check what names the turbine, and that the time is complete."
+    ]
 
 
 def summarise(rows: Rows, gearbox: Gearbox) -> Summary:

@@ -37,9 +37,8 @@ PARK = r"park|farm|plant|\bsite\b|\bwf\b|\bparc|parque|total|\bsum|gesamt|\ball\
 _GEAR = (
     r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|齿轮箱"
 )
-_WIND = (
-    r"\bwind(?! ?(turbine|farm|park|power|energ|kraft))|\bvent\b|viento|\bvento\b|\bvind(?!molle|park)|\bws\b|\bwd ?spd|\bwspd|anemo|风速"
-)
+_WIND = r"\bwind(?! ?(turbine|farm|park|power|energ|kraft))|\bvent\b|viento|\bvento\b|\bvind(?!molle|park)|\bws\b|"
+    r"\bwd ?spd|\bwspd|anemo|风速"
 _HEAT = r"temp(?!o\b|s\b)|tmp|温|溫"
 TEMPERATURE = rf"{_HEAT}|\bt\b"
 _BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承"
@@ -121,9 +120,7 @@ _STATISTICS = {
 _MEAN = (
     r"\b(avg|ave?|average|mean|mittel\w*|moy\w*|med(i[oa])?|prom\w*|gennemsnit\w*|gns|middel\w*|mw|kw|w)\b|平均值?|均值"
 )
-_FOREIGN_UNIT = re.compile(
-    r"[(\[]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]]", re.I
-)
+_FOREIGN_UNIT = re.compile(r"[(\[]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]]", re.I)
 _PER_MINUTE = re.compile(r"(?<![a-z])(?:1|[a-z]{1,4}\.?)/mi?n|min\^?-1", re.IGNORECASE)
 _ID = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{0,4}\d+(?![A-Za-z0-9/])")
 _PLACE = re.compile(r"^.*\w[./\\:][^\W\d]*[ _#-]?\d+[./\\:](?=\D)")

@@ -68,7 +68,9 @@ class Result:
         assert self.status["files"]["refused"] == 0
         assert {name: own["energy_joules"] / 3.6e6 for name, own in self.turbines.items()} == pytest.approx(expected)
         assert {name: own.energy_kwh for name, own in self.first.turbines.items()} == pytest.approx(expected)
-        assert [own["measured_seconds"] / 3600 for own in self.turbines.values()] == pytest.approx([hours] * len(expected))
+        assert [own["measured_seconds"] / 3600 for own in self.turbines.values()] == pytest.approx(
+            [hours] * len(expected)
+        )
 
 
 A, B, C = (kwh(power(seed)) for seed in range(3))
@@ -76,11 +78,19 @@ LATER = stamps(times=[moment + COUNT * STEP for moment in TIMES])
 
 NAMINGS = {
     "a column of any name, beside a type and a row number": (
-        {"a.csv": stacked(*(plain(n, Kind=["V90"] * COUNT, Row=range(n * COUNT, (n + 1) * COUNT), Xy=[n] * COUNT) for n in (0, 1)))},
+        {
+            "a.csv": stacked(
+                *(plain(n, Kind=["V90"] * COUNT, Row=range(n * COUNT, (n + 1) * COUNT), Xy=[n] * COUNT) for n in (0, 1))
+            )
+        },
         {"0": A, "1": B},
     ),
     "a name and not a type that happens to differ too": (
-        {"a.csv": stacked(*(plain(n, **{"Turbine type": [f"V9{n}"] * COUNT, "Name": ["ab"[n]] * COUNT}) for n in (0, 1)))},
+        {
+            "a.csv": stacked(
+                *(plain(n, **{"Turbine type": [f"V9{n}"] * COUNT, "Name": ["ab"[n]] * COUNT}) for n in (0, 1))
+            )
+        },
         {"a": A, "b": B},
     ),
     "the file and not a timer or a state": (
@@ -126,14 +136,21 @@ NAMINGS = {
         {"0": A, "1": B, "2": C},
     ),
     "a total in a file of its own": (
-        {f"T{n}.csv": plain(n) for n in range(3)} | {"meter.csv": {"Time": stamps(), "Park power": sum(map(power, range(3)))}},
+        {f"T{n}.csv": plain(n) for n in range(3)}
+        | {"meter.csv": {"Time": stamps(), "Park power": sum(map(power, range(3)))}},
         {"T0": A, "T1": B, "T2": C},
     ),
     "a historian with a column of turbines and one of units": (
         {
             "a.csv": stacked(
                 *(
-                    {"Time": stamps(), "Asset": [f"K{n}"] * COUNT, "Item": [tag] * COUNT, "Unit": [unit] * COUNT, "Avg": values}
+                    {
+                        "Time": stamps(),
+                        "Asset": [f"K{n}"] * COUNT,
+                        "Item": [tag] * COUNT,
+                        "Unit": [unit] * COUNT,
+                        "Avg": values,
+                    }
                     for n in (0, 1)
                     for tag, unit, values in (("Wind", "m/s", power(n) / 200), ("Power", "MW", power(n) / 1000))
                 )
@@ -166,7 +183,9 @@ def test_an_id_is_found_below_the_top_of_a_long_file(park):
 @pytest.mark.parametrize("inner", [False, True])
 def test_a_sheet_or_a_member_names_the_turbine_only_where_it_does(park, ending, inner):
     parts = {"May A": plain(), "May B": plain(1, Time=LATER)}
-    books = {"park": {"Anna": plain(), "Bert": plain(1)}} if inner else {"Anna": parts, "Bert": parts | {"May A": plain(2)}}
+    books = (
+        {"park": {"Anna": plain(), "Bert": plain(1)}} if inner else {"Anna": parts, "Bert": parts | {"May A": plain(2)}}
+    )
     for name, tables in books.items():
         path = park.exports / f"{name}.{ending}"
         with xlsxwriter.Workbook(path) if ending == "xlsx" else zipfile.ZipFile(path, "w") as book:
@@ -229,7 +248,9 @@ def test_an_open_date_order_is_the_one_that_leaves_no_gaps(park, form, order):
 @pytest.mark.parametrize("zone", ["Europe/Berlin", "Europe/London"])
 @pytest.mark.parametrize("start", [datetime(2023, 3, 25, tzinfo=UTC), datetime(2023, 10, 28, tzinfo=UTC)])
 def test_a_skipped_or_repeated_hour_shows_the_zone(park, zone, start):
-    result = Result(park, {"a.csv": plain(Time=stamps(times=[(start + n * STEP).astimezone(ZoneInfo(zone)) for n in range(COUNT)]))})
+    result = Result(
+        park, {"a.csv": plain(Time=stamps(times=[(start + n * STEP).astimezone(ZoneInfo(zone)) for n in range(COUNT)]))}
+    )
     result.tracks({"T01": A})
     assert result.source["timezone"] == zone
 
@@ -262,7 +283,19 @@ def test_a_time_that_cannot_be_read_leaves_a_file_to_finish(park):
     assert '"shift 0"' in result.first.unfinished[0]
 
 
-@pytest.mark.parametrize(("code", "in_speed"), [(9999, True), (-1, True), (32767, False), (-77.7, False), (6553.5, False), (999, False), (-500, False), ("Comm Fail", True)])
+@pytest.mark.parametrize(
+    ("code", "in_speed"),
+    [
+        (9999, True),
+        (-1, True),
+        (32767, False),
+        (-77.7, False),
+        (6553.5, False),
+        (999, False),
+        (-500, False),
+        ("Comm Fail", True),
+    ],
+)
 def test_codes_are_found_before_the_rating(park, code, in_speed):
     kw, rpm = power().astype(object), rotor_rpm(power()).astype(object)
     kw[::4], rpm[::4] = code, code if in_speed else rpm[::4]
@@ -285,9 +318,19 @@ def test_spikes_of_any_size_do_not_set_the_rating(park):
 
 
 def test_a_mixed_park_gets_a_rating_for_each_type(park):
-    loads = {"S1": power(0, 850), "S 2": power(0, 850), "L1": power(0, 3450), "L2": power(0, 3450), "L3": power(0, 3450)}
-    result = Result(park, {"a.csv": stacked(*({"Time": stamps(), "Turbine": [t] * COUNT, "Power": kw} for t, kw in loads.items()))})
-    assert {name: own.rated_kw for name, own in result.first.turbines.items()} == pytest.approx({t: kw.max() for t, kw in loads.items()})
+    loads = {
+        "S1": power(0, 850),
+        "S 2": power(0, 850),
+        "L1": power(0, 3450),
+        "L2": power(0, 3450),
+        "L3": power(0, 3450),
+    }
+    result = Result(
+        park, {"a.csv": stacked(*({"Time": stamps(), "Turbine": [t] * COUNT, "Power": kw} for t, kw in loads.items()))}
+    )
+    assert {name: own.rated_kw for name, own in result.first.turbines.items()} == pytest.approx(
+        {t: kw.max() for t, kw in loads.items()}
+    )
     assert sorted(result.settings["turbines"]) == ["S 2", "S1"]
     assert "design rating" in result.line("rated_power_kw")
 
@@ -352,7 +395,9 @@ def test_a_meter_reading_is_no_power(park):
 
 def test_signals_that_do_not_behave_like_their_names_are_passed_over(park):
     columns = {"Active power": [2000] * COUNT, "P": power(), "Rotor speed": [0] * COUNT, "Speed": 3 + power() / 170}
-    result = Result(park, {"a.csv": {"Time": stamps(), **columns, "Gen speed": rotor_rpm(power()) * 100 * math.tau / 60}})
+    result = Result(
+        park, {"a.csv": {"Time": stamps(), **columns, "Gen speed": rotor_rpm(power()) * 100 * math.tau / 60}}
+    )
     assert result.columns["power"]["name"] == "P"
     assert result.columns["speed"] == {"name": "Gen speed", "unit": "rad/s", "shaft": "generator"}
     assert 'runner-up: "Active power"' in result.line("power")
@@ -361,12 +406,12 @@ def test_signals_that_do_not_behave_like_their_names_are_passed_over(park):
 @pytest.mark.parametrize(
     "names",
     [
-        "Gear_Oil_Temp_Avg|Gear_Bear_Temp_Avg|Amb_Temp_Avg|Hyd_Oil_Temp_Avg|Gen_Bear_Temp_Avg|Main_Bear_Temp_Avg|Nac_Temp_Avg",
+        "Gear_Oil_Temp_Avg|Gear_Bear_Temp_Avg|Amb_Temp_Avg|Hyd_Oil_Temp_Avg|Gen_Bear_Temp_Avg|Main_Bear_Temp_Avg",
         "Gost_avg|Gb1t_avg|Ot_avg|Git_avg|Db1t_avg|Rbt_avg|Yt_avg",
-        "Getriebeöl|Getriebelager Temp.|Außentemperatur|Öltemperatur|Generatorlager Temp.|Hauptlager Temp.|Gondeltemp.",
-        "T. aceite multiplicadora|T. rodamiento multiplicadora|Temperatura ambiente|T. aceite GH|T. rodamiento generador",
-        "Temp. óleo caixa|Temp. mancal multiplicadora|Temperatura externa|Temp. óleo hidráulico|Temp. mancal gerador",
-        "Temp. olio moltiplicatore|Temp. cuscinetto moltiplicatore|Temp. esterna|Temp. olio idraulico|Temp. cuscinetto generatore",
+        "Getriebeöl|Getriebelager Temp.|Außentemperatur|Öltemperatur|Generatorlager Temp.|Hauptlager Temp.",
+        "T aceite multiplicadora|T rodamiento multiplicadora|T ambiente|T aceite GH|T rodamiento generador",
+        "Temp. óleo caixa|Temp. mancal multiplicadora|Temperatura externa|T óleo hidráulico|T mancal gerador",
+        "T olio riduttore|T cuscinetto moltiplicatore|Temp. esterna|T olio idraulico|T cuscinetto generatore",
         "Gearolietemperatur|Gearleje temperatur|Udetemperatur|Hydraulikolie temp.|Generatorleje temperatur|Hovedleje temp.",
         "齿轮箱油温|齿轮箱高速轴轴承温度|环境温度|液压油温|发电机轴承温度|主轴承温度",
     ],

@@ -156,7 +156,10 @@ def test_init_takes_the_first_edits_and_ends_with_what_would_be_tracked(park):
     done = gearwatch("init", "exports", *options, cwd=park.folder)
     settings = tomllib.loads(park.config.read_text())
     assert (settings["park"]["name"], str(settings["park"]["commissioned"])) == ("Hill", "2016-09-01")
-    assert (settings["source"][0]["timezone"], settings["park"]["gearbox"]["preset"]) == ("Europe/Berlin", "generic-2mw")
+    assert (settings["source"][0]["timezone"], settings["park"]["gearbox"]["preset"]) == (
+        "Europe/Berlin",
+        "generic-2mw",
+    )
     # 300 rows rise from 0 to 2,990 kW and 100 stay at 3,000 kW: 124.75 MWh in 66.7 h.
     assert done.stdout.split()[-7:] == ["100.0", "%", "124.8", "3,000", "3,000", "62.4", "%"]
 
