@@ -37,8 +37,10 @@ PARK = r"park|farm|plant|\bsite\b|\bwf\b|\bparc|parque|total|\bsum|gesamt|\ball\
 _GEAR = (
     r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|齿轮箱"
 )
-_WIND = r"\bwind(?! ?(turbine|farm|park|power|energ|kraft))|\bvent\b|viento|\bvento\b|\bvind(?!molle|park)|\bws\b|"
+_WIND = (
+    r"\bwind(?! ?(turbine|farm|park|power|energ|kraft))|\bvent\b|viento|\bvento\b|\bvind(?!molle|park)|\bws\b|"
     r"\bwd ?spd|\bwspd|anemo|风速"
+)
 _HEAT = r"temp(?!o\b|s\b)|tmp|温|溫"
 TEMPERATURE = rf"{_HEAT}|\bt\b"
 _BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承"

@@ -412,7 +412,7 @@ def test_signals_that_do_not_behave_like_their_names_are_passed_over(park):
         "T aceite multiplicadora|T rodamiento multiplicadora|T ambiente|T aceite GH|T rodamiento generador",
         "Temp. óleo caixa|Temp. mancal multiplicadora|Temperatura externa|T óleo hidráulico|T mancal gerador",
         "T olio riduttore|T cuscinetto moltiplicatore|Temp. esterna|T olio idraulico|T cuscinetto generatore",
-        "Gearolietemperatur|Gearleje temperatur|Udetemperatur|Hydraulikolie temp.|Generatorleje temperatur|Hovedleje temp.",
+        "Gearolietemperatur|Gearleje temp.|Udetemperatur|Hydraulikolie temp.|Generatorleje temp.|Hovedleje temp.",
         "齿轮箱油温|齿轮箱高速轴轴承温度|环境温度|液压油温|发电机轴承温度|主轴承温度",
     ],
 )
