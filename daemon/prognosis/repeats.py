@@ -14,5 +14,5 @@ def failures_with_repeats(outlook: Outlook, times_s: Floats, first_failure: Floa
         return np.asarray(-np.expm1(-hazards(np.outer(ages_s, outlook.rates[:, 0]), outlook.lives).sum(axis=1)))
 
     # A first failure within a step counts at its middle.
-    later = expected_renewals(new_failure, times_s[1:] - times_s[1] / 2)
+    later = expected_renewals(new_failure, times_s[1:] - times_s[1] / 2, steps=200)
     return np.asarray(first_failure + np.append(0.0, np.convolve(np.diff(first_failure), later)[: len(later)]))

@@ -2,9 +2,12 @@
 
 import json
 import shutil
+import statistics
 
 import pytest
 
+from benchmarks.backtest import backtest, histories
+from gearwatch.daemon.park.loading import load_park
 from tests.support.parks import ParkFolder
 from tests.support.process import Daemon, status_of
 from tests.support.shared import SHARED, needs_shared
@@ -43,9 +46,9 @@ def test_kelmarsh_matches_the_reference_in_status_and_metrics(tmp_path, gearbox,
     assert result["energy_joules"] == pytest.approx(2_514_534 * 3.6e6, rel=0.002)
 
 
-def tracked(tmp_path, scaling, source):
+def tracked(tmp_path, scaling, source, preset="typical-2mw"):
     park = ParkFolder(tmp_path)
-    park.config.write_text(f'[park]\nname = "real"\ngearbox = {{ preset = "typical-2mw", {scaling} }}\n{source}')
+    park.config.write_text(f'[park]\nname = "real"\ngearbox = {{ preset = "{preset}", {scaling} }}\n{source}')
     return park.ingest()
 
 
@@ -73,6 +76,41 @@ def test_la_haute_borne_gives_four_turbines_with_its_duplicates_counted_once(tmp
     assert status["rows"]["duplicate"] == 48
     assert [result["forecast"] for result in status["turbines"].values()] == ["seasonal"] * 4
     assert sum(result["measured_seconds"] for result in status["turbines"].values()) == 600 * status["rows"]["accepted"]
+
+
+def test_la_haute_borne_has_a_believable_risk_and_a_range_that_holds(tmp_path):
+    source = f'[[source]]\npath = "{DATA}/la-haute-borne-2014-2015.csv.gz"\nprofile = "engie"'
+    scaling = "rated_power_kw = 2050, rated_speed_rpm = 17.1"
+    status = tracked(tmp_path, scaling, f"commissioned = 2009-01-15\n{source}", "generic-2mw")
+    for result in status["turbines"].values():
+        assert (result["mission_risk"]["30d"] > 0, result["warnings"], result["standstill_seconds"]) == (True, [], 0)
+        assert result["any_cause_risk"]["1y"] == pytest.approx(0.1142, abs=0.002)
+    month, *lives = (new for new, _ in backtest(histories(load_park(tmp_path / "park.toml"))).values())
+    assert (month.trials, month.zeros, month.tenfold) == (192, 0, 0)
+    assert (month.mean_error <= 0.5, month.held >= 0.8, month.width <= 15) == (True, True, True)
+    assert [life.held >= 0.8 for life in lives] == [True] * 3
+
+
+def test_edps_logbook_updates_the_field_rate(tmp_path):
+    """Gamma(4, 24.005): two failures in four turbines' two years. T09 is in the logbook, and has no signals."""
+    rows = [line for line in (DATA / "edp-failures.csv").read_text().splitlines() if ",GEARBOX," in line]
+    (tmp_path / "log.csv").write_text("\n".join(["Turbine_ID,Component,Timestamp,other_failure", *rows, ""]))
+    source = f"""events = "log.csv"
+    commissioned = 2012-01-01
+    [field]
+    recorded_since = 2016-01-01
+    [[source]]
+    path = "{DATA}/edp-2016-2017.parquet"
+    profile = "edp"
+    """
+    status = tracked(tmp_path, "rated_power_kw = 2000, rated_speed_rpm = 14.9, ratio = 112.8", source, "generic-2mw")
+    field = status["field"]
+    assert (field["failures"], field["turbine_years"]) == (2, pytest.approx(8.005, abs=1e-3))
+    assert [field[key] for key in ("rate_per_year", "rate_lower", "rate_upper")] == pytest.approx(
+        [0.1666, 0.0569, 0.3230], abs=5e-5
+    )
+    survivals = [1 - risks["1y"] for result in status["turbines"].values() if (risks := result["any_cause_risk"])]
+    assert 1 - statistics.geometric_mean(survivals) == pytest.approx(0.1506, abs=5e-5)
 
 
 def test_a_greenbyte_folder_with_its_status_log(tmp_path):
