@@ -88,3 +88,12 @@ def test_period_loads_agree_with_numpy():
             checks.PLATEAU: np.average(p[top], weights=w[top]),
         }
         assert dict(enumerate(found[period])) == pytest.approx(expected)
+
+
+def test_a_period_without_power_has_no_plateau():
+    found = checks.period_loads(np.zeros(3), np.zeros(3), np.zeros(3), np.full(3, 600.0), np.array([0, 3]))
+    assert not found.any()
+
+
+def test_a_missing_value_starts_no_run():
+    assert still_runs([nan, nan, 2, 2, 2]) == [[2, 3, 2, 2, 4]]

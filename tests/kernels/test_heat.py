@@ -136,6 +136,13 @@ def test_at_lighter_loads_than_the_last_hot_days_an_alarm_lasts_three_cool_weeks
     assert np.flatnonzero(alarm)[-1] + 1 == np.argmax(excess < 1) + cool_days - 1
 
 
+def test_a_second_alarm_has_an_onset_of_its_own():
+    values = [3.0] * 60 + [0.0] * 9
+    assert smooth(values)[1][-2:].tolist() == [True, False]
+    _, alarm, state = smooth([*values, 5.0, 5.0, 5.0])
+    assert (alarm[-1], state[heat.ONSET_DAY]) == (True, 169)
+
+
 def test_smoothing_can_be_cut_anywhere():
     values = np.random.default_rng(8).normal(np.repeat([0, 4, -1, 3], 15), 1)
     *whole, end = smooth(values)

@@ -28,6 +28,10 @@ def judge(power, torque, speed, curve=NO_CURVE, interval_s=600):
         (nan, 0.3, 0.0, (op.IDLE, 0, 0)),
         (nan, 0.3, -0.01, (op.IDLE, 0, 0)),
         (-0.01, 0.3, 9.0, (op.IDLE, 0, 0)),
+        (0.0, 0.3, 9.0, (op.IDLE, 0, 0)),
+        (0.0, 0.3, 2.0, (op.LOADED, 0.3, 2.0)),
+        (nan, 0.0, 0.8, (op.IDLE, 0, 0)),
+        (nan, -0.3, -0.05, (op.IDLE, 0, 0)),
     ],
 )
 def test_measured_time(power, torque, speed, expected):
@@ -40,7 +44,7 @@ def test_measured_time(power, torque, speed, expected):
         (nan, nan, 1.0, op.NO_LOAD),
         *((0.5, nan, speed, op.NO_SPEED) for speed in (nan, 0.0, -0.4)),
         (nan, 0.5, nan, op.NO_SPEED),
-        (nan, 0.5, -0.4, op.NO_SPEED),
+        (nan, 0.5, -0.051, op.NO_SPEED),
         (1.51, nan, 1.0, op.TORQUE_TOO_HIGH),
         (nan, -1.51, 1.0, op.TORQUE_TOO_HIGH),
         (0.5, nan, 1e-320, op.TORQUE_TOO_HIGH),
@@ -49,6 +53,23 @@ def test_measured_time(power, torque, speed, expected):
 )
 def test_gaps(power, torque, speed, verdict):
     assert judge(power, torque, speed)[0] == verdict
+
+
+@pytest.mark.parametrize("sample", [(0.5, nan, nan), (nan, 0.5, nan), (nan, nan, 1.0)])
+def test_a_sample_that_lacks_a_signal_has_no_load(sample):
+    assert judge(*sample)[1:] == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("power", "speed"), [(0.05, 0.5), (0.1, 0.5), (0.2, 0.7), (0.45, 0.95), (0.6, 1.0), (0.9, 1.0)]
+)
+def test_the_curve_is_straight_between_its_points_and_level_beyond_them(power, speed):
+    curve = np.array([0.1, 0.3, 0.6]), np.array([0.5, 0.9, 1.0])
+    assert judge(power, nan, nan, curve) == pytest.approx((op.SPEED_FROM_CURVE, power / speed, speed))
+
+
+def test_there_are_as_many_verdicts_as_stated():
+    assert op.VERDICTS == op.SPEED_TOO_HIGH + 1
 
 
 def test_intervals_under_a_minute_may_have_three_times_rated_torque():

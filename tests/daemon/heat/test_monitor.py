@@ -193,6 +193,15 @@ def test_each_day_of_the_series_is_what_was_shown_then_and_a_poll_reads_only_rec
         assert (excess_k, alarm) == (shown[day]["excess_k"], shown[day]["alarm"])
 
 
+def test_adding_the_columns_reads_the_files_again_and_keeps_the_days_whose_files_are_gone(tmp_path):
+    park = tracked(tmp_path, HOT.filter(DAY >= 10), columns="").put(HOT.filter(DAY < 10), "old")
+    park.ingest()
+    (park.exports / "old.parquet").unlink()
+    park.configure(more=BASELINE, columns=POWER_COLUMNS + TEMPERATURES)
+    result = park.result()
+    assert (result["measured_seconds"], result["heat"]["oil"]["alarm"]) == (180 * 86400, True)
+
+
 def test_a_park_without_temperatures_keeps_no_sums(tmp_path):
     park = tracked(tmp_path, ROWS.filter(DAY < 3), columns="")
     heat = park.result()["heat"]
