@@ -10,7 +10,7 @@ from gearwatch.daemon.cli.common import console, printable
 from gearwatch.daemon.onboarding.first_settings import CONFIRM, FirstSettings
 from gearwatch.daemon.onboarding.summary import Summary
 from gearwatch.daemon.terminal import text_table
-from gearwatch.daemon.units import iso_time
+from gearwatch.daemon.units import DAY_US, iso_time
 from gearwatch.daemon.wording import short_time
 
 _MOST_WARNINGS = 8
@@ -35,7 +35,7 @@ def show_first_settings(config: Path, first: FirstSettings, next_steps: str) -> 
         terminal.print(f"warning: {more:,} more. `gearwatch check FILE` shows those of one file.", style="yellow")
     if first.turbines:
         terminal.print(f"\n{next_steps}\nWith these settings it would track:\n", soft_wrap=True)
-        figures = ["Coverage", "Energy (MWh)", "Peak power (kW)", "Rated (kW)", "Capacity factor"]
+        figures = ["Coverage", "Energy (MWh)", "Peak (kW)", "Rated (kW)", "Capacity factor"]
         rows = ([printable(turbine), *_cells(summary)] for turbine, summary in first.turbines.items())
         terminal.print(text_table(["Turbine", "From (UTC)", "To"], figures, rows))
 
@@ -53,7 +53,10 @@ def _cells(summary: Summary | None) -> list[str]:
     if summary is None:
         return ["no values", *["-"] * 6]
     return [
-        *(short_time(iso_time(us)) for us in (summary.start_us, summary.end_us)),
+        *(
+            short_time(iso_time(us), date_only=summary.end_us - summary.start_us > 30 * DAY_US)
+            for us in (summary.start_us, summary.end_us)
+        ),
         f"{100 * summary.coverage:.1f} %",
         f"{summary.energy_kwh / 1000:,.{1 if summary.energy_kwh >= 1000 else 3}f}",
         f"{summary.peak_kw:,.0f}",

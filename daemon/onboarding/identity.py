@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ import polars as pl
 from gearwatch.connectors import limits
 from gearwatch.connectors.origin import turbine_of
 from gearwatch.connectors.samples import RefusedError
+from gearwatch.connectors.spec import ReadSpec
 from gearwatch.connectors.table import quoted
 from gearwatch.connectors.units import stated_unit
 from gearwatch.daemon.onboarding import names, vocabulary
@@ -92,13 +93,18 @@ def by_column(excerpt: Excerpt, name: str) -> Naming:
 
 def by_table(excerpt: Excerpt, key: Literal["turbine_preamble", "turbine_pattern"], value: str) -> Naming | None:
     """The turbines as the reader finds them in each table's preamble or path. None if a table has none."""
-    spec = replace(trial_spec({}), turbine=None, **{key: value})  # type: ignore[arg-type]
+    spec = replace(_any_spec(), turbine=None, **{key: value})  # type: ignore[arg-type]
     try:
         own = [turbine_of(spec, table.heading, table.path, table.member) for table in excerpt.tables]
     except RefusedError:
         return None
     ids, codes = np.unique(own, return_inverse=True)
     return Naming(key, value, ids.tolist(), codes[excerpt.table])
+
+
+@cache
+def _any_spec() -> ReadSpec:
+    return trial_spec({})
 
 
 def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load: Floats, root: str) -> Naming:

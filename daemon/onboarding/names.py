@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from gearwatch.connectors.spec import TURBINE
 from gearwatch.daemon.onboarding import vocabulary
@@ -28,6 +29,7 @@ _RUNNING_NUMBER = re.compile(r"\d+(?=[)\]]?$)")
 NO_ID, ANY_TEXT, A_NUMBER, LIKE_AN_ID, A_TURBINE = range(5)
 
 
+@lru_cache(maxsize=2**14)
 def likeness(text: str) -> int:
     """How much a text looks like a turbine's id, from a date or "Sheet1" up to "WTG01"."""
     if _NO_TURBINE.fullmatch(text):
@@ -59,8 +61,9 @@ def wide_names(units: Mapping[str, str], id_columns: Collection[str]) -> Wide | 
     shown = _without_running_numbers(units)
     loads = [name for key in ("power", "energy", "torque") for name in vocabulary.candidates(key, units)]
     loads = loads or [name for key in ("speed", "oil_temperature") for name in vocabulary.candidates(key, units)]
-    ids = _ids_in([shown[name] for name in loads or units])
-    if not loads and (len(ids) < 2 or min(map(likeness, ids)) < LIKE_AN_ID):
+    # Where no name is known, only the look of the ids can tell them from the signals.
+    ids = _ids_in([shown[name] for name in loads or units], NO_ID if loads else LIKE_AN_ID)
+    if not loads and len(ids) < 2:
         return None
     names: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for name in units if ids else ():
@@ -79,13 +82,18 @@ def _without_running_numbers(names: Iterable[str]) -> dict[str, str]:
     return shown if running else {name: name for name in shown}
 
 
-def _ids_in(loads: list[str]) -> list[str]:
+def _ids_in(loads: list[str], least_likeness: int) -> list[str]:
     """The parts in which the most names differ while the rest stays."""
     sharing: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
     for name in loads:
         for start, end in spans(name):
-            if not vocabulary.names_a_signal(name[start:end]) and not re.search(r"[()\[\]]", name[start:end]):
-                sharing[name[:start], name[end:]].append(name[start:end])
+            own = name[start:end]
+            if (
+                likeness(own) >= least_likeness
+                and not re.search(r"[()\[\]]", own)
+                and not vocabulary.names_a_signal(own)
+            ):
+                sharing[name[:start], name[end:]].append(own)
 
     def rank(ids: list[str]) -> tuple[int, int, int]:
         # "T1 net" and "T1 gross" are one turbine.

@@ -134,8 +134,11 @@ class Signals:
         guess = sizes.power_unit(values, stated, is_energy, self._interval_us, rotor_rpm)
         if not (vocabulary.is_named(name, "power") or vocabulary.is_named(name, "energy")):
             guess = Guess(guess.keys, ", ".join(filter(None, ["its values look like power", guess.reason])))
-            if len(names) > 1 or not stated:
-                self._draft.warnings.append(f"No known name marks the active power. Check that it is {quoted(name)}.")
+            self._draft.warnings.append(f"No known name marks the active power. Check that it is {quoted(name)}.")
+        elif not (stated or is_energy or vocabulary.is_named(name, "power") or guess.keys["unit"] in ENERGY_UNITS):
+            guess = Guess(guess.keys, f'{guess.reason}, but it may be energy per interval: "kWh"', shaky=True)
+        if guess.shaky:
+            self._draft.warnings.append(f"Check the unit of {quoted(name)}: {guess.reason}.")
         alike = [other for other in names[1:] if shape(other) == shape(name) and self._names[other] == other]
         if alike and "turbine" not in self._draft.columns:
             self._draft.warnings.append(
@@ -157,7 +160,7 @@ class Signals:
                 self._draft.notes.append(f"{quoted(self._names[name])} is left out: it does not follow the power.")
         speeds_rpm = {}
         for key, (shaft, own) in zip(("speed", "generator_speed"), [g for g in guesses.items() if g[1]], strict=False):
-            name, (keys, reason) = next(iter(own.items()))
+            name, (keys, reason, _) = next(iter(own.items()))
             self._take(key, list(own), Guess(keys if key == "speed" else {"unit": keys["unit"]}, reason))
             speeds_rpm[shaft] = self._values[name] * SPEED_UNITS[keys["unit"]]
         return speeds_rpm

@@ -26,6 +26,8 @@ class Guess(NamedTuple):
 
     keys: dict[str, Any]
     reason: str = ""
+    shaky: bool = False
+    """Whether the data leaves it so open that the user must be warned."""
 
 
 def top(values: Floats) -> float:
@@ -87,14 +89,16 @@ def power_unit(values: Floats, stated: str | None, is_energy: bool, interval_us:
         reason = f"in {unit} by its size" + (f", although the header says {stated}" if stated else "")
     if is_energy:
         return Guess({"unit": unit}, f"energy per interval{reason and f', {reason}'}, which is read as mean power")
+    if not stated and unit == "MW" and top(values) < 1.08:
+        return Guess(
+            {"unit": unit}, f"{reason}, but it may be normalised: if so, write kW and the rating as `scale`", True
+        )
     if level and rotor_rpm and (as_energy := f"{unit}h") and interval_us < HOUR_US:
         as_power, as_amount = (rotor_rpm * math.sqrt(reach_kw[own]) / _TIP_SPEED for own in (unit, as_energy))
         if as_power < 0.5 and 0.7 < as_amount < 1.4:
             slow = f"{reach_kw[unit]:,.0f} kW is too little for a rotor at {rotor_rpm:.0f} rpm"
             if not reason:
-                return Guess(
-                    {"unit": unit}, f'{slow}, so it may be energy per interval; runner-up: unit = "{as_energy}"'
-                )
+                return Guess({"unit": unit}, f'{slow}, so it may be energy per interval: "{as_energy}"', shaky=True)
             return Guess({"unit": as_energy}, f'energy per interval, since {slow}; runner-up: unit = "{unit}"')
     return Guess({"unit": unit}, reason)
 
@@ -115,7 +119,7 @@ def _normalised(size: float, largest: float, stated: str | None, rotor_rpm: floa
         f"the power looks normalised, with {full} for rated. {ASSUMED_KW:,} kW is made up: write the real rating"
         f"{' / 100' * (full == 100)} as `scale`, and as rated_power_kw"
     )
-    return Guess({"unit": "kW", "scale": ASSUMED_KW // full}, reason)
+    return Guess({"unit": "kW", "scale": ASSUMED_KW // full}, reason, shaky=True)
 
 
 def speed_unit(values: Floats, stated: str | None, named_shaft: str | None) -> Guess:

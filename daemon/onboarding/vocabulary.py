@@ -44,7 +44,7 @@ _WIND = (
 _HEAT = r"temp(?!o\b|s\b)|tmp|温|溫"
 TEMPERATURE = rf"{_HEAT}|\bt\b"
 _BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承"
-_OIL = r"\boil|oil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b|aceite|\boleo|\bolio|(?<!\be)olie|油"
+_OIL = r"\boil|oil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b|sump|aceite|\boleo|\bolio|(?<!\be)olie|油"
 _OTHER_PART = (
     r"\bhyd|\bhidr|\bidra|\bhpu\b|transf|trasf|trafo|pitch|\byaw|azimut|brake|brems|frein|fren[oi]|freio|blade|tower|"
     r"\bfan\b|pump|pompe|pompa|bomba|lufter|ventila|heater|motor\b|液压|变压|变桨|偏航|刹车|制动|泵|风扇"
@@ -54,7 +54,7 @@ _NO_MEASUREMENT = (
     r"\bpsble|moglich|mulig|avail|verfug|dispon|tilgaeng|radig|theor|\bteor|expect|esperad|attes|forvent|demand|"
     r"curv|kurve|rated|nenn|nominal|nominel|status|\bstate\b|count(?!er torq)|zahler|budget|forecast|predict|previs|"
     r"prognos|estim|stimat|target|command|\bcmd|capab|capacit|install|curtail|alarm|quality|flag|saetpunkt|"
-    r"理论|设定|给定|可用|额定|预测|限|状态"
+    r"producib|vorgabe|begrenz|bridage|graense|可发|理论|设定|给定|可用|额定|预测|限|状态"
 )
 _NOT_ACTIVE = (
     r"rea[ckt]|blind|apparent|aparent|schein|tilsyn|fac?k?t+ore?\b|facteur|\bpf\b|\b[km]?var?h?\b|\bcos|consum|"
@@ -90,7 +90,7 @@ _SIGNALS = {
     ),
     "speed": _Signal(
         r"speed|spd\b|rpm|drehzahl|vitesse|\b[rd]s\b|velocid|velocita|\bvel\b|revoluc|rotac|\bgiri|omdr|hastighed|"
-        r"toerental|omega|转速|轉速",
+        r"toerental|omega|rotation\b|\bn (rot|gen)|转速|轉速",
         rf"{_WIND}|{_OTHER_PART}|{_BEARING}|{_HEAT}|\btip\b|overspeed",
         SPEED_UNITS,
         f"{ROTOR}|{GENERATOR}",
@@ -99,7 +99,7 @@ _SIGNALS = {
         _OIL, rf"{_OTHER_PART}|{_NOT_HEAT}|\bgen|gerador|main bear|发电机", TEMPERATURE_UNITS, _GEAR
     ),
     "bearing_temperature": _Signal(
-        rf"^(?=.*({_BEARING}))(?=.*({_GEAR}|\b[hi][sm]s\b|high speed|高速轴))",
+        rf"^(?=.*({_BEARING}))(?=.*({_GEAR}|\b(hss?|ims)\b|high speed|rapid|veloce|schnell|高速轴))",
         rf"{_OTHER_PART}|{_NOT_HEAT}|\bw?gen|gerador|\bmain|haupt|princip|hoved|\brot(or|\b)|发电机|主轴",
         TEMPERATURE_UNITS,
         r"\bhss?\b|high|schnell|rapid|veloce|高速",
@@ -153,6 +153,7 @@ def only_says(name: str, pattern: str) -> bool:
     return all(re.search(pattern, word) for word in words(name).split())
 
 
+@lru_cache(maxsize=2**14)
 def names_a_signal(name: str) -> bool:
     """Whether a name says something of a signal, a part or a statistic, as a turbine's name would not."""
     known = [signal.wanted for signal in _SIGNALS.values()] + [_NOT_ACTIVE, _NO_MEASUREMENT, _OTHER_PART, _BEARING]

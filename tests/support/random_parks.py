@@ -46,7 +46,7 @@ class RandomPark:
         self.ids = [id_form.format(n) for n in sorted(dice.sample(range(1, 10), dice.choice([1, 2, 2, 3, 3, 4, 5])))]
         self.truth.traits += [self.habit.time[:9], self.layout, self.format, str(self.step), self.encoding]
         if not self.habit.known:
-            self.truth.causes.append("power|torque")
+            self.truth.causes.append("active power|told to be power")
         self._draw_clock()
         self._draw_columns()
 

@@ -26,8 +26,7 @@ def outcome(seed, folder):
     """How a park ends, and the details."""
     truth = RandomPark(seed).write(folder / "exports")
     first = initialise(folder / "exports", folder / "park.toml", Choices())
-    # Every guess is marked, so a mark is no warning. Only these two say that the figures are not the true ones.
-    said = [*first.unfinished, *first.warnings, *re.findall("looks normalised|may be energy per interval", first.text)]
+    said = [*first.unfinished, *first.warnings]  # Every guess is marked in the file, so a mark is no warning.
     found = {}
     if not first.unfinished:
         park = load_park(folder / "park.toml")
