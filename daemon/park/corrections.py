@@ -120,9 +120,13 @@ class Corrections:
     """By the present name."""
     ignored: tuple[str, ...] = ()
 
+    @cached_property
+    def _present_names(self) -> dict[str, str]:
+        return {former: present for present, formers in self.former_names.items() for former in formers}
+
     def present_name(self, name: str) -> str:
         """The turbine that the samples stored under a name belong to."""
-        return next((present for present, formers in self.former_names.items() if name in formers), name)
+        return self._present_names.get(name, name)
 
     def names_of(self, turbine: str) -> tuple[str, ...]:
         """The names that a turbine's samples are stored under. A former or an ignored name has none."""

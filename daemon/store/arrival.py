@@ -33,57 +33,63 @@ class Arrival:
     revises: bool = False
     """Whether the file's stored rows of these samples were unfinished, so that other values are no conflict."""
 
-    def join(self, old: Rows | None, earlier: Collection[int], dropped: Counter[str]) -> Rows:
+    def join(self, old: Rows | None, earlier: Collection[int], tally: Counter[str]) -> Rows:
         """All the rows afterwards. `earlier` are the origins of the file's former contents."""
-        new = self.rows[filled] if not (filled := self.rows.has_values()).all() else self.rows
-        if old is None or not (met := _places(old, self.rows) >= 0).any():
-            return together(old, *self._merged(new[:0], new, dropped))
-        own, old = split(old, [self.file], met & (old.marks == 0))
-        resent = self._resent(new, old)
-        dropped["forgotten"] += int(resent.sum())
-        if resent.any():
-            old, new = together(old, new[resent].marked(resent[resent], FORGOTTEN)), new[~resent]
+        filled = self.rows.has_values()
+        new = self.rows if filled.all() else self.rows[filled]
+        if old is None or not (_places(old, self.rows) >= 0).any():
+            return together(old, *self._merged(new[:0], new, tally))
+        stored, old = split(old, [self.file], (_places(old, new) >= 0) & (old.marks == 0))
+        overridden, new = self._merged(stored, new, tally)
+        resent = _resent(new, old)
+        tally["forgotten"] += int(resent.sum())
         if old.hidden is not None:
-            outdated, old = split(old, [self.file], (_places(old, new) >= 0) & (old.marks == FORGOTTEN))
-            old = together(old, outdated.marked(outdated.marks > 0, OVERRIDDEN))
+            outdated, old = split(old, [self.file], (_places(old, new[~resent]) >= 0) & (old.marks == FORGOTTEN))
+            old = together(old, outdated.marked(outdated.marks > 0, WITHDRAWN))
         if earlier:
             former, old = split(old, earlier, _places(old, self.rows) >= 0)
-            old = together(old, self._left_of(former, self.rows[filled][resent]))
-        return together(old, *self._merged(own, new, dropped))
+            banned = former[_is_banned(former) & (_places(former, new[resent]) < 0)]
+            old = together(old, banned.marked(banned.marks > 0, WITHDRAWN), self._left_of(former.counting(), tally))
+        overridden = overridden.marked(_places(overridden, new[resent]) >= 0, FORGOTTEN)
+        return together(old, overridden, new.marked(resent, FORGOTTEN))
 
-    def _merged(self, stored: Rows, new: Rows, dropped: Counter[str]) -> list[Rows]:
-        """One row for each of the file's samples, and the rows that it overrides with other values."""
+    def _merged(self, stored: Rows, new: Rows, tally: Counter[str]) -> tuple[Rows, Rows]:
+        """The file's rows that a later one overrides with other values, and one row for each of its samples."""
         own = together(stored, new)
         if not own.repeats.any():
-            return [own]
+            return own[:0], own
         duplicates = count_duplicates(own, own.repeats)
-        dropped.update(duplicate=duplicates, joined=int(own.repeats.sum()) - duplicates)
+        tally.update(duplicate=duplicates, joined=int(own.repeats.sum()) - duplicates)
         merged, sample = collapse(own, own.repeats), sample_numbers(own)
         differs = np.any([np.abs(v - merged.signals[name][sample]) > 0 for name, v in own.signals.items()], axis=0)
         if self.revises:
             differs &= own.repeats | (_places(own, stored) < 0)
-        return [own[differs].marked(differs[differs], OVERRIDDEN), merged]
+        return own[differs].marked(differs[differs], OVERRIDDEN), merged
 
-    def _resent(self, new: Rows, old: Rows) -> Bools:
-        """Which of the new rows have forgotten values."""
-        banned = old[old.marks & ~WITHDRAWN == FORGOTTEN]
-        if not len(banned) or not len(new):
-            return np.zeros(len(new), dtype=np.bool_)
-        both = together(banned, new)
-        is_new = both.marks == 0
-        return np.compress(is_new, matched(both, is_new, ~is_new, agrees))
-
-    def _left_of(self, former: Rows, resent: Rows) -> Rows:
-        """What stays of the rows that the file gave for the same samples before it was overwritten."""
-        forgotten = (former.marks & ~WITHDRAWN == FORGOTTEN) & (_places(former, resent) < 0)
-        new, rest = collapse(self.rows, self.rows.repeats), former[former.marks == 0]
-        place, signals = _places(rest, new), dict(rest.signals)
+    def _left_of(self, former: Rows, tally: Counter[str]) -> Rows:
+        """What stays of the rows that the file gave for the same samples before: the signals that it no longer has."""
+        new, signals = collapse(self.rows, self.rows.repeats), dict(former.signals)
+        place, blanked = _places(former, new), np.zeros(len(former), dtype=np.bool_)
         for name in signals.keys() & new.signals.keys():
-            signals[name] = np.where(
-                np.isnan(new.signals[name][place]) & (not self.blanks_withdraw), signals[name], np.nan
-            )
-        rest = replace(rest, signals=signals)
-        return together(former[forgotten].marked(forgotten[forgotten], WITHDRAWN), rest[rest.has_values()])
+            blank = np.isnan(new.signals[name][place])
+            blanked |= blank & ~np.isnan(signals[name]) & self.blanks_withdraw
+            signals[name] = np.where(blank & (not self.blanks_withdraw), signals[name], np.nan)
+        tally["blanked"] += int(blanked.sum())
+        former = replace(former, signals=signals)
+        return former[former.has_values()]
+
+
+def _is_banned(rows: Rows) -> Bools:
+    return np.asarray(rows.marks & ~WITHDRAWN == FORGOTTEN)
+
+
+def _resent(new: Rows, old: Rows) -> Bools:
+    """Which of the new rows have forgotten values."""
+    if old.hidden is None or not len(new):
+        return np.zeros(len(new), dtype=np.bool_)
+    both = together(old[_is_banned(old)], new)
+    is_new = both.marks == 0
+    return np.compress(is_new, matched(both, is_new, ~is_new, agrees))
 
 
 def _places(rows: Rows, among: Rows) -> Ints:

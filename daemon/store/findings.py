@@ -40,9 +40,10 @@ def sum_findings(db: sqlite3.Connection, turbine: str, days: range) -> list[Find
     return list(map(Finding._make, found))
 
 
-def days_with(db: sqlite3.Connection, turbine: str, kind: str) -> list[int]:
-    """The days that have a finding of a kind."""
-    return [day for (day,) in db.execute("SELECT day FROM findings WHERE turbine = ? AND kind = ?", (turbine, kind))]
+def days_with(db: sqlite3.Connection, turbine: str, kind: str, days: range) -> list[int]:
+    """Those of some days that have a finding of a kind."""
+    query = "SELECT day FROM findings WHERE turbine = ? AND day >= ? AND day < ? AND kind = ?"
+    return [day for (day,) in db.execute(query, (turbine, days.start, days.stop, kind))]
 
 
 def load_applied(db: sqlite3.Connection, turbine: str) -> Any:

@@ -65,6 +65,8 @@ class SampleStore:
         self._db = db
         self.changed_days: defaultdict[str, set[int]] = defaultdict(set)
         """By turbine, the days whose merged samples may have changed. The ledger's keeper empties it."""
+        self.reranked: set[int] = set()
+        """The files whose rank has changed. A correction may put their rows in contests that the store cannot see."""
 
     def has(self, turbine: str) -> bool:
         """Whether a turbine has a sample that counts, or a file names it without giving any."""
@@ -121,12 +123,12 @@ class SampleStore:
     ) -> Counter[str]:
         """Store a file's rows, in the place of those from its former contents and the origins in `replacing`.
 
-        Gives the rows that were `forgotten`, a `duplicate` within the file, or `joined` to one with other signals.
-        `Arrival` explains the options.
+        Gives the rows that were `forgotten`, a `duplicate` within the file or `joined` to one with other signals, and
+        the former ones that were `blanked`. `Arrival` explains the options.
         """
-        dropped: Counter[str] = Counter()
+        tally: Counter[str] = Counter()
         if not len(samples.start_us):
-            return dropped
+            return tally
         turbine, new = samples.turbine, Rows.of(samples, file)
         span = _span(new)
         cuts = [chunk.start for chunk in self.chunks(turbine, span)][1:] if len(span) > 1 else []
@@ -135,14 +137,14 @@ class SampleStore:
                 days = _span(part)
                 old = self._load(turbine, days)
                 earlier = {*replacing, *self._former_contents(file, old)}
-                self._save(turbine, days, Arrival(part, file, blanks_withdraw, revises).join(old, earlier, dropped))
+                self._save(turbine, days, Arrival(part, file, blanks_withdraw, revises).join(old, earlier, tally))
         self.changed_days[turbine].update(days_in(new.start_us))
         self._db.execute(
             "INSERT INTO spans VALUES (?, ?, ?, ?) ON CONFLICT (file, turbine) DO UPDATE SET "
             "first_day = min(first_day, excluded.first_day), last_day = max(last_day, excluded.last_day)",
             (file, turbine, span[0], span[-1]),
         )
-        return dropped
+        return tally
 
     def add_silent(self, file: int, turbines: Iterable[str]) -> None:
         """Note the turbines that a file names in rows without any value."""
@@ -152,6 +154,7 @@ class SampleStore:
 
     def reconsider(self, file: int, since_ns: int = 0) -> None:
         """Note that a file's rank has changed, which may turn its contests with the files of a time or later."""
+        self.reranked.add(file)
         for turbine, first_day, last_day in self._db.execute(
             "SELECT spans.turbine, day, blocks.last_day FROM spans CROSS JOIN blocks INDEXED BY contested_blocks "
             "WHERE file = ? AND blocks.turbine = spans.turbine AND day BETWEEN first_day - ? AND spans.last_day "

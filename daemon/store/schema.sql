@@ -97,7 +97,7 @@ CREATE TABLE entries (
 CREATE TABLE findings (
     turbine TEXT NOT NULL,
     day INTEGER NOT NULL,
-    kind TEXT NOT NULL,   -- "forgotten", a conflict's likely cause, or a correction's key
+    kind TEXT NOT NULL,   -- "forgotten", "contested", a conflict's likely cause, or a correction's key
     file TEXT NOT NULL,   -- in a conflict, the file whose values count, and the one whose values do not
     other TEXT NOT NULL,
     samples INTEGER NOT NULL,

@@ -13,13 +13,14 @@ from gearwatch.daemon.park.corrections import CorrectionTable
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store import findings
 from gearwatch.daemon.store.findings import Finding
-from gearwatch.daemon.store.rows import FORGOTTEN, Rows
+from gearwatch.daemon.store.rows import FORGOTTEN, Rows, contested_starts
 from gearwatch.daemon.store.samples import ALL_DAYS, chunks_of, days_in, days_of, period_of
 from gearwatch.daemon.tracking.conflicts import find_conflicts
 from gearwatch.daemon.units import DAY_US, SECOND_US
 from gearwatch.daemon.version import VERSION
 
 FORGOTTEN_KIND = "forgotten"
+_CONTESTED_KIND = "contested"
 
 _MOST_OPEN_DAYS = 32
 
@@ -77,6 +78,10 @@ class Audit:
             self._findings[turbine] = findings.sum_findings(self._db, turbine, ALL_DAYS)
         return self._findings[turbine]
 
+    def contested_days(self, turbine: str, days: range) -> list[int]:
+        """Where a file's rank may matter only because of a former name or a correction of some files."""
+        return findings.days_with(self._db, turbine, _CONTESTED_KIND, days)
+
     def drop(self, turbine: str) -> None:
         """Remove all that is known of a turbine."""
         findings.delete_findings(self._db, turbine)
@@ -100,7 +105,7 @@ class Audit:
         for key in {*before["corrections"], *now["corrections"]}:
             if before["corrections"].count(key) == now["corrections"].count(key):
                 continue
-            yield from findings.days_with(self._db, turbine, key)
+            yield from findings.days_with(self._db, turbine, key, ALL_DAYS)
             if key not in before["corrections"]:
                 for days in store.chunks(turbine, days_of(*tables[key].period_us)):
                     self._checkpoint()
@@ -138,7 +143,11 @@ class Audit:
                 )
             if rows:
                 yield from _by_day(FORGOTTEN_KIND, rows[rows.marks == FORGOTTEN])
-                yield from find_conflicts(self._db, store.corrected(turbine, rows))
+                rows = store.corrected(turbine, rows)
+                yield from find_conflicts(self._db, rows)
+                if len(names) > 1 or any(table.file for table in tables.values()):
+                    rows = rows.counting()
+                    yield from _by_day(_CONTESTED_KIND, rows[np.isin(rows.start_us, contested_starts(rows))])
 
 
 def _by_day(kind: str, rows: Rows) -> Iterator[tuple[int, Finding]]:

@@ -50,6 +50,10 @@ class Books:
 
     def settle_changes(self, park: Park) -> None:
         """Recompute the turbines whose samples have changed."""
+        while self.samples.reranked:
+            for name, span in self.samples.spans(self.samples.reranked.pop()).items():
+                if days := self._audit.contested_days(park.corrections.present_name(name), span):
+                    self.samples.changed_days[name].update(days)
         for turbine in dict.fromkeys(map(park.corrections.present_name, list(self.samples.changed_days))):
             self.settle(park, turbine)
 

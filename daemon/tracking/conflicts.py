@@ -17,7 +17,7 @@ from gearwatch.daemon.units import DAY_US, HOUR_S, SECOND_US, from_us
 from gearwatch.daemon.wording import counted
 
 CAUSES = {
-    "several_turbines": "several turbines under one name. If so, say in the source where the turbine's id stands",
+    "several_turbines": "several turbines under one name, or a wrong date. Check where the source takes the id from",
     "missing_hour": "a missing hour column. If so, name both `date` and `time` in [source.columns]",
     "twelve_hour_clock": "a 12-hour clock. If so, export the times with 24 hours or with AM and PM",
     "repeated_hour": "the hour that is repeated in autumn. If so, check `timezone`, or export the times in UTC",
@@ -97,7 +97,7 @@ def conflict_warnings(turbine: str, conflicts: Sequence[Finding], stored_samples
         where, remedy = f"within {file}, whose later rows count", "To leave the period out, add"
     else:
         where = f"between {file}, whose values count, and {other}"
-        remedy = "To settle it, exclude the rows of the file that is wrong. For the one that does not count now, add"
+        remedy = f"If it is {other} that is wrong or outdated, add this, or else the same for the other file"
     yield (
         f"{counted(total, 'sample')} have conflicting rows, with clearly different values. {share} {where}, "
         f"{period_words(start_us, end_us)}. The likely cause is {CAUSES[cause]}. {remedy}:"

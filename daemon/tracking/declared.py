@@ -1,9 +1,10 @@
 """The list of what the user has declared about the samples, with what each declaration affects."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from shlex import quote
 
-from gearwatch.daemon.park.corrections import Corrections, CorrectionTable, period_words, written_time
+from gearwatch.daemon.park.corrections import Corrections, CorrectionTable, period_words, turbine_lines, written_time
+from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import CorrectionReport
 from gearwatch.daemon.settings.toml import nearest
 from gearwatch.daemon.store.findings import Finding
@@ -35,6 +36,20 @@ def declarations(
             undo = f"gearwatch forget --undo -t {quote(turbine)} {period}"
             description = f"{turbine}, {period_words(start_us, end_us)}: forgotten values. `{undo}` brings them back"
             yield CorrectionReport(place="forget", description=description, samples=_samples(forgotten)), None
+
+
+def split_histories(park: Park, turbines: Collection[str]) -> Iterator[str]:
+    """A source's `rename` reaches only the files that are still there, and leaves the older samples to a ghost."""
+    renames = [dict(source.spec().rename) for source in park.sources]
+    targets = {new for rename in renames for new in rename.values()}
+    for old, new in renames[0].items() if renames else ():
+        present = park.corrections.present_name(new)
+        if old in turbines and old not in targets and old != present and all(old in rename for rename in renames):
+            yield (
+                f'`rename` turns "{old}" into "{new}", but samples whose files are gone are still stored as "{old}", '
+                "so one gearbox counts twice. To join them, add:"
+                + turbine_lines(present, "formerly", [*park.corrections.former_names.get(present, ()), old])
+            )
 
 
 def _of_table(place: str, table: CorrectionTable, found: Mapping[str, list[Finding]], names: list[str]) -> Declared:

@@ -22,6 +22,7 @@ from gearwatch.daemon.tracking.resending import Resending
 from gearwatch.daemon.tracking.survey import Survey, Task
 from gearwatch.daemon.tracking.watchdog import WatchedReading
 from gearwatch.daemon.units import SECOND_US
+from gearwatch.daemon.wording import counted, listed
 
 log = logging.getLogger(__name__)
 
@@ -140,9 +141,13 @@ class Intake:
         self._samples.add_silent(record.id, reading.account.turbines - filled)
         if self._samples.was_overwritten(record.path):
             for blanks in reading.account.blanks:
-                self._samples.add(blanks, record.id)
-        if resending:
-            resending.withdraw_renamed()
+                merged["blanked"] += self._samples.add(blanks, record.id)["blanked"]
+        if blanked := merged.pop("blanked", 0):
+            log.warning(
+                "%s: now has blanks in %s that had values. Those are withdrawn.", record.path, counted(blanked, "row")
+            )
+        if resending and (renamed := resending.withdraw_renamed()):
+            log.warning("%s: now names another turbine in rows of %s, which loses them.", record.path, listed(renamed))
         # A row that was read before it was finished comes again, and is no duplicate in the file.
         merged["duplicate"] -= min(reading.account.revised, merged["duplicate"])
         return merged

@@ -43,17 +43,20 @@ class Resending:
         if gained.any():
             self._gained.append(_signatures(rows[gained]))
 
-    def withdraw_renamed(self) -> None:
-        """Call this once all the new rows are stored."""
+    def withdraw_renamed(self) -> list[str]:
+        """Call this once all the new rows are stored. Gives the turbines that have lost some."""
         if not self._gained:
-            return
+            return []
         gained = np.concatenate(self._gained)
         found = {turbine: self._renamed(turbine, gained) for turbine in self._had}
         renamed, loaded = sum(len(start_us) for start_us, _ in found.values()), any(x for _, x in found.values())
         whole = self._first_us == self._old_first_us and self._kept + renamed >= sum(map(len, self._had.values()))
-        if self._kept > renamed or (whole and loaded):
-            for turbine, (start_us, _) in found.items():
-                self._withdraw(turbine, start_us)
+        if self._kept <= renamed and not (whole and loaded):
+            return []
+        losers = [turbine for turbine, (start_us, _) in found.items() if len(start_us)]
+        for turbine in losers:
+            self._withdraw(turbine, found[turbine][0])
+        return losers
 
     def _renamed(self, turbine: str, gained: Ints) -> tuple[Ints, bool]:
         """A turbine's samples that have gone to another, if most of those it lost have, and whether any has load."""
@@ -70,8 +73,7 @@ class Resending:
         def without(rows: Rows) -> Rows:
             return split(rows, [self._former], np.isin(rows.start_us, start_us))[1]
 
-        if len(start_us):
-            self._samples.edit(turbine, int(start_us[0]), int(start_us[-1]) + 1, without)
+        self._samples.edit(turbine, int(start_us[0]), int(start_us[-1]) + 1, without)
 
 
 def _signatures(rows: Rows) -> Ints:

@@ -38,8 +38,8 @@ class Row:
         return not (self.overridden or self.forgotten)
 
 
-def pairs(these, those):
-    return [(a, b) for a, b in zip(these, those, strict=True) if None not in (a, b)]
+def agree(these, those):
+    return all(None in (a, b) or a == b for a, b in zip(these, those, strict=True))
 
 
 def merged(values):
@@ -169,25 +169,22 @@ class PlainStore:
 
     def _add(self, content, lines):
         banned = [row for row in self.rows if row.forgotten and not row.overridden]
-        new = [Row(content, *place(line, content.reading), line[2:]) for line in lines]
-        for row in new:
-            same = [pairs(row.values, other.values) for other in banned if other.sample == row.sample]
-            row.forgotten = any(common and all(a == b for a, b in common) for common in same)
-        for sample, rows in self._by_sample(new).items():
-            stored = [row for row in self.rows if row.sample == sample]
+        for sample, new in self._by_sample(Row(content, *place(x, content.reading), x[2:]) for x in lines).items():
+            stored, resent = [row for row in self.rows if row.sample == sample], False
+            if own := [row for row in new if any(row.values)]:
+                own = [row for row in stored if row.content is content and row.counts] + own
+                values = merged([row.values for row in own])
+                resent = any(agree(values, other.values) for other in banned if other.sample == sample)
+                self.rows = [row for row in self.rows if row not in own]
+                self.rows += [
+                    replace(row, values=row.values if overridden else values, overridden=overridden, forgotten=resent)
+                    for row in own
+                    if (overridden := not agree(row.values, values)) or row is own[-1]
+                ]
             for old in stored:
                 if old.content.overwritten and old.content.path == content.path:
                     old.withdrawn = True
-                    if old not in banned or any(row.forgotten for row in rows):
+                    if old not in banned or resent:
                         self.rows.remove(old)
-            live = [row for row in rows if row.counts and any(row.values)]
-            self.rows += [row for row in rows if row.forgotten]
-            if live:
-                for row in self.rows:
-                    row.overridden |= row.sample == sample and row.content is content and row.forgotten
-                live = [row for row in stored if row.content is content and row.counts] + live
-                whole = replace(live[-1], values=merged([row.values for row in live]))
-                self.rows = [row for row in self.rows if row not in live] + [whole]
-                self.rows += [
-                    replace(r, overridden=True) for r in live if any(a != b for a, b in pairs(r.values, whole.values))
-                ]
+                elif old.content is content and old in banned and own and not resent:
+                    old.withdrawn = True

@@ -15,7 +15,7 @@ from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.store.rows import Rows
 from gearwatch.daemon.tracking.tracker import Tracker
 from gearwatch.daemon.units import DAY_US, to_us
-from tests.support.parks import DAY_S, START, ParkFolder, assert_same, steady, varying
+from tests.support.parks import DAY_S, START, ParkFolder, assert_same, source, steady, varying
 
 ONE_DAY = DAY_S / (1000 * 3600)
 """The damage of a day at rated load."""
@@ -104,6 +104,19 @@ def test_a_former_name_gives_one_turbine_with_one_history(park, tmp_path):
     assert status["corrections"] == [{"place": "turbines.T1.formerly", "description": "Old is now T1", "samples": 400}]
     park.configure()
     assert [result["measured_seconds"] / 600 for result in park.ingest()["turbines"].values()] == [400, 250]
+
+
+def test_a_rename_that_splits_a_history_gives_the_lines_that_join_it(park):
+    path = park.write("a.csv", varying(20))
+    park.ingest()
+    path.unlink()
+    park.write("b.csv", varying(30)[20:])
+    renaming = source(keys='rename = { T1 = "North" }')
+    park.configure(sources=renaming)
+    (warning,) = park.ingest()["warnings"]
+    park.configure(sources=renaming, more=warning.partition("\n")[2])
+    status = park.ingest()
+    assert (status["warnings"], [result["measured_seconds"] for result in status["turbines"].values()]) == ([], [18000])
 
 
 def test_an_ignored_turbine_goes_and_comes_back(park):
