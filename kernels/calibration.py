@@ -31,6 +31,7 @@ _MOST_SURGE = 5.0
 _SURGE_SPAN = 0.1  # Of the record.
 _REMEMBERED_LIVES = 8.0  # After so many lives, a unit's age no longer depends on when the first was new.
 _AGE_STEPS = 32
+_UNSURVIVED_HAZARD = 10.0  # Older units are too rare to count.
 
 
 class Service(NamedTuple):
@@ -173,7 +174,8 @@ def _hazard_since(entry: Floats, damage: Floats, shape: float, failure_free: flo
     """
     grid, renewals = _renewal_function(shape, failure_free, units)
     history = np.minimum(entry, grid[-1])[:, None]
-    edges = history * np.linspace(0, 1, _AGE_STEPS + 1)
+    oldest = np.minimum(history, weibull.damage_at(_UNSURVIVED_HAZARD / units, shape, failure_free))
+    edges = history - oldest * np.linspace(1, 0, _AGE_STEPS + 1)
     ages = np.hstack([history, history - (edges[:, 1:] + edges[:, :-1]) / 2])
     weights = np.hstack([np.ones_like(history), np.diff(np.interp(edges, grid, renewals))])
     ln_weights = np.log(weights, out=np.full_like(weights, -np.inf), where=weights > 0)

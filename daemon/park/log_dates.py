@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _ORDERS: "dict[DateOrder, str]" = {"day-first": r"[dtj]{1,2}\Wm|day.first", "month-first": r"m{1,3}\Wd|month.first"}
 _CLOCK = re.compile(r"(?:1899-12-3\d )?(\d\d?:\d\d.*)")  # A workbook dates a bare time of day to 1899.
 _SERIAL_OF_1970 = 25569
+_YEAR_LAST = re.compile(r"\d\d?\W+\d")
+_LEAST_CONVERTED = 3  # Fewer may fall so by chance.
 _DATE_ONLY = re.compile(r"([^:]+?)(?:[ T]00:00:00)?")
 
 
@@ -27,7 +29,7 @@ def dates_of(rows: Sequence[Row], date_at: int, clock_at: int | None, date_forma
     """Each row's time. One without an offset is in UTC: some hours more or less are nothing to a gearbox's life."""
     import polars as pl
 
-    from gearwatch.connectors.dates import NO_TIME, Dates
+    from gearwatch.connectors.dates import NO_TIME, Dates, Habits
     from gearwatch.connectors.samples import RefusedError
     from gearwatch.connectors.table import UndecidedError
 
@@ -35,11 +37,12 @@ def dates_of(rows: Sequence[Row], date_at: int, clock_at: int | None, date_forma
         return []
     texts = [_with_clock(_as_date(row.cells[date_at]), "" if clock_at is None else row.cells[clock_at]) for row in rows]
     order = next((order for order, form in _ORDERS.items() if re.match(form, date_format, re.IGNORECASE)), None)
+    habits = Habits()
     try:
-        times_us = Dates(None, order).read(pl.Series(texts, dtype=pl.String)).us.tolist()
+        times_us = Dates(None, order, habits=habits).read(pl.Series(texts, dtype=pl.String)).us.tolist()
     except (UndecidedError, RefusedError):
         place, text = next(
-            (pair for pair in zip((row.place for row in rows), texts, strict=True) if re.match(r"\d\d?\W+\d", pair[1])),
+            (pair for pair in zip((row.place for row in rows), texts, strict=True) if _YEAR_LAST.match(pair[1])),
             (rows[0].place, texts[0]),
         )
         raise SettingsError(
@@ -50,7 +53,20 @@ def dates_of(rows: Sequence[Row], date_at: int, clock_at: int | None, date_forma
         if time_us == NO_TIME or not 0 <= time_us < 2**53:
             fault = f'"{text:.40}" is not a date from 1970 on, in the order of the others' if text else "has no date"
             raise SettingsError(f"{row.place}: {fault}. Write one such as 2021-04-30.")
-    return list(map(from_us, times_us))
+    moments = list(map(from_us, times_us))
+    if habits.swapped or _half_converted(texts, moments):
+        raise SettingsError(
+            "its dates come in two forms, one for the days up to the 12th and one for the others. A spreadsheet may "
+            "have swapped day and month in the first. Check those, and write all dates in one form."
+        )
+    return moments
+
+
+def _half_converted(texts: Sequence[str], moments: Sequence[datetime]) -> bool:
+    """A spreadsheet converts the dates that fit its own order of day and month, and leaves the others as text."""
+    converted = [not _YEAR_LAST.match(text) for text in texts]
+    is_split = all(was == (moment.day <= 12) for was, moment in zip(converted, moments, strict=True))
+    return is_split and sum(converted) >= _LEAST_CONVERTED and not all(converted)
 
 
 def _as_date(cell: str) -> str:

@@ -142,7 +142,7 @@ def _check(
     name: str, rows: Sequence[Row], cells: Sequence[str], values: Floats, unreadable: Sequence[str], *, optional: bool
 ) -> None:
     least, most = _COLUMNS[name].least, _COLUMNS[name].most
-    for index in np.flatnonzero(~((least <= values) & (values <= most))):
+    for index in np.flatnonzero(~((least <= values) & (values <= most))).tolist():
         place, cell = f"{rows[index].place}: {name}", cells[index]
         if not np.isnan(values[index]):
             raise SettingsError(f"{place}: {cell} is out of range. Write a number from {least} to {most:,.0f}.")

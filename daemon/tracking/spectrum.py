@@ -15,7 +15,7 @@ from gearwatch.daemon.ledger.seasons import WorkingDays
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import Status
 from gearwatch.daemon.store.samples import SampleStore
-from gearwatch.daemon.tracking.stored import stored_park, tracked_result
+from gearwatch.daemon.tracking.stored import check_turbine, stored_park, tracked_result
 from gearwatch.daemon.units import DAY_S, time_us
 from gearwatch.daemon.wording import listed
 from gearwatch.kernels import seasons
@@ -57,6 +57,7 @@ def tracked_spectrum(config: Path, turbine: str) -> TrackedSpectrum:
 
 def present_gearbox(park: Park, status: Status, turbine: str) -> Gearbox:
     """The gearbox at the last sample of a turbine that must have figures."""
+    check_turbine(status, turbine, park)
     last_sample = tracked_result(status, turbine)["last_sample"]
     assert last_sample is not None
     return park.plan_for(turbine).chapter_at(time_us(last_sample)).gearbox
@@ -77,7 +78,7 @@ def long_term_spectrum(store: SampleStore, turbine: str, gearbox: Gearbox, days:
     if loads is None or not len(loads.seconds):
         raise UserError(f'The turbine "{turbine}" has only stood still. Ingest more data, or choose another.')
     idle = 0.0, 0.0, max(days.measured_s - loads.seconds.sum(), 0.0), np.nan
-    thin = [calendar.month_abbr[month + 1] for month in np.flatnonzero(exposure_s < _TELLING_S)]
+    thin = [calendar.month_abbr[month + 1] for month in np.flatnonzero(exposure_s < _TELLING_S).tolist()]
     caveat = (
         f"{turbine} has little or no data from {listed(thin, 12)}. The other months stand for the whole year, and "
         "seasons can differ many times in damage. Prefer a turbine with a year of data or more."

@@ -124,6 +124,22 @@ def test_a_part_may_have_been_renewed_before_the_record(shape, failure_free, ent
     assert math.exp(-expected_failures(record, 0.5)) == pytest.approx(np.mean(next_failure > damage), abs=0.012)
 
 
+def test_the_renewals_of_a_steep_law_keep_their_beat_for_several_lives():
+    dice = np.random.default_rng(2)
+    failures = lives(dice, 8 * 20_000, 20.0, 0.0, 1).reshape(-1, 8).cumsum(axis=1)
+    none = ~((failures > 7.8) & (failures < 8.4)).any(axis=1)
+    record = service((), [8.4], 20.0, entry=7.8)
+    assert math.exp(-expected_failures(record, 1)) == pytest.approx(none.mean(), abs=0.03)
+
+
+def test_a_record_without_any_damage_in_it_bounds_nothing():
+    assert 0 < fit_life_factor(service(running=[1.0], entry=1.0), 0.9).lower < 1e-12
+
+
+def test_a_failure_can_be_taken_for_a_survivor():
+    assert service([1, 1, 1], [1]).without_failures(np.array([2])).failure.tolist() == [0, 1, -1, -1]
+
+
 def test_parts_of_several_laws_add_up():
     parts = [service((), [4.0], 1.5, 0.05, 3, entry=3.0), service((), [5.0], 1.5, 0.6, 3, entry=2.0)]
     parts.append(service((), [2.0], 1.5, 0.05, 3, entry=0.0))
@@ -142,7 +158,8 @@ def test_one_infant_failure_among_34_hardly_moves_the_factor_and_is_found(failur
 
 @pytest.mark.parametrize(("damage", "early"), [(0.0095, [0]), (0.0105, [])])
 def test_a_failure_is_early_in_the_first_hundredth_of_the_hazard_whatever_the_share_and_the_record(damage, early):
-    record = service([damage, 1.0], [1.0] * 998, shape=1.0, failure_free=0.6, entry=0.009)
+    record = service([damage, 1.0], [1.0] * 998, shape=1.0, failure_free=0.6)
+    record = record._replace(entry=0.9 * record.damage)
     assert early_failures(record, 0.9).tolist() == early
     assert early_failures(service(running=[1.0]), 0.9).tolist() == []
 
@@ -160,6 +177,8 @@ def test_a_failure_within_the_failure_free_share_is_early_once_five_others_bear_
         ([5, 1, 0], [4.5, 1.0, 0.5], True),
         ([1, 0], [0.7, 0.3], True),
         ([1, 0], [0.6, 0.4], False),
+        ([3, 3], [5.0, 1.1], True),
+        ([3, 3], [5.0, 0.9], False),
         ([30, 1], [30, 0.011], True),  # One or more has a chance of 1 - exp(-0.011), just over 1 %.
         ([30, 1], [30, 0.009], False),
         ([30, 2], [30, 0.16], True),  # Two or more: 1.15 %.
@@ -181,3 +200,8 @@ def test_a_surge_is_five_times_the_records_rate_by_a_law_that_is_not_borne_out(f
     """At a shape of 1 the one survivor's hazard goes on as it began, and those that failed add none."""
     record = service([1.0] * failures, [1.0], shape=1.0, entry=entry)
     assert foretells_a_surge(record, L10_HAZARD / hazard) is surge
+
+
+@pytest.mark.parametrize(("further", "surge"), [(0.095, True), (0.105, False)])
+def test_a_surge_is_looked_for_within_a_further_tenth_of_the_record(further, surge):
+    assert foretells_a_surge(service([0.6], [0.6 / (1 + further)], 1.0, 0.6, units=1e6), 1.0) is surge

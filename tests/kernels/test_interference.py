@@ -11,7 +11,7 @@ from gearwatch.kernels.interference import MeasuredPart, Part, largest_level, si
 PARTS = [Part(400, 60, 600, 30, count=3), Part(200, 25, 290, 20)]
 
 
-@pytest.mark.parametrize("index", [-8, -1, 0, 2, 12])
+@pytest.mark.parametrize("index", [-8, -1, 0, 0.3, 2, 12])
 @pytest.mark.parametrize(("stress_std", "strength_std"), [(30, 40), (0, 50), (50, 1e-4), (50, 2)])
 def test_one_part_under_one_load_has_the_closed_form(index, stress_std, strength_std):
     part = Part(1000, stress_std, 1000 + index * math.hypot(stress_std, strength_std), strength_std)
@@ -66,3 +66,10 @@ def test_a_rare_level_keeps_its_digits():
     part = MeasuredPart(0, 0, 500, 1, stresses=np.array([0.0, 1000.0]))
     result = survival([part], 1000, np.array([1.0, 1e-18]))
     assert (result.failure_probability, result.failure_rate) == pytest.approx((1e-15, 1e-18), rel=1e-9, abs=0)
+
+
+def test_many_units_of_nearly_one_strength_fail_where_their_weakest_does():
+    # So close to a step, the reliability is that of the load lying below the weakest of the units.
+    weakest = stats.norm.expect(lambda z: z * 100 * stats.norm.sf(z) ** 99)
+    result = survival([Part(0, 50, 15, 0.05, count=100)], 1)
+    assert result.reliability == pytest.approx(stats.norm.cdf((15 + 0.05 * weakest) / 50), abs=1e-7)

@@ -129,9 +129,9 @@ def _findings_in_words(
 ) -> Iterator[str]:
     if not whole.fitted_failures:
         yield (
-            f"With no failure{' but early ones' * bool(whole.early)} the data are too few for a factor. If none went "
-            f"unrecorded, they show only that lives are at least {whole.fit.lower:.3g} times the rating lives. Record "
-            "a failure as an [[event]] with `failed`."
+            f"With no failure of a tracked part{', but for early ones,' * bool(whole.early)} the data are too few for "
+            f"a factor. If none went unrecorded, they show only that lives are at least {whole.fit.lower:.3g} times "
+            "the rating lives. Record one under `failed`, in an [[event]] or the maintenance log."
         )
         return
     if whole.too_few:

@@ -43,7 +43,8 @@ def stints_of(turbine: str, history: History, recorded_since_us: int | None = No
             continue
         following = chapters[index + 1] if index + 1 < len(chapters) else None
         is_last = following is None or following.start_us > wear.now_us
-        later = chapters[index + 1 : None if is_last else index + 2]
+        # A log may give one repair several rows, of which any may name the failure.
+        later = [c for c in chapters[index + 1 :] if is_last or c.start_us == chapters[index + 1].start_us]
         failed_us = {name: chapter.start_us for chapter in reversed(later) for name in chapter.failed}
         components = wear.chapter.gearbox.components
         parts: defaultdict[str, list[int]] = defaultdict(list)
@@ -55,6 +56,8 @@ def stints_of(turbine: str, history: History, recorded_since_us: int | None = No
             elements = tuple(zip((components[at] for at in own), wear.damage[0, own] * factors[own], strict=True))
             end_us = min(failed_us.get(name, END_US) for name in (part, *(components[at].name for at in own)))
             new_us = int(wear.since_us[own[0]])
+            if new_us == end_us == wear.chapter.start_us:  # An earlier row of this repair has ended its stint.
+                continue
             entry = tuple(at_entry.damage[0, own] * factors[own]) if at_entry and new_us < since_us else ()
             span_us = new_us, wear.now_us if end_us == END_US else end_us
             yield Stint(turbine, wear.chapter.gearbox.name, part, elements, end_us < END_US, entry, span_us)

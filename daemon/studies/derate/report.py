@@ -128,12 +128,13 @@ def _plan(study: Derating, plan: Ints) -> Document:
             "mwh_per_failure_avoided": _per_failure(float(options.lost_mwh[position]), risk_removed),
         }
     lost_mwh = float(study.under(plan, study.lost_mwh).sum())
+    avoided = float((study.risk[:, 0] - study.under(plan, study.risk)).sum())
     shared_cap = {"cap_percent": next(iter(turbines.values()))["cap_percent"]} if np.ptp(plan) == 0 else {}
     return shared_cap | {
         "energy_lost_mwh": lost_mwh,
         "energy_lost_share": lost_mwh / (study.energy_mwh or 1),
         "expected_failures": float(study.under(plan, study.risk).sum()),
-        "mwh_per_failure_avoided": _per_failure(lost_mwh, sum(own["risk_removed"] for own in turbines.values())),
+        "mwh_per_failure_avoided": _per_failure(lost_mwh, avoided),
         "turbines": turbines,
     }
 

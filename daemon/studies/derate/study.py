@@ -1,7 +1,11 @@
 """The park under equal caps, and under the caps that make the most of an energy budget."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -60,6 +64,20 @@ class Derating:
         budget_mwh = self.budget_percent / 100 * self.energy_mwh
         affordable = self.lost_mwh.sum(axis=0) <= budget_mwh
         equal = self.equal_plan(int(np.where(affordable, self.risk.sum(axis=0), np.inf).argmin()))
-        best = least_harm(self.risk, self.lost_mwh, budget_mwh)
+        with _without_native_output():
+            best = least_harm(self.risk, self.lost_mwh, budget_mwh)
         # The solver stops within a millionth of the best, which must not let the equal cap win.
         return min(best, equal, key=lambda plan: self.under(plan, self.risk).sum()), equal
+
+
+@contextmanager
+def _without_native_output() -> Iterator[None]:
+    """On some problems the solver prints a line of its own, whatever its options, and that would spoil the JSON."""
+    stdout = os.dup(1)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(stdout, 1)
+        os.close(stdout)

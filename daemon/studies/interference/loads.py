@@ -54,7 +54,8 @@ def parts_of(case: InterferenceCase, origin: str, measured: MeasuredTorque | Non
             mean, std = (scale * moment for moment in measured.moments(exponent))
             parts[component.name] = MeasuredPart(mean, std, *units, stresses=scale * measured.levels[0] ** exponent)
         else:
-            parts[component.name] = Part(*_stress_mpa(component, case, origin), *units)
+            mean, std = _stress_mpa(component, case, origin)
+            parts[component.name] = Part(mean, std, *units)
     return parts
 
 

@@ -109,6 +109,7 @@ def test_a_heading_settles_the_order_of_day_and_month(tmp_path, heading, month):
     [
         ("turbine,at,failed\nT1,03/04/2021,a\n", 'line 2: .*"03/04/2021" begins with its day or its month'),
         ("turbine,at,failed\nT1,13/04/2021,a\nT1,04/13/2021,a\n", 'line 3: "04/13/2021" is not a date'),
+        ("turbine,at,failed\nT1,13/04/2021,a\n" + "T1,2021-01-05,a\n" * 3, "its dates come in two forms"),
         ("turbine,at,failed\nT1,2021-02-30,a\n", 'line 2: "2021-02-30" is not a date'),
         ("turbine,at,failed\nT1,,a\nT1,2021-01-01,a\n", "line 2: has no date"),
         ("turbine,at,failed\nT1,2021-01-01,a\n,2021-01-02,b\n", "line 3: names no turbine"),

@@ -110,6 +110,16 @@ def test_parks_are_pooled_with_their_retired_turbines_and_an_infant_failure_is_n
         in_process(capsys, park, park)
 
 
+def test_one_repair_may_have_several_rows_in_the_log(park, capsys):
+    rows = "T1,2021-01-03,*,\nT1,2021-01-03,,Shaft\n"
+    (park.folder / "log.csv").write_text(f"turbine,at,replaced,failed\n{rows}")
+    park.configure(park='events = "log.csv"\ncommissioned = 2021-01-01')
+    park.write("a.csv", steady(600))
+    document = in_process(capsys, park)
+    assert document["gearboxes"]["one-part"]["life_factor"] == pytest.approx(hazard(48, 52) ** (1 / 1.5))
+    assert document["notes"] == []
+
+
 def stints(part, damage, failed=0, running=0, failure_free=0.0, count=1):
     elements = ((Component(part, "fixed", CalendarLaw(1.0), 1.5, failure_free, count), damage),)
     return [Stint("T1", "box", part, elements, number < failed) for number in range(failed + running)]

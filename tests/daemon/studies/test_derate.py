@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 from datetime import timedelta
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from scipy import stats
 
 from gearwatch.daemon.cli.decisions import derate as command
+from gearwatch.daemon.studies.derate import study
 from tests.support.parks import GEARBOX, POWER_COLUMNS, RATED_KW, START, YEAR_S, ParkFolder, source, steady, varying
 from tests.support.process import gearwatch
 
@@ -117,3 +119,13 @@ def test_bad_options_are_refused_by_name(park, option):
     park.ingest()
     done = gearwatch("study", "derate", "-c", park.config, *option)
     assert (done.returncode, done.stderr.startswith(option[0])) == (2, True)
+
+
+def test_what_the_solver_prints_stays_out_of_the_json(park, capfd, monkeypatch):
+    def talkative(harm, cost, budget):
+        os.write(1, b"HighsMipSolverData::transformNewIntegerFeasibleSolution\n")
+        return np.zeros(len(harm), int)
+
+    monkeypatch.setattr(study, "least_harm", talkative)
+    park.write("a.csv", steady(6))
+    assert in_process(park, capfd, budget=1, as_json=True)["budget"]["percent"] == 1
