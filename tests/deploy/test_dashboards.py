@@ -1,4 +1,4 @@
-"""The committed dashboards. test_stack.py runs their queries."""
+"""The committed dashboards. test_demo.py runs their queries."""
 
 import subprocess
 import sys

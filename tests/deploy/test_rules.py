@@ -6,8 +6,10 @@ import shutil
 import pytest
 import yaml
 
+from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.web.metrics import HELP
 from tests.support.monitoring import DEPLOY, needs_prometheus, promtool, shipped
+from tests.support.parks import ParkFolder
 from tests.support.shared import CHECKOUT
 
 CASE_FILES = sorted((DEPLOY / "prometheus/tests").glob("*.yml"))
@@ -73,3 +75,10 @@ def test_a_threshold_can_differ_for_one_turbine(tmp_path):
     cases = {"rule_files": ["rules/*.yml"], "tests": [{"input_series": series, "promql_expr_test": [check]}]}
     (tmp_path / "cases.yml").write_text(yaml.safe_dump(cases))
     promtool("test", "rules", tmp_path / "cases.yml")
+
+
+def test_the_lines_that_the_runbook_gives_to_paste_are_valid_settings(tmp_path):
+    blocks = re.findall(r"```toml\n(.*?)```", (CHECKOUT / "docs/alerts.md").read_text(), re.DOTALL)
+    park = load_park(ParkFolder(tmp_path, more="\n".join(blocks)).config)
+    assert len(park.corrections.tables) == 4
+    assert park.corrections.present_name("T07") == "WTG07"

@@ -1,26 +1,21 @@
 """Exports, two daemons, Prometheus, Alertmanager and a webhook, end to end."""
 
-import json
-import math
-import re
-import time
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from tests.support.grafana import Board
 from tests.support.monitoring import (
-    DEPLOY,
     alertmanager,
     needs_alertmanager,
     needs_prometheus,
     prometheus,
-    promtool,
     shipped,
     webhook,
 )
-from tests.support.parks import DAY_S, GEARBOX, ParkFolder, steady
-from tests.support.process import Daemon, gearwatch, wait_for
+from tests.support.parks import GEARBOX, ParkFolder, steady
+from tests.support.process import Daemon, wait_for
 
 pytestmark = needs_prometheus
 
@@ -40,20 +35,15 @@ def lightly_loaded(folder):
 
 
 @needs_alertmanager
-def test_a_heavy_export_reaches_the_webhook_and_every_dashboard_has_data(tmp_path):
+def test_a_heavy_export_reaches_the_webhook(tmp_path):
     north, south = lightly_loaded(tmp_path / "north"), lightly_loaded(tmp_path / "south")
     with ExitStack() as stack:
         daemons = [stack.enter_context(Daemon("run", "-c", park.config)) for park in (north, south)]
         addresses = [daemon.wait_until_ready().address for daemon in daemons]
-        history = tmp_path / "history.om"
-        gearwatch("export", "-c", north.config, "-o", history, "--components", "--instance", addresses[0], check=True)
-        data = tmp_path / "prometheus/data"
-        promtool("tsdb", "create-blocks-from", "openmetrics", "--max-block-duration=744h", history, data)
-
         url, alerts = stack.enter_context(webhook())
         manager = stack.enter_context(alertmanager(tmp_path / "alertmanager", url))
         server = stack.enter_context(
-            prometheus(data.parent, "prometheus/prometheus.yml", addresses, alertmanager=manager)
+            prometheus(tmp_path / "prometheus", "prometheus/prometheus.yml", addresses, alertmanager=manager)
         )
         thresholds = "count by (park) (gearwatch:threshold:rul_warning_seconds)"
         wait_for(lambda: server.values(thresholds, "park") == {"north": 2, "south": 2}, "both parks")
@@ -67,46 +57,8 @@ def test_a_heavy_export_reaches_the_webhook_and_every_dashboard_has_data(tmp_pat
         assert "The limiting component is shaft." in alert["annotations"]["description"]
         assert {(a["labels"]["park"], a["labels"]["turbine"]) for a in alerts} == {("north", "T2")}
 
-        check_backfill(server)
-        for path in (DEPLOY / "grafana/dashboards").iterdir():
-            check_dashboard(server, json.loads(path.read_text()))
         rules = [rule for group in server.get("rules")["groups"] for rule in group["rules"]]
         assert [rule for rule in rules if rule["health"] == "err"] == []
-
-
-def check_backfill(server):
-    """The dashboards' query gives one line from the first backfilled day to the latest scrape."""
-    board = json.loads((DEPLOY / "grafana/dashboards/park.json").read_text())
-    (panel,) = [panel for panel in board["panels"] if panel["title"] == "Reliability over time"]
-    query = panel["targets"][0]["expr"].replace("$park", "north").replace("$turbine", "T1")
-    now_s = math.ceil(time.time())
-    (line,) = server.get("query_range", query=query, start=now_s - 45 * DAY_S, end=now_s, step=DAY_S)["result"]
-    expected = [0.9 ** ((day * 24 * LIGHT_LOAD**3 / L10_HOURS) ** 1.5) for day in range(1, LIGHT_DAYS + 1)]
-    values = [float(value) for _, value in line["values"]]
-    assert values[:LIGHT_DAYS] == pytest.approx(expected, rel=1e-12)
-    assert line["values"][-1][0] == now_s
-
-
-def check_dashboard(server, board):
-    chosen = {}
-
-    def filled(text):
-        return re.sub(r"\$(\w+)", lambda name: chosen[name[1]], text)
-
-    datasource, *variables = board["templating"]["list"]
-    assert [variable["name"] for variable in (datasource, *variables)][:3] == ["datasource", "park", "turbine"]
-    for variable in variables:
-        series, label = re.fullmatch(r"label_values\((.+), (\w+)\)", filled(variable["query"])).groups()
-        values = server.get(f"label/{label}/values", **{"match[]": series})
-        chosen[variable["name"]] = f"({'|'.join(values)})" if variable["multi"] else values[0]
-    for panel in board["panels"]:
-        for target in panel["targets"]:
-            query, now_s = filled(target["expr"]), math.ceil(time.time())
-            if target["instant"]:
-                answer = server.get("query", query=query)
-            else:
-                answer = server.get("query_range", query=query, start=now_s - 60, end=now_s, step=1)
-            assert answer["result"], (board["title"], panel["title"], query)
 
 
 def test_a_fleet_gathers_one_park_by_federation_and_one_by_remote_write(tmp_path):
@@ -129,4 +81,6 @@ def test_a_fleet_gathers_one_park_by_federation_and_one_by_remote_write(tmp_path
         expected = pytest.approx(sum(daemon.status()["expected_failures"]["1y"] for daemon in (pulled, pushed)))
         failures = "fleet:gearwatch_park_expected_failures:sum"
         wait_for(lambda: fleet.values(failures, "mission").get("1y") == expected, "the fleet's expected failures")
-        check_dashboard(fleet, json.loads((DEPLOY / "grafana/dashboards/park.json").read_text()))
+        wait_for(lambda: len(Board(fleet, "park").lines("Reliability over time")) == 4, "the fleet's chart")
+        # These parks measure no temperature.
+        wait_for(lambda: all("heat" in query for _, query in Board(fleet, "park").unanswered()), "its other panels")

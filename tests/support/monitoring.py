@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import shutil
 import subprocess
 import threading
@@ -12,7 +13,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 import yaml
 
-from tests.support.process import fetch, wait_for
+from tests.support.process import COMMAND, fetch, wait_for
 from tests.support.shared import CHECKOUT
 
 DEPLOY = CHECKOUT / "deploy"
@@ -33,6 +34,19 @@ def shipped(name):
 def promtool(*arguments):
     done = subprocess.run(["promtool", *map(str, arguments)], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def follow_manual(heading, config, folder, address=None):
+    """Run the commands of a section of docs/history.md on the Prometheus in a folder, short of restarting it."""
+    commands = re.search(rf"## {heading}\n.*?```sh\n(.*?)```", (CHECKOUT / "docs/history.md").read_text(), re.DOTALL)[1]
+    commands = commands.replace("/var/lib/prometheus/metrics2", str(folder / "data"))
+    commands = commands.replace("127.0.0.1:9090", address or "")
+    stand_ins = f"""gearwatch() {{ {shlex.join(COMMAND)} "$@" -c {shlex.quote(str(config))}; }}
+        chown() {{ :; }}; systemctl() {{ :; }}; export no_proxy=127.0.0.1
+    """
+    (folder / "data").mkdir(parents=True, exist_ok=True)
+    done = subprocess.run(["bash", "-c", stand_ins + commands], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 @contextmanager
@@ -77,7 +91,11 @@ def prometheus(folder, name, targets, *flags, alertmanager=None, **more):
     """Run a shipped settings file, with other addresses and with intervals of a second. Its data is in folder/data."""
     settings = shipped(name) | more
     settings["global"] = {"scrape_interval": "1s", "evaluation_interval": "1s"}
-    settings["rule_files"] = [str((DEPLOY / name).parent / pattern) for pattern in settings["rule_files"]]
+    rules = [path for pattern in settings["rule_files"] for path in (DEPLOY / name).parent.glob(pattern)]
+    groups = [group | {"interval": "1s"} for path in rules for group in shipped(path)["groups"]]
+    folder.mkdir(exist_ok=True)
+    (folder / "rules.yml").write_text(yaml.safe_dump({"groups": groups}))
+    settings["rule_files"] = ["rules.yml"]
     settings["alerting"]["alertmanagers"][0]["static_configs"] = [{"targets": [alertmanager] if alertmanager else []}]
     settings["scrape_configs"][0] |= {"static_configs": [{"targets": targets}], "scrape_timeout": "1s"}
     storage = [f"--storage.tsdb.path={folder / 'data'}", "--storage.tsdb.retention.time=30y"]

@@ -2,14 +2,23 @@
 
 from grafana_foundation_sdk.builders.dashboard import Dashboard, DashboardLink, DatasourceVariable, QueryVariable
 from grafana_foundation_sdk.models.common import DataSourceRef
-from grafana_foundation_sdk.models.dashboard import DashboardLinkType, VariableOption, VariableRefresh, VariableSort
+from grafana_foundation_sdk.models.dashboard import (
+    DashboardLinkType,
+    VariableHide,
+    VariableOption,
+    VariableRefresh,
+    VariableSort,
+)
 
 DATASOURCE = DataSourceRef(type_val="prometheus", uid="${datasource}")
 
 
 def dashboard(name: str, title: str, since: str, *, many: bool) -> Dashboard:
-    """With `many`, the variables choose any number of parks and turbines, and all at first."""
-    in_park = 'park=~"$park"' if many else 'park="$park"'
+    """All parks are chosen at first, and with `many` all their turbines."""
+    # Grafana escapes a value for `=~` only if its variable may have several.
+    turbine = label_variable("turbine", 'gearwatch_turbine_info{park=~"$park"}').multi(True)
+    recorded = label_variable("job", "gearwatch:history_complete").name("recorded").multi(True)
+    recorded.hide(VariableHide.HIDE_VARIABLE).build().skip_url_sync = True
     return (
         Dashboard(f"gearwatch: {title}")
         .uid(f"gearwatch-{name}")
@@ -19,14 +28,20 @@ def dashboard(name: str, title: str, since: str, *, many: bool) -> Dashboard:
         .refresh("5m")
         .link(DashboardLink("gearwatch").type(DashboardLinkType.DASHBOARDS).tags(["gearwatch"]))
         .with_variable(DatasourceVariable("datasource").label("Data source").type("prometheus"))
-        .with_variable(label_variable("park", "gearwatch_build_info", many=many))
-        .with_variable(label_variable("turbine", f"gearwatch_turbine_info{{{in_park}}}", many=many))
+        .with_variable(_all_at_first(label_variable("park", "gearwatch_build_info")))
+        .with_variable(_all_at_first(turbine) if many else turbine)
+        .with_variable(recorded)
     )
 
 
-def label_variable(label: str, series: str, *, many: bool) -> QueryVariable:
+def mission_variable() -> QueryVariable:
+    """One of the parks' missions."""
+    return label_variable("mission", 'gearwatch_gearbox_mission_risk_ratio{park=~"$park"}')
+
+
+def label_variable(label: str, series: str) -> QueryVariable:
     """A variable over one label's values."""
-    variable = (
+    return (
         QueryVariable(label)
         .label(label.capitalize())
         .datasource(DATASOURCE)
@@ -34,6 +49,7 @@ def label_variable(label: str, series: str, *, many: bool) -> QueryVariable:
         .refresh(VariableRefresh.ON_TIME_RANGE_CHANGED)
         .sort(VariableSort.NATURAL_ASC)
     )
-    if many:
-        variable.multi(True).include_all(True).all_value(".+").current(VariableOption(text="All", value="$__all"))
-    return variable
+
+
+def _all_at_first(variable: QueryVariable) -> QueryVariable:
+    return variable.multi(True).include_all(True).all_value(".+").current(VariableOption(text="All", value="$__all"))

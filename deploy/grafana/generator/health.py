@@ -3,43 +3,66 @@
 from grafana_foundation_sdk.builders.dashboard import Dashboard
 
 from deploy.grafana.generator.frame import dashboard
-from deploy.grafana.generator.panels import NUMBER, RATIO, SECONDS, Column, figure, lines, rows
-from deploy.grafana.generator.queries import PARKS, TURBINES
+from deploy.grafana.generator.panels import Column, figure, lines, rows
+from deploy.grafana.generator.quantities import AGE, COVERAGE, FAULTS, NUMBER, SECONDS
+from deploy.grafana.generator.queries import DATA_AGE, PARKS, TURBINES
 
 
 def health_dashboard() -> Dashboard:
     """How far the figures can be trusted."""
-    age = f"time() - {TURBINES.now('turbine_last_sample_timestamp_seconds')}"
     coverage = TURBINES.now("turbine_coverage_ratio")
+    conflicts = TURBINES.now("turbine_conflicting_samples")
+    warnings = TURBINES.now("turbine_warnings")
     scan_age = f"time() - ({PARKS.now('last_successful_scan_timestamp_seconds')} > 0)"
     turbines = [
-        Column("Coverage", coverage, RATIO),
-        Column("Age of the data", age, SECONDS),
+        Column("Coverage", coverage, COVERAGE),
+        Column("Age of the data", DATA_AGE, AGE),
+        Column("Warnings", warnings, FAULTS),
+        Column("Conflicting samples", conflicts, NUMBER),
         Column("Unusable samples", _total("turbine_unusable_samples", coverage), NUMBER),
         Column("Ignored values", _total("turbine_ignored_values", coverage), NUMBER),
-        Column("Warnings", TURBINES.now("turbine_warnings"), NUMBER),
     ]
-    refused, dropped = PARKS.now("files", 'outcome="refused"'), PARKS.now("rows", 'outcome!="accepted"', "outcome")
-    passes = 'sum by (park, outcome) (increase(gearwatch_scans_total{park=~"$park"}[1h]))'
+    refused = PARKS.now("files", 'outcome="refused"')
+    scraped_age = f"time() - {TURBINES.unrecorded('turbine_last_sample_timestamp_seconds')}"
     each, by_outcome = "{{park}} {{turbine}}", "{{park}} {{outcome}}"
-    return (
-        dashboard("health", "data health", "30d", many=True)
-        .with_panel(figure("Since the last scan", f"max({scan_age})", SECONDS))
-        .with_panel(figure("Oldest data", f"max({age})", SECONDS))
-        .with_panel(figure("Refused files", f"sum({refused})", NUMBER, bad_from=1))
-        .with_panel(figure("Failing sources", f"sum({PARKS.now('failing_sources')})", NUMBER, bad_from=1))
-        .with_panel(figure("Wrong settings", f"sum(1 - {PARKS.now('settings_valid')})", NUMBER, bad_from=1))
-        .with_panel(figure("Files waiting", f"sum({PARKS.now('pending_files')})", NUMBER))
-        .with_panel(rows("Turbines, by coverage", turbines, "Coverage"))
-        .with_panel(lines("Coverage", RATIO, {each: TURBINES.history("turbine_coverage_ratio")}))
-        .with_panel(lines("Age of the data", SECONDS, {each: age}))
-        .with_panel(lines("Dropped rows", NUMBER, {by_outcome: dropped}, "Of all exports so far, by reason."))
-        .with_panel(lines("Files", NUMBER, {by_outcome: PARKS.now("files", by="outcome")}))
-        .with_panel(lines("Scans in an hour", NUMBER, {by_outcome: passes}))
-        .with_panel(lines("Duration of a scan", SECONDS, {"{{park}}": PARKS.now("scan_duration_seconds")}))
+    figures = (
+        figure("Since the last scan", SECONDS, f"max({scan_age})"),
+        figure("Oldest data", AGE, f"max({DATA_AGE})"),
+        figure("Warnings", FAULTS, f"sum({warnings} or {PARKS.now('park_warnings')})", "gearwatch status lists them."),
+        figure("Conflicting samples", NUMBER, f"sum({conflicts})", "Two rows give them clearly different values."),
+        figure("Refused files", FAULTS, f"sum({refused})"),
+        figure("Failing sources", FAULTS, f"sum({PARKS.now('failing_sources')})"),
+        figure("Wrong settings", FAULTS, f"sum(1 - {PARKS.now('settings_valid')})"),
+        figure("Files waiting", NUMBER, f"sum({PARKS.now('pending_files')})"),
     )
+    board = dashboard("health", "data health", "30d", many=True)
+    for panel in figures:
+        board.with_panel(panel.span(3).height(3))
+    board.with_panel(rows("Turbines, by coverage", turbines, "Coverage"))
+    board.with_panel(lines("Coverage", COVERAGE, {each: TURBINES.history("turbine_coverage_ratio")}))
+    age = TURBINES.history("turbine_data_age_seconds", scraped=scraped_age)
+    board.with_panel(lines("Age of the data", AGE, {each: age}).min(0))
+    for title, quantity, legend, query in (
+        ("Dropped rows so far", NUMBER, by_outcome, _dropped_rows()),
+        ("Files", NUMBER, by_outcome, PARKS.scrapes("files", by="outcome")),
+        (
+            "Failed scans since the daemon's start",
+            NUMBER,
+            "{{park}}",
+            PARKS.scrapes("scans_total", 'outcome="failure"'),
+        ),
+        ("Duration of a scan", SECONDS, "{{park}}", PARKS.scrapes("scan_duration_seconds")),
+    ):
+        board.with_panel(lines(title, quantity, {legend: query}, "The daemon's own record, so not backfilled.").min(0))
+    return board
 
 
 def _total(metric: str, every_turbine: str) -> str:
     """The sum over all reasons. A turbine without any has no series, and gets a zero."""
     return f"sum by (park, turbine) ({TURBINES.now(metric, by='reason')}) or 0 * {every_turbine}"
+
+
+def _dropped_rows() -> str:
+    """By reason. A park without any gets a zero."""
+    dropped = PARKS.scrapes("rows", 'outcome!="accepted"', "outcome")
+    return f'{dropped} or on (park) label_replace(0 * {PARKS.scrapes("settings_valid")}, "outcome", "none", "", "")'

@@ -4,24 +4,29 @@ from collections.abc import Mapping, Sequence
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from grafana_foundation_sdk.builders import common, dashboard, stat, table, timeseries
+from grafana_foundation_sdk.builders import common, stat, table, timeseries
 from grafana_foundation_sdk.builders.prometheus import Dataquery
 from grafana_foundation_sdk.models.common import (
     BigValueColorMode,
     BigValueGraphMode,
     BigValueTextMode,
+    GraphThresholdsStyleMode,
     LegendDisplayMode,
     LegendPlacement,
     VisibilityMode,
+    VizOrientation,
 )
-from grafana_foundation_sdk.models.dashboard import DataTransformerConfig, DynamicConfigValue, Threshold, ThresholdsMode
+from grafana_foundation_sdk.models.dashboard import DataTransformerConfig, DynamicConfigValue
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
 from deploy.grafana.generator.frame import DATASOURCE
+from deploy.grafana.generator.quantities import LIFE, Quantity
+from deploy.grafana.generator.queries import years
 
-# Grafana's ids of units. It shows long times in days and years.
-RATIO, SECONDS, NUMBER, WATT_HOURS = "percentunit", "s", "short", "watth"
+LONGEST_DRAWN_YEARS = 30
+"""A longer life outlasts the turbine, and would flatten the lines that matter."""
 
+_DAILY_POINTS_APART_MS = 25 * 3600 * 1000
 _LABEL_TITLES = {"park": "Park", "turbine": "Turbine", "component": "Component"}
 _TO_TURBINE = (
     "/d/gearwatch-turbine?${datasource:queryparam}"
@@ -30,37 +35,44 @@ _TO_TURBINE = (
 
 
 class Column(NamedTuple):
-    """One instant query of a table. One without a unit only lends its labels."""
+    """One instant query of a table. One without a quantity only lends its labels."""
 
     title: str
     query: str
-    unit: str | None
+    quantity: Quantity | None
 
 
-def figure(title: str, query: str, unit: str, *, legend: str = "", bad_from: float | None = None) -> stat.Panel:
-    """A number, or one for each series. It is coloured only where `bad_from` says what is bad."""
+def figure(title: str, quantity: Quantity, queries: str | Mapping[str, str], description: str = "") -> stat.Panel:
+    """A number, or several side by side from each legend's query."""
     panel = (
         stat.Panel()
         .title(title)
+        .description(description)
         .datasource(DATASOURCE)
         .span(4)
         .height(4)
-        .with_target(Dataquery().expr(query).instant().legend_format(legend or title).ref_id("A"))
         .reduce_options(common.ReduceDataOptions().calcs(["lastNotNull"]))
-        .text_mode(BigValueTextMode.VALUE_AND_NAME if legend else BigValueTextMode.VALUE)
+        .orientation(VizOrientation.VERTICAL)
+        .wide_layout(False)
+        .text(common.VizTextDisplayOptions().title_size(14).value_size(30))
+        .text_mode(BigValueTextMode.VALUE if isinstance(queries, str) else BigValueTextMode.VALUE_AND_NAME)
         .graph_mode(BigValueGraphMode.NONE)
-        .color_mode(BigValueColorMode.NONE if bad_from is None else BigValueColorMode.VALUE)
-        .unit(unit)
-        .no_value("no data")
+        .color_mode(BigValueColorMode.VALUE if quantity.colours else BigValueColorMode.NONE)
+        .unit(quantity.unit)
+        .thresholds(quantity.thresholds)
+        .mappings(quantity.mappings)
+        .no_value(quantity.absent)
     )
-    if bad_from is not None:
-        steps = [Threshold(None, "green"), Threshold(bad_from, "red")]
-        panel.thresholds(dashboard.ThresholdsConfig().mode(ThresholdsMode.ABSOLUTE).steps(steps))
+    if quantity.decimals is not None:
+        panel.decimals(quantity.decimals)
+    named = {title: queries} if isinstance(queries, str) else queries
+    for ref_id, (name, query) in zip(ascii_uppercase, named.items(), strict=False):
+        panel.with_target(Dataquery().expr(query).instant().legend_format(name).ref_id(ref_id))
     return panel
 
 
-def lines(title: str, unit: str, queries: Mapping[str, str], description: str = "") -> timeseries.Panel:
-    """A chart over time, from each legend's query."""
+def lines(title: str, quantity: Quantity, queries: Mapping[str, str], description: str = "") -> timeseries.Panel:
+    """A chart over time, from each legend's query. Dashed lines are the alerts' thresholds."""
     legend = common.VizLegendOptions().show_legend(True).display_mode(LegendDisplayMode.LIST)
     panel = (
         timeseries.Panel()
@@ -69,13 +81,28 @@ def lines(title: str, unit: str, queries: Mapping[str, str], description: str = 
         .datasource(DATASOURCE)
         .span(12)
         .height(9)
-        .unit(unit)
-        .show_points(VisibilityMode.NEVER)
+        .unit(quantity.unit)
+        .no_value(quantity.absent)
+        # However narrow the panel, the step stays within the day by which the queries look past the end.
+        .max_data_points(2000)
+        # The first days are too short for a line.
+        .show_points(VisibilityMode.ALWAYS)
+        .point_size(3)
+        .span_nulls(_DAILY_POINTS_APART_MS)
         .legend(legend.placement(LegendPlacement.BOTTOM))
     )
+    if quantity.colours:
+        panel.thresholds(quantity.thresholds)
+        panel.thresholds_style(common.GraphThresholdsStyleConfig().mode(GraphThresholdsStyleMode.DASHED))
     for ref_id, (name, query) in zip(ascii_uppercase, queries.items(), strict=False):
         panel.with_target(Dataquery().expr(query).range().legend_format(name).ref_id(ref_id))
     return panel
+
+
+def lives(title: str, seconds: Mapping[str, str], description: str = "") -> timeseries.Panel:
+    """A chart of remaining lives, in years."""
+    queries = {name: f"clamp_max({years(query)}, {LONGEST_DRAWN_YEARS})" for name, query in seconds.items()}
+    return lines(f"{title} (longer lives at {LONGEST_DRAWN_YEARS} y)", LIFE, queries, description).min(0)
 
 
 def rows(title: str, columns: Sequence[Column], sort_by: str, *, falling: bool = False) -> table.Panel:
@@ -89,12 +116,13 @@ def rows(title: str, columns: Sequence[Column], sort_by: str, *, falling: bool =
         .targets([*column_queries(columns)])
         .transformations(joined(columns))
         .sort_by([common.TableSortByFieldState().display_name(sort_by).desc(falling)])
+        .min_width(110)
         .no_value("no data")
         .override_by_name("Turbine", [DynamicConfigValue("links", [{"title": "This turbine", "url": _TO_TURBINE}])])
     )
     for column in columns:
-        if column.unit:
-            panel.override_by_name(column.title, [DynamicConfigValue("unit", column.unit)])
+        if column.quantity:
+            panel.override_by_name(column.title, _cells(column.quantity))
     return panel
 
 
@@ -110,9 +138,21 @@ def joined(columns: Sequence[Column]) -> list[DataTransformerConfig]:
     """Join two or more columns on their labels, and give them their titles."""
     fields = {f"Value #{ref_id}": column for ref_id, column in zip(ascii_uppercase, columns, strict=False)}
     titles = _LABEL_TITLES | {field: column.title for field, column in fields.items()}
+    hidden = ["Time", *(field for field, column in fields.items() if not column.quantity)]
     options = {
-        "excludeByName": dict.fromkeys(["Time", *(field for field, column in fields.items() if not column.unit)], True),
+        "excludeByName": dict.fromkeys(hidden, True),
         "indexByName": {field: index for index, field in enumerate(titles)},
         "renameByName": titles,
     }
     return [DataTransformerConfig("merge", options={}), DataTransformerConfig("organize", options=options)]
+
+
+def _cells(quantity: Quantity) -> list[DynamicConfigValue]:
+    settings: dict[str, object] = {"unit": quantity.unit, "noValue": quantity.absent}
+    if quantity.decimals is not None:
+        settings["decimals"] = quantity.decimals
+    if quantity.words:
+        settings["mappings"] = quantity.mappings
+    if quantity.colours:
+        settings |= {"thresholds": quantity.thresholds.build(), "custom.cellOptions": {"type": "color-text"}}
+    return [DynamicConfigValue(key, value) for key, value in settings.items()]

@@ -1,70 +1,134 @@
 """The dashboard of one or more parks. Figure numbers are the used-capacity paper's."""
 
-from grafana_foundation_sdk.builders import common, geomap, xychart
+from grafana_foundation_sdk.builders import common, geomap, stat, table, xychart
 from grafana_foundation_sdk.builders.dashboard import Dashboard, FieldColor
 from grafana_foundation_sdk.models.common import FrameGeometrySourceMode
 from grafana_foundation_sdk.models.dashboard import DataTransformerConfig, DynamicConfigValue, FieldColorModeId
 from grafana_foundation_sdk.models.geomap import TooltipMode
 from grafana_foundation_sdk.models.xychart import SeriesMapping, XYShowMode
 
-from deploy.grafana.generator.frame import DATASOURCE, dashboard, label_variable
-from deploy.grafana.generator.panels import (
+from deploy.grafana.generator.frame import DATASOURCE, dashboard, mission_variable
+from deploy.grafana.generator.panels import Column, column_queries, figure, joined, lines, lives, rows
+from deploy.grafana.generator.quantities import (
+    AGE,
+    COVERAGE,
+    EXPECTED,
+    FAULTS,
+    HEAT,
+    LIFE,
     NUMBER,
+    OF_LIMIT,
     RATIO,
-    SECONDS,
+    RELIABILITY,
+    RISK,
     WATT_HOURS,
-    Column,
-    column_queries,
-    figure,
-    joined,
-    lines,
-    rows,
+    YEARS,
+    Quantity,
 )
-from deploy.grafana.generator.queries import MISSION, TURBINES
+from deploy.grafana.generator.queries import DATA_AGE, MISSION, PARKS, TURBINES, YEAR_S, years
 
-_RISK = Column("Mission risk", TURBINES.now("gearbox_mission_risk_ratio", MISSION), RATIO)
-_LIFE = Column("Remaining life", TURBINES.now("gearbox_rul_seconds"), SECONDS)
-_RELIABILITY = Column("Reliability", TURBINES.now("gearbox_reliability_ratio"), RATIO)
-_COVERAGE = Column("Coverage", TURBINES.now("turbine_coverage_ratio"), RATIO)
+_RISK = Column("Fatigue risk", TURBINES.now("gearbox_mission_risk_ratio", MISSION), RISK)
+_LIFE = Column("Remaining life", years(TURBINES.now("gearbox_rul_seconds")), LIFE)
+_RELIABILITY = Column("Reliability", TURBINES.now("gearbox_reliability_ratio"), RELIABILITY)
+_COVERAGE = Column("Coverage", TURBINES.now("turbine_coverage_ratio"), COVERAGE)
 _EACH = "{{park}} {{turbine}}"
 
 
 def park_dashboard() -> Dashboard:
-    """Which turbines to worry about."""
-    ranking = [
+    """What to budget for, and which turbines to worry about."""
+    expected = f"sum by (park) ({TURBINES.history('gearbox_mission_risk_ratio', MISSION)})"
+    heat = TURBINES.history("turbine_heat_excess_kelvin")
+    board = dashboard("park", "park", "5y", many=True).with_variable(mission_variable())
+    for panel in (
+        *_budget(),
+        *_extremes(),
+        _ranking(),
+        lives("Remaining life", {_EACH: TURBINES.history("gearbox_rul_seconds")}),
+        lines("Reliability over time", RELIABILITY, {_EACH: TURBINES.history("gearbox_reliability_ratio")}),
+        lines("Heat above normal", HEAT, {_EACH: heat}, "Of the oil or the bearing, whichever is higher."),
+        lines("Gearboxes expected to fail of fatigue in $mission", NUMBER, {"{{park}}": expected}).min(0),
+        _failure_against_energy(),
+        _map(),
+    ):
+        board.with_panel(panel)
+    return board
+
+
+def _budget() -> list[stat.Panel]:
+    """These are figures of whole parks, whichever turbines are chosen."""
+    failures = {
+        "of any cause": f"sum({PARKS.now('park_any_cause_expected_failures', MISSION)})",
+        "of fatigue alone": f"sum({PARKS.now('park_expected_failures', MISSION)})",
+    }
+    turbines = f"count by (park) ({PARKS.now('turbine_info', by='turbine')})"
+    rates = {
+        name: f"sum({PARKS.now(f'park_field_failures{part}_per_second')} * {turbines}) / sum({turbines}) * {YEAR_S:.0f}"
+        for name, part in (("rate", ""), ("90 %: at least", "_lower"), ("at most", "_upper"))
+    }
+    record = {
+        "failures": f"sum({PARKS.now('park_recorded_failures')})",
+        "in turbine-years": years(f"sum({PARKS.now('park_recorded_seconds')})"),
+    }
+    panels = (
+        figure(
+            "Budget on any cause: the park's gearbox failures in $mission",
+            EXPECTED,
+            failures,
+            "Fatigue explains only a part of real failures. Any cause includes it, and repairs of every size.",
+        ),
+        figure(
+            "Failures of any cause per turbine-year",
+            Quantity("none", decimals=3),
+            rates,
+            "The published rate, updated by the park's own record. Of several parks, the mean over their turbines.",
+        ),
+        figure(
+            "The park's own record behind that rate",
+            Quantity("none", decimals=0),
+            record,
+            "Without a record, the rate is the published one. See [field] in park.toml.",
+        ),
+    )
+    return [panel.span(8) for panel in panels]
+
+
+def _extremes() -> list[stat.Panel]:
+    on_preset = TURBINES.now("turbine_info", 'preset!=""')
+    turbines = {"all": f"count({_COVERAGE.query})", "on a preset": f"count({on_preset}) or vector(0)"}
+    hot = Quantity(FAULTS.unit, colours=FAULTS.colours, absent=HEAT.absent)
+    return [
+        figure("Shortest remaining life", LIFE, f"min({_LIFE.query})"),
+        figure("Lowest reliability", RELIABILITY, f"min({_RELIABILITY.query})"),
+        figure("Turbines running hot", hot, f"sum({TURBINES.now('turbine_heat_alarm')})"),
+        figure("Lowest coverage", COVERAGE, f"min({_COVERAGE.query})"),
+        figure("Oldest data", AGE, f"max({DATA_AGE})"),
+        figure(
+            "Turbines",
+            NUMBER,
+            turbines,
+            "On a preset the figures rank turbines. They are no forecast of a particular gearbox.",
+        ),
+    ]
+
+
+def _ranking() -> table.Panel:
+    # This threshold differs by mission, so no fixed colours could show it.
+    limit = f"max by (park, turbine) (gearwatch:threshold:mission_risk_ratio{{{TURBINES.matchers}, {MISSION}}})"
+    columns = [
         Column("Limiting", TURBINES.now("gearbox_limiting_component_info", by="component"), None),
-        _RISK,
         _LIFE,
-        Column("Life, at least", TURBINES.now("gearbox_rul_lower_seconds"), SECONDS),
-        Column("Life, at most", TURBINES.now("gearbox_rul_upper_seconds"), SECONDS),
+        Column("Life, at least", years(TURBINES.now("gearbox_forecast_rul_lower_seconds")), YEARS),
+        Column("Life, at most", years(TURBINES.now("gearbox_forecast_rul_upper_seconds")), YEARS),
+        _RISK,
+        Column("Of its alert limit", f"{_RISK.query} / {limit}", OF_LIMIT),
+        Column("Any-cause risk", TURBINES.now("gearbox_any_cause_risk_ratio", MISSION), RATIO),
+        Column("Heat", TURBINES.now("turbine_heat_excess_kelvin"), HEAT),
         _RELIABILITY,
         _COVERAGE,
     ]
-    expected = f"sum by (park) ({TURBINES.history('gearbox_mission_risk_ratio', MISSION)})"
-    on_preset = TURBINES.now("turbine_info", 'preset!=""')
-    return (
-        dashboard("park", "park", "5y", many=True)
-        .with_variable(label_variable("mission", 'gearwatch_gearbox_mission_risk_ratio{park=~"$park"}', many=False))
-        .with_panel(figure("Shortest remaining life", f"min({_LIFE.query})", SECONDS))
-        .with_panel(figure("Expected failures in $mission", f"sum({_RISK.query})", NUMBER))
-        .with_panel(figure("Lowest reliability", f"min({_RELIABILITY.query})", RATIO))
-        .with_panel(figure("Lowest coverage", f"min({_COVERAGE.query})", RATIO))
-        .with_panel(figure("Turbines", f"count({_COVERAGE.query})", NUMBER))
-        .with_panel(
-            figure("Turbines on a preset", f"count({on_preset}) or vector(0)", NUMBER).description(
-                "On a preset the figures rank turbines. They are no forecast of a particular gearbox."
-            )
-        )
-        .with_panel(
-            rows("Turbines, by risk in $mission", ranking, _RISK.title, falling=True).description(
-                "The component is the limiting one. The range of lives needs torque_uncertainty in park.toml."
-            )
-        )
-        .with_panel(lines("Reliability over time", RATIO, {_EACH: TURBINES.history("gearbox_reliability_ratio")}))
-        .with_panel(lines("Remaining life over time", SECONDS, {_EACH: TURBINES.history("gearbox_rul_seconds")}))
-        .with_panel(_failure_against_energy())
-        .with_panel(_map())
-        .with_panel(lines("Expected failures in $mission", NUMBER, {"{{park}}": expected}).span(24))
+    title = "Rank on fatigue: the turbines by remaining life, with their risks in $mission"
+    return rows(title, columns, _LIFE.title).description(
+        "The component is the limiting one. The lives are a 90 % range. Heat is the excess over the normal temperature."
     )
 
 
@@ -77,7 +141,7 @@ def _failure_against_energy() -> xychart.Panel:
     each_turbine = DataTransformerConfig("partitionByValues", options={"fields": ["Park", "Turbine"]})
     panel = (
         xychart.Panel()
-        .title("Failure probability against energy")
+        .title("Probability of a fatigue failure against energy")
         .datasource(DATASOURCE)
         .span(12)
         .height(11)
@@ -89,8 +153,8 @@ def _failure_against_energy() -> xychart.Panel:
         .point_size(xychart.XychartFieldConfigPointSize().fixed(10))
         .legend(common.VizLegendOptions().show_legend(True))
     )
-    for column in columns:
-        panel.override_by_regexp(f"/^{column.title}/", [DynamicConfigValue("unit", column.unit)])
+    for column, quantity in zip(columns, (WATT_HOURS, RATIO), strict=True):
+        panel.override_by_regexp(f"/^{column.title}/", [DynamicConfigValue("unit", quantity.unit)])
     # Without a version, Grafana takes the options for those of the panel's beta, and converts them.
     panel.build().plugin_version = "11.3.0"
     return panel
@@ -115,7 +179,7 @@ def _map() -> geomap.Panel:
     markers = common.MapLayerOptions().type("markers").name("Turbines").location(place.longitude("Longitude"))
     return (
         geomap.Panel()
-        .title("Map, by risk in $mission")
+        .title("Map, by fatigue risk in $mission")
         .description("Needs latitude and longitude in park.toml.")
         .datasource(DATASOURCE)
         .span(12)
@@ -123,10 +187,10 @@ def _map() -> geomap.Panel:
         .targets([*column_queries(columns)])
         .transformations(joined(columns))
         .view(geomap.MapViewConfig().id("fit").all_layers(True).zoom(15).padding(15))
-        .basemap(common.MapLayerOptions().type("default").name("Background"))
+        .basemap(common.MapLayerOptions().type("osm-standard").name("Background"))
         .layers([markers.tooltip(True).config({"showLegend": True, "style": style})])
         .tooltip(geomap.TooltipOptions().mode(TooltipMode.DETAILS))
         .color_scheme(FieldColor().mode(FieldColorModeId.CONTINUOUS_YL_RD))
         .field_min_max(True)
-        .override_by_name(_RISK.title, [DynamicConfigValue("unit", RATIO)])
+        .override_by_name(_RISK.title, [DynamicConfigValue("unit", RATIO.unit)])
     )

@@ -1,64 +1,127 @@
 """The dashboard of one turbine."""
 
+from grafana_foundation_sdk.builders import common, stat, timeseries
 from grafana_foundation_sdk.builders.dashboard import Dashboard
-from grafana_foundation_sdk.models.common import BigValueTextMode
+from grafana_foundation_sdk.models.common import BigValueTextMode, VizOrientation
+from grafana_foundation_sdk.models.dashboard import DynamicConfigValue
 
-from deploy.grafana.generator.frame import dashboard
-from deploy.grafana.generator.panels import NUMBER, RATIO, SECONDS, Column, figure, lines, rows
-from deploy.grafana.generator.queries import ONE_TURBINE
+from deploy.grafana.generator.frame import dashboard, mission_variable
+from deploy.grafana.generator.panels import Column, figure, lines, lives, rows
+from deploy.grafana.generator.quantities import (
+    AGE,
+    COVERAGE,
+    DAY_S,
+    FAULTS,
+    HEAT,
+    LIFE,
+    NUMBER,
+    RATIO,
+    RELIABILITY,
+    RISK,
+    YEARS,
+    Quantity,
+)
+from deploy.grafana.generator.queries import DATA_AGE, MISSION, TURBINES, years
 
-_now, _history = ONE_TURBINE.now, ONE_TURBINE.history
-_BOUNDS = "The bounds hold if all torque is off by torque_uncertainty, and are missing without that setting."
-_BACKFILL = "A backfill has the components only with gearwatch export --components."
+_now, _history = TURBINES.now, TURBINES.history
+_RANGE = "The 90 % range is for the weather to come, the length of the record and torque_uncertainty."
+_LOW, _HIGH = "90 % range, low", "90 % range, high"
+_DRAWN_COMPONENTS = 5
 
 
 def turbine_dashboard() -> Dashboard:
     """How one gearbox and each of its components stand."""
     components = [
-        Column("Remaining life", _now("component_rul_seconds", by="component"), SECONDS),
+        Column("Share of the risk", _now("component_risk_share_ratio", by="component"), Quantity(RATIO.unit, 1)),
+        Column("Remaining life", years(_now("component_rul_seconds", by="component")), LIFE),
         Column("Reliability", _now("component_reliability_ratio", by="component"), RATIO),
         Column("Used capacity", _now("component_used_capacity", by="component"), NUMBER),
         Column("L10 used", _now("component_damage_ratio", by="component"), RATIO),
-        Column("Of that, in gaps", _now("component_estimated_damage_ratio", by="component"), RATIO),
+        Column("L10 used in gaps", _now("component_estimated_damage_ratio", by="component"), RATIO),
     ]
-    lives = {
+    board = dashboard("turbine", "turbine", "5y", many=False).with_variable(mission_variable())
+    for panel in (*_figures(), *_charts()):
+        board.with_panel(panel)
+    board.with_panel(rows("Components, by remaining life", components, "Remaining life"))
+    few = f"The {_DRAWN_COMPONENTS} components with the shortest remaining life at the end of the chart."
+    for chart in (
+        lives("Life of the weakest components", _weakest("component_rul_seconds"), few),
+        lines("Their reliability", RATIO, _weakest("component_reliability_ratio"), few),
+        lines("Their used capacity", NUMBER, _weakest("component_used_capacity"), few),
+    ):
+        board.with_panel(chart.span(8))
+    return board
+
+
+def _figures() -> list[stat.Panel]:
+    life_range = {
+        "at least": years(_now("gearbox_forecast_rul_lower_seconds")),
+        "at most": years(_now("gearbox_forecast_rul_upper_seconds")),
+    }
+    risk = _now("gearbox_mission_risk_ratio", by="mission")
+    oil_is_judged = _now("turbine_heat_alarm", 'signal="oil"')
+    life_lost = f"{_now('turbine_heat_life_lost_seconds')} / {DAY_S} or ({oil_is_judged} == 0)"
+    days_lost = Quantity("suffix: d", decimals=0, words={(0, 0): "none"}, absent=HEAT.absent)
+    data = {"warnings": _now("turbine_warnings"), "conflicts": _now("turbine_conflicting_samples")}
+    return [
+        _names("Turbine", "{{park}} {{turbine}}", _now("turbine_info")),
+        figure("Remaining life", LIFE, years(_now("gearbox_rul_seconds"))),
+        figure("Its 90 % range", YEARS, life_range, _RANGE),
+        _names("Limiting component", "{{component}}", _now("gearbox_limiting_component_info", by="component")),
+        figure("Reliability", RELIABILITY, _now("gearbox_reliability_ratio"), "Of no fatigue failure so far."),
+        figure("Coverage", COVERAGE, _now("turbine_coverage_ratio")),
+        figure("Fatigue risk: for ranking", RISK, {"in {{mission}}": risk}),
+        figure(
+            "Any-cause risk: for budgeting",
+            RATIO,
+            {"in {{mission}}": _now("gearbox_any_cause_risk_ratio", by="mission")},
+            "Fatigue, and all else that fails gearboxes in the field.",
+        ),
+        figure("Heat above normal", HEAT, {"{{signal}}": _now("turbine_heat_excess_kelvin", by="signal")}),
+        figure("Life lost in this heat alarm", days_lost, life_lost, "The remaining life already allows for it."),
+        figure("Doubts about the data", FAULTS, data, "gearwatch status lists the warnings."),
+        figure("Age of the data", AGE, DATA_AGE),
+    ]
+
+
+def _names(title: str, legend: str, query: str) -> stat.Panel:
+    panel = figure(title, NUMBER, {legend: query}).text_mode(BigValueTextMode.NAME)
+    return panel.text(common.VizTextDisplayOptions().value_size(18)).orientation(VizOrientation.HORIZONTAL)
+
+
+def _charts() -> list[timeseries.Panel]:
+    life = {
         "Remaining life": _history("gearbox_rul_seconds"),
-        "Lower bound": _history("gearbox_rul_lower_seconds"),
-        "Upper bound": _history("gearbox_rul_upper_seconds"),
-        "Miner's remaining life": _history("gearbox_miner_life_seconds"),
+        _LOW: _history("gearbox_forecast_rul_lower_seconds"),
+        _HIGH: _history("gearbox_forecast_rul_upper_seconds"),
+        "By Miner's rule": _history("gearbox_miner_life_seconds"),
     }
-    risks = {
-        "{{mission}}": _history("gearbox_mission_risk_ratio", by="mission"),
-        "{{mission}}, lower bound": _history("gearbox_mission_risk_lower_ratio", by="mission"),
-        "{{mission}}, upper bound": _history("gearbox_mission_risk_upper_ratio", by="mission"),
+    risk = {
+        "Fatigue risk": _history("gearbox_mission_risk_ratio", MISSION),
+        _LOW: _history("gearbox_forecast_mission_risk_lower_ratio", MISSION),
+        _HIGH: _history("gearbox_forecast_mission_risk_upper_ratio", MISSION),
     }
-    reliabilities = {
+    reliability = {
         "Tracked": _history("gearbox_reliability_ratio"),
         "Static, on the design spectrum": _history("gearbox_static_reliability_ratio"),
     }
-    limiting = _now("gearbox_limiting_component_info", by="component")
-    board = (
-        dashboard("turbine", "turbine", "5y", many=False)
-        .with_panel(figure("Remaining life", _now("gearbox_rul_seconds"), SECONDS))
-        .with_panel(
-            figure("Limiting component", limiting, NUMBER, legend="{{component}}").text_mode(BigValueTextMode.NAME)
-        )
-        .with_panel(
-            figure("Mission risk", _now("gearbox_mission_risk_ratio", by="mission"), RATIO, legend="{{mission}}")
-        )
-        .with_panel(figure("Reliability", _now("gearbox_reliability_ratio"), RATIO))
-        .with_panel(figure("Coverage", _now("turbine_coverage_ratio"), RATIO))
-        .with_panel(figure("Age of the data", f"time() - {_now('turbine_last_sample_timestamp_seconds')}", SECONDS))
-        .with_panel(lines("Remaining life", SECONDS, lives, _BOUNDS))
-        .with_panel(lines("Mission risks", RATIO, risks, _BOUNDS))
-        .with_panel(rows("Components", components, "Remaining life"))
-        .with_panel(lines("Reliability", RATIO, reliabilities))
-    )
-    for title, metric, unit in (
-        ("Used capacity", "component_used_capacity", NUMBER),
-        ("Reliability", "component_reliability_ratio", RATIO),
-        ("Remaining life", "component_rul_seconds", SECONDS),
-    ):
-        queries = {"{{component}}": _history(metric, by="component")}
-        board.with_panel(lines(f"{title} by component", unit, queries, _BACKFILL))
-    return board
+    return [
+        _with_range(lives("Remaining life", life, _RANGE)),
+        _with_range(lines("Fatigue risk in $mission", RATIO, risk, _RANGE).min(0)),
+        lines("Reliability", RELIABILITY, reliability),
+        lines("Heat above normal", HEAT, {"{{signal}}": _history("turbine_heat_excess_kelvin", by="signal")}),
+    ]
+
+
+def _with_range(chart: timeseries.Panel) -> timeseries.Panel:
+    """A grey band, so that the range is not taken for two further figures."""
+    grey = DynamicConfigValue("color", {"mode": "fixed", "fixedColor": "#8e8e8e"})
+    band = [DynamicConfigValue("custom.fillBelowTo", _LOW), DynamicConfigValue("custom.fillOpacity", 15)]
+    return chart.override_by_name(_LOW, [grey]).override_by_name(_HIGH, [grey, *band])
+
+
+def _weakest(metric: str) -> dict[str, str]:
+    """Where no order is known, as in the time before the recorded series, all components are drawn."""
+    life = TURBINES.latest("component_rul_seconds", by="component")
+    others = f"{life} unless bottomk by (park, turbine) ({_DRAWN_COMPONENTS}, {life})"
+    return {"{{component}}": f"({_history(metric, by='component')} unless ({others}))"}

@@ -10,6 +10,7 @@ groups:
       - alert: GearwatchParkSilent
         expr: group by (park) (last_over_time(gearwatch_build_info[14d])) unless on (park) gearwatch_build_info
         for: 30m
+        keep_firing_for: 15m
         labels:
           severity: critical
         annotations:

@@ -1,5 +1,7 @@
-# The thresholds are in thresholds.yml, and docs/alerts.md says what to do about each alert.
-# keep_firing_for holds an alert through a restart of the daemon, and while a figure hovers at its threshold.
+# The thresholds are in thresholds.yml, and docs/alerts.md says what to do about each alert. So that none flaps:
+# - last_over_time bridges missed scrapes and a restart of the daemon, so that the wait of `for` does not begin anew.
+# - keep_firing_for holds a firing alert through a longer outage, and while a figure hovers at its threshold.
+# - Other labels would make another alert, so each keeps the component that it began with.
 groups:
   - name: gearwatch-turbines
     rules:
@@ -7,119 +9,163 @@ groups:
       - record: gearwatch:limiting
         expr: |
           topk by (park, turbine) (1, group by (park, turbine, component) (gearwatch_gearbox_limiting_component_info))
-          or on (park, turbine) group by (park, turbine) (gearwatch_turbine_info)
+          or on (park, turbine) topk by (park, turbine) (
+            1, group by (park, turbine, component) (last_over_time(gearwatch_gearbox_limiting_component_info[10m]))
+          )
+          or on (park, turbine) group by (park, turbine) (last_over_time(gearwatch_turbine_info[10m]))
+
+      # 1 for every recent alert, with its component. The hour outlasts a restart of Prometheus.
+      - record: gearwatch:alerted
+        expr: |
+          topk by (alertname, park, turbine) (
+            1,
+            group by (alertname, park, turbine, component) (last_over_time(ALERTS{alertname=~"Gearwatch.+"}[1h]))
+          )
 
       # A replacement lowers the damage, and is left out.
       - record: gearwatch:component_damage:delta14d
         expr: |
-          max by (park, turbine, component) (gearwatch_component_damage_ratio)
+          max by (park, turbine, component) (last_over_time(gearwatch_component_damage_ratio[10m]))
           - max by (park, turbine, component) (last_over_time(gearwatch_component_damage_ratio[1h] offset 14d))
           > 0
 
       - alert: GearwatchRulWarning
         expr: |
           (
-            min by (park, turbine) (gearwatch_gearbox_rul_seconds)
-            < gearwatch:threshold:rul_warning_seconds
+            min by (park, turbine) (last_over_time(gearwatch_gearbox_rul_seconds[10m]))
+            < last_over_time(gearwatch:threshold:rul_warning_seconds[10m])
           )
-          * on (park, turbine) group_left (component) gearwatch:limiting
+          * on (park, turbine) group_left (component)
+          (gearwatch:alerted{alertname="GearwatchRulWarning"} or on (park, turbine) gearwatch:limiting)
         keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
           summary: '{{ $labels.park }} {{ $labels.turbine }}: remaining life is short'
           description: >-
-            The remaining useful life is {{ $value | humanizeDuration | reReplaceAll " .*" "" }}. The limiting
-            component is {{ or $labels.component "not known" }}.
+            The remaining useful life is {{ $value | humanizeDuration | reReplaceAll " .*" "" }}.
+            The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
+            $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchrulwarning'
 
       - alert: GearwatchRulCritical
         expr: |
           (
-            min by (park, turbine) (gearwatch_gearbox_rul_seconds)
-            < gearwatch:threshold:rul_critical_seconds
+            min by (park, turbine) (last_over_time(gearwatch_gearbox_rul_seconds[10m]))
+            < last_over_time(gearwatch:threshold:rul_critical_seconds[10m])
           )
-          * on (park, turbine) group_left (component) gearwatch:limiting
+          * on (park, turbine) group_left (component)
+          (gearwatch:alerted{alertname="GearwatchRulCritical"} or on (park, turbine) gearwatch:limiting)
         keep_firing_for: 1h
         labels:
           severity: critical
         annotations:
           summary: '{{ $labels.park }} {{ $labels.turbine }}: remaining life is very short'
           description: >-
-            The remaining useful life is {{ $value | humanizeDuration | reReplaceAll " .*" "" }}. The limiting
-            component is {{ or $labels.component "not known" }}.
+            The remaining useful life is {{ $value | humanizeDuration | reReplaceAll " .*" "" }}.
+            The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
+            $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchrulcritical'
 
       - alert: GearwatchMissionRiskHigh
         expr: |
           (
-            max by (park, turbine, mission) (gearwatch_gearbox_mission_risk_ratio)
-            > gearwatch:threshold:mission_risk_ratio
+            max by (park, turbine, mission) (last_over_time(gearwatch_gearbox_mission_risk_ratio[10m]))
+            > last_over_time(gearwatch:threshold:mission_risk_ratio[10m])
           )
-          * on (park, turbine) group_left (component) gearwatch:limiting
+          * on (park, turbine) group_left (component)
+          (gearwatch:alerted{alertname="GearwatchMissionRiskHigh"} or on (park, turbine) gearwatch:limiting)
         keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
           summary: '{{ $labels.park }} {{ $labels.turbine }}: high risk within {{ $labels.mission }}'
           description: >-
-            The risk of a fatigue failure is {{ $value | humanizePercentage }}. The limiting component is {{ or
-            $labels.component "not known" }}.
+            The risk of a fatigue failure is {{ $value | humanizePercentage }}.
+            The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
+            $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchmissionriskhigh'
 
       - alert: GearwatchReliabilityLow
         expr: |
           (
-            min by (park, turbine) (gearwatch_gearbox_reliability_ratio)
-            < gearwatch:threshold:reliability_ratio
+            min by (park, turbine) (last_over_time(gearwatch_gearbox_reliability_ratio[10m]))
+            < last_over_time(gearwatch:threshold:reliability_ratio[10m])
           )
-          * on (park, turbine) group_left (component) gearwatch:limiting
+          * on (park, turbine) group_left (component)
+          (gearwatch:alerted{alertname="GearwatchReliabilityLow"} or on (park, turbine) gearwatch:limiting)
         keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
           summary: '{{ $labels.park }} {{ $labels.turbine }}: low reliability'
           description: >-
-            The reliability is {{ $value | humanizePercentage }}. The limiting component is {{ or $labels.component
-            "not known" }}.
+            The reliability is {{ $value | humanizePercentage }}.
+            The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
+            $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchreliabilitylow'
 
       - alert: GearwatchWearingFast
         expr: |
-          (gearwatch:component_damage:delta14d and gearwatch:limiting)
+          (
+            gearwatch:component_damage:delta14d and on (park, turbine, component)
+            (gearwatch:alerted{alertname="GearwatchWearingFast"} or on (park, turbine) gearwatch:limiting)
+          )
           / on (park, component) group_left () quantile by (park, component) (0.5, gearwatch:component_damage:delta14d)
-          > on (park, turbine) group_left () gearwatch:threshold:wear_factor
+          > on (park, turbine) group_left () last_over_time(gearwatch:threshold:wear_factor[10m])
         for: 6h
-        keep_firing_for: 1h
+        keep_firing_for: 1d  # An outage comes back as a hole in the figures of two weeks ago.
         labels:
           severity: warning
         annotations:
           summary: '{{ $labels.park }} {{ $labels.turbine }}: wearing faster than its park'
           description: >-
-            In two weeks it took {{ printf "%.1f" $value }} times the damage of the median turbine. The limiting
-            component is {{ or $labels.component "not known" }}.
+            In two weeks it took {{ printf "%.1f" $value }} times the damage of the median turbine.
+            The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
+            $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchwearingfast'
+
+      - alert: GearwatchOverheating
+        expr: |
+          max by (park, turbine, signal) (last_over_time(gearwatch_turbine_heat_excess_kelvin[10m]))
+          and max by (park, turbine, signal) (last_over_time(gearwatch_turbine_heat_alarm[10m])) == 1
+        keep_firing_for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.park }} {{ $labels.turbine }}: the gearbox {{ $labels.signal }} runs hot'
+          description: >-
+            It is {{ printf "%.1f" $value }} K above its normal temperature at this load, beyond what the other turbines
+            show. `gearwatch status` says since when, and what the heat has cost.
+          runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchoverheating'
 
       - alert: GearwatchDataStale
         expr: |
           (
-            time() - max by (park, turbine) (gearwatch_turbine_last_sample_timestamp_seconds)
-            > gearwatch:threshold:data_age_seconds
+            time() - max by (park, turbine) (last_over_time(gearwatch_turbine_last_sample_timestamp_seconds[10m]))
+            > last_over_time(gearwatch:threshold:data_age_seconds[10m])
           )
-          * on (park, turbine) group_left (component) gearwatch:limiting
+          * on (park, turbine) group_left (component)
+          (gearwatch:alerted{alertname="GearwatchDataStale"} or on (park, turbine) gearwatch:limiting)
         for: 30m
+        keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
           summary: '{{ $labels.park }} {{ $labels.turbine }}: no new data'
           description: >-
             The last usable sample is {{ $value | humanizeDuration | reReplaceAll " .*" "" }} old, and the figures
-            stand still. The limiting component is {{ or $labels.component "not known" }}.
+            stand still.
+            The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
+            $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchdatastale'
 
       - alert: GearwatchNoData
-        expr: gearwatch:limiting unless on (park, turbine) gearwatch_gearbox_reliability_ratio
+        expr: |
+          group by (park, turbine) (gearwatch:limiting)
+          unless on (park, turbine) last_over_time(gearwatch_gearbox_reliability_ratio[10m])
         for: 30m
+        keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
@@ -131,39 +177,48 @@ groups:
       - alert: GearwatchCoverageLow
         expr: |
           (
-            (min by (park, turbine) (gearwatch_turbine_coverage_ratio) > 0)
-            < gearwatch:threshold:coverage_ratio
+            (min by (park, turbine) (last_over_time(gearwatch_turbine_coverage_ratio[10m])) > 0)
+            < last_over_time(gearwatch:threshold:coverage_ratio[10m])
           )
-          * on (park, turbine) group_left (component) gearwatch:limiting
+          * on (park, turbine) group_left (component)
+          (gearwatch:alerted{alertname="GearwatchCoverageLow"} or on (park, turbine) gearwatch:limiting)
         for: 30m
+        keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
           summary: '{{ $labels.park }} {{ $labels.turbine }}: much of its history is not measured'
           description: >-
-            Only {{ $value | humanizePercentage }} of the time was measured. The limiting component is {{ or
-            $labels.component "not known" }}.
+            Only {{ $value | humanizePercentage }} of the time was measured.
+            The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
+            $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchcoveragelow'
 
       - alert: GearwatchDataDoubtful
         expr: |
-          (max by (park, turbine) (gearwatch_turbine_warnings) > 0)
-          * on (park, turbine) group_left (component) gearwatch:limiting
+          (max by (park, turbine) (last_over_time(gearwatch_turbine_warnings[10m])) > 0)
+          * on (park, turbine) group_left (component)
+          (gearwatch:alerted{alertname="GearwatchDataDoubtful"} or on (park, turbine) gearwatch:limiting)
         for: 30m
+        keep_firing_for: 1h
         labels:
           severity: info
         annotations:
           summary: '{{ $labels.park }} {{ $labels.turbine }}: warnings about its data'
           description: >-
-            `gearwatch status` and the status page list them. The limiting component is {{ or $labels.component "not
-            known" }}.
+            `gearwatch status` and the status page list them.
+            The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
+            $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchdatadoubtful'
 
   - name: gearwatch-daemon
     rules:
       - alert: GearwatchFilesRefused
-        expr: max by (park) (gearwatch_files{outcome="refused"}) > gearwatch:threshold:refused_files
+        expr: |
+          max by (park) (last_over_time(gearwatch_files{outcome="refused"}[10m]))
+          > last_over_time(gearwatch:threshold:refused_files[10m])
         for: 30m
+        keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
@@ -173,8 +228,9 @@ groups:
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchfilesrefused'
 
       - alert: GearwatchSourceFailing
-        expr: max by (park) (gearwatch_failing_sources) > 0
+        expr: max by (park) (last_over_time(gearwatch_failing_sources[10m])) > 0
         for: 30m
+        keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
@@ -183,9 +239,22 @@ groups:
             Its folder is unreadable, or has no readable file. `gearwatch status` names it.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchsourcefailing'
 
+      - alert: GearwatchParkDoubtful
+        expr: max by (park) (last_over_time(gearwatch_park_warnings[10m])) > 0
+        for: 30m
+        keep_firing_for: 1h
+        labels:
+          severity: info
+        annotations:
+          summary: '{{ $labels.park }}: warnings about the park'
+          description: >-
+            `gearwatch status` and the status page list them.
+          runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchparkdoubtful'
+
       - alert: GearwatchSettingsInvalid
-        expr: min by (park) (gearwatch_settings_valid) == 0
+        expr: min by (park) (last_over_time(gearwatch_settings_valid[10m])) == 0
         for: 15m
+        keep_firing_for: 1h
         labels:
           severity: warning
         annotations:
@@ -196,9 +265,11 @@ groups:
 
       - alert: GearwatchScanStalled
         expr: |
-          time() - max by (park) (gearwatch_last_successful_scan_timestamp_seconds)
-          > gearwatch:threshold:scan_age_seconds + 2 * max by (park) (gearwatch_poll_interval_seconds)
+          time() - max by (park) (last_over_time(gearwatch_last_successful_scan_timestamp_seconds[10m]))
+          > last_over_time(gearwatch:threshold:scan_age_seconds[10m])
+          + 2 * max by (park) (last_over_time(gearwatch_poll_interval_seconds[10m]))
         for: 15m
+        keep_firing_for: 1h
         labels:
           severity: critical
         annotations:
@@ -210,6 +281,7 @@ groups:
       - alert: GearwatchDown
         expr: up{job="gearwatch"} == 0 or absent(up{job="gearwatch"})
         for: 5m
+        keep_firing_for: 15m
         labels:
           severity: critical
         annotations:

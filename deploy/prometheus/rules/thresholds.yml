@@ -25,8 +25,11 @@ groups:
           gearwatch:mission{mission="30d"} * 0.01
           or gearwatch:mission * 0.1
 
+      # The parts of generic-2mw have no failure-free time, so on a windy site a sound one passes 0.8 in about ten years.
       - record: gearwatch:threshold:reliability_ratio
-        expr: gearwatch:turbine * 0.8
+        expr: |
+          group by (park, turbine) (gearwatch_turbine_info{preset="generic-2mw"}) * 0.5
+          or gearwatch:turbine * 0.8
 
       # Times the damage of the park's median turbine, over two weeks.
       - record: gearwatch:threshold:wear_factor

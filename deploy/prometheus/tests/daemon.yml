@@ -88,3 +88,31 @@ tests:
               summary: 'gearwatch is down at every address'
               description: 'Prometheus cannot scrape it, so no alert guards its turbines.'
               runbook_url: docs/alerts.md#gearwatchdown
+
+  - name: a daemon that answers once between crashes is still down
+    interval: 1m
+    input_series:
+      - {series: 'up{job="gearwatch", instance="here"}', values: '0x9 1 0x9 1x20'}
+    alert_rule_test:
+      - {alertname: GearwatchDown, eval_time: 40m, exp_alerts: []}
+    promql_expr_test:
+      - expr: sum(count_over_time(ALERTS{alertname="GearwatchDown", alertstate="firing"}[1h]))
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{}', value: 16}
+
+  - name: a warning about the whole park
+    interval: 1m
+    input_series:
+      - {series: 'gearwatch_park_warnings{park="p"}', values: '1x30'}
+      - {series: 'gearwatch_park_warnings{park="q"}', values: '0x30'}
+    alert_rule_test:
+      - {alertname: GearwatchParkDoubtful, eval_time: 29m, exp_alerts: []}
+      - alertname: GearwatchParkDoubtful
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {park: p, severity: info}
+            exp_annotations:
+              summary: 'p: warnings about the park'
+              description: '`gearwatch status` and the status page list them.'
+              runbook_url: docs/alerts.md#gearwatchparkdoubtful

@@ -50,3 +50,14 @@ tests:
       - expr: fleet:gearwatch_gearbox_rul_seconds:min
         exp_samples:
           - {labels: 'fleet:gearwatch_gearbox_rul_seconds:min', value: 200}
+
+  - name: a missed scrape is no silence, and one that gets through does not end it
+    interval: 1m
+    input_series:
+      - {series: 'gearwatch_build_info{park="p"}', values: '1x9 stale 1x9 stale 1x60'}
+      - {series: 'gearwatch_build_info{park="q"}', values: '1 stale _x38 1 stale'}
+    promql_expr_test:
+      - expr: sum by (park) (count_over_time(ALERTS{alertstate="firing"}[2h]))
+        eval_time: 80m
+        exp_samples:
+          - {labels: '{park="q"}', value: 50}

@@ -82,3 +82,77 @@ tests:
               summary: 'p A: low reliability'
               description: 'The reliability is 75%. The limiting component is not known.'
               runbook_url: docs/alerts.md#gearwatchreliabilitylow
+
+  - name: on generic-2mw, reliability is low only past the median life
+    interval: 1m
+    input_series:
+      - {series: 'gearwatch_turbine_info{park="p", turbine="A", preset="generic-2mw"}', values: '1'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="B", preset="generic-2mw"}', values: '1'}
+      - {series: 'gearwatch_gearbox_reliability_ratio{park="p", turbine="A"}', values: '0.51'}
+      - {series: 'gearwatch_gearbox_reliability_ratio{park="p", turbine="B"}', values: '0.49'}
+    promql_expr_test:
+      - expr: group by (turbine) (ALERTS{alertname="GearwatchReliabilityLow"})
+        exp_samples:
+          - {labels: '{turbine="B"}', value: 1}
+
+  - name: the limiting component changes, and the alert keeps its label until it has ended
+    interval: 1m
+    input_series:
+      - {series: 'gearwatch_turbine_info{park="p", turbine="A"}', values: '1x150'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="A", component="sun"}', values: '1x4 stale'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="A", component="ring"}', values: '_x5 1x145'}
+      - {series: 'gearwatch_gearbox_rul_seconds{park="p", turbine="A"}', values: '8640000x9 432000000x129 8640000x10'}
+      - {series: 'gearwatch_gearbox_reliability_ratio{park="p", turbine="A"}', values: '0.9x6 0.5x143'}
+    alert_rule_test:
+      - alertname: GearwatchRulCritical
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {park: p, turbine: A, component: sun, severity: critical}
+            exp_annotations:
+              summary: 'p A: remaining life is very short'
+              description: 'The remaining useful life is 100d. The limiting component is ring.'
+              runbook_url: docs/alerts.md#gearwatchrulcritical
+    promql_expr_test:
+      - expr: group by (alertname, component) (ALERTS{alertname=~".+(Critical|ReliabilityLow)"})
+        eval_time: 8m
+        exp_samples:
+          - {labels: '{alertname="GearwatchRulCritical", component="sun"}', value: 1}
+          - {labels: '{alertname="GearwatchReliabilityLow", component="ring"}', value: 1}
+      - expr: group by (component) (ALERTS{alertname="GearwatchRulCritical"})
+        eval_time: 145m
+        exp_samples:
+          - {labels: '{component="ring"}', value: 1}
+
+  - name: an alert keeps its label through a restart of Prometheus, during which the component changes
+    interval: 1m
+    input_series:
+      - {series: 'ALERTS{alertname="GearwatchRulCritical", park="p", turbine="A", component="sun"}', values: '1'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="A"}', values: '_x20 1'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="A", component="ring"}', values: '_x20 1'}
+      - {series: 'gearwatch_gearbox_rul_seconds{park="p", turbine="A"}', values: '_x20 8640000'}
+    promql_expr_test:
+      - expr: group by (component) (ALERTS{alertname="GearwatchRulCritical"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{component="sun"}', value: 1}
+
+  - name: the daemon decides what is too hot
+    interval: 1m
+    input_series:
+      - {series: 'gearwatch_turbine_heat_excess_kelvin{park="p", turbine="A", signal="oil"}', values: '1.9 4.26 1x65'}
+      - {series: 'gearwatch_turbine_heat_alarm{park="p", turbine="A", signal="oil"}', values: '0 1 0x65'}
+      - {series: 'gearwatch_turbine_heat_excess_kelvin{park="p", turbine="A", signal="bearing"}', values: '3x5'}
+      - {series: 'gearwatch_turbine_heat_alarm{park="p", turbine="A", signal="bearing"}', values: '0x5'}
+    alert_rule_test:
+      - {alertname: GearwatchOverheating, eval_time: 0m, exp_alerts: []}
+      - alertname: GearwatchOverheating
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {park: p, turbine: A, signal: oil, severity: warning}
+            exp_annotations:
+              summary: 'p A: the gearbox oil runs hot'
+              description: >-
+                It is 4.3 K above its normal temperature at this load, beyond what the other turbines show.
+                `gearwatch status` says since when, and what the heat has cost.
+              runbook_url: docs/alerts.md#gearwatchoverheating
+      - {alertname: GearwatchOverheating, eval_time: 65m, exp_alerts: []}

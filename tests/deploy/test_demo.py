@@ -1,0 +1,72 @@
+"""The demo under an awkward name, through a real Prometheus to every panel."""
+
+import time
+
+import pytest
+
+from deploy.grafana.generator.quantities import ALERT_THRESHOLDS, GENERIC_RELIABILITY_THRESHOLD
+from gearwatch.daemon.demo.settings import prepare_folder
+from tests.support.grafana import DAY_S, Board
+from tests.support.monitoring import follow_manual, needs_prometheus, prometheus
+from tests.support.process import Daemon, wait_for
+
+pytestmark = needs_prometheus
+
+PARK = "St. Mary's (Süd)"
+YEAR_S = 365.25 * DAY_S
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    prepare_folder(folder, time.time())
+    config = folder / "park.toml"
+    config.write_text(config.read_text().replace("demo-synthetic", PARK))
+    with Daemon("demo", "--dir", folder) as daemon:
+        yield daemon.wait_until_ready(), config
+
+
+def boards(server, daemon, since=None, **chosen):
+    """All three, with the turbine that runs hot for the one that shows a single turbine."""
+    turbines = daemon.status()["turbines"]
+    (hot,) = [name for name, result in turbines.items() if result["heat"]["oil"]["alarm"]]
+    return [
+        Board(server, "park", since, park=PARK, **chosen),
+        Board(server, "turbine", since, park=PARK, turbine=hot, **chosen),
+        Board(server, "health", since, park=PARK, **chosen),
+    ]
+
+
+def wait_for_the_rules(server):
+    for series in ("history:component_used_capacity", "history:turbine_data_age_seconds", "history_complete"):
+        wait_for(lambda name=series: server.values(f"last_over_time(gearwatch:{name}[1m])", "turbine"), series)
+    wait_for(lambda: server.values("gearwatch:threshold:scan_age_seconds", "park"), "the thresholds")
+
+
+def test_every_panel_has_data_on_the_first_day_and_every_history_chart_after_a_backfill(demo, tmp_path):
+    daemon, config = demo
+    with prometheus(tmp_path / "new", "prometheus/prometheus.yml", [daemon.address]) as server:
+        wait_for_the_rules(server)
+        for since in (None, "6h", "20y"):
+            assert [board.unanswered() for board in boards(server, daemon, since)] == [[], [], []]
+
+        lives = Board(server, "park").lines("Remaining life")
+        for name, result in daemon.status()["turbines"].items():
+            expected = min(result["rul_seconds"] / YEAR_S, 30)
+            assert list(lives[f"{PARK} {name}"].values()) == pytest.approx([expected], rel=1e-3)
+
+        coloured_at = ALERT_THRESHOLDS | {"reliability_ratio": GENERIC_RELIABILITY_THRESHOLD}
+        for name, value in coloured_at.items():
+            assert server.values(f"gearwatch:threshold:{name}", "turbine")["T01"] == value
+
+    follow_manual("Backfilling Prometheus", config, tmp_path / "backfilled")
+    with prometheus(tmp_path / "backfilled", "prometheus/prometheus.yml", [daemon.address]) as server:
+        wait_for_the_rules(server)
+        for board in boards(server, daemon, "5y"):
+            assert board.unanswered() == []
+            for chart in board.charts:
+                for target in chart["targets"] if "not backfilled" not in chart["description"] else ():
+                    # The demo has 4.5 years, of which the first is the baseline of its temperatures.
+                    for line in board.answer(chart, target)["result"]:
+                        assert len(line["values"]) > 3 * 365, (chart["title"], line["metric"])
+        assert len(Board(server, "turbine").lines("Life of the weakest")) == 5
