@@ -109,7 +109,8 @@ def test_torque_and_weather_add_in_quadrature(park):
 
 
 def test_the_range_holds_the_torque_bounds_at_an_endurance_limit(park):
-    gear = '[[component]]\nname = "gear"\nkind = "gear"\nspeed_ratio = 100.0\nflank = { stress_mpa = 990, limit_mpa = 1000 }'
+    gear = '[[component]]\nname = "gear"\nkind = "gear"\nspeed_ratio = 100.0\n'
+    gear += "flank = { stress_mpa = 990, limit_mpa = 1000 }"
     gearbox = GEARBOX.partition("[[component]]")[0] + f'gear_tail = "endurance_limit"\nfailure_free = 0.0\n{gear}'
     park.configure(park="torque_uncertainty = 0.1", gearbox=gearbox)
     park.write("a.csv", steady(144))
