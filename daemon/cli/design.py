@@ -86,8 +86,8 @@ def design(
 
 def _spectrum(file: Path | None, turbine: str | None, config: Path) -> "tuple[Spectrum, Gearbox | None]":
     """The chosen spectrum, and the gearbox that it was measured on."""
+    from gearwatch.daemon.park.spectrum_file import read_spectrum
     from gearwatch.daemon.studies.design.spectrum import table_3
-    from gearwatch.daemon.studies.design.spectrum_file import read_spectrum
 
     if turbine is None:
         return read_spectrum(file) if file else table_3(), None

@@ -90,8 +90,8 @@ def _modes_of(table: ComponentTable) -> list[str]:
 def _not_covered(tables: Sequence[ComponentTable], counted: Sequence[ComponentTable]) -> tuple[str, ...]:
     """The file's own elements that have no life, then the modes that no element covers."""
     covered = {mode for table in counted for mode in _modes_of(table)}
-    own = [f"{table.name} ({class_of(table)})" for table in tables if table not in counted]
+    own = [modes.entry(table.name, class_of(table)) for table in tables if table not in counted]
     for gear in (table for table in counted if isinstance(table, GearTable)):
         lacking = covered & {modes.GEAR_PITTING, modes.GEAR_ROOT_BENDING} - set(_modes_of(gear))
-        own += [f"{mode} of {gear.name} (A1)" for mode in sorted(lacking)]
+        own += [modes.entry(f"{mode} of {gear.name}", modes.CLASS_OF_MODE[mode]) for mode in sorted(lacking)]
     return (*own, *modes.modes_left_out(covered))

@@ -40,16 +40,22 @@ _MODES_BY_CLASS = {
 CLASS_OF_MODE = {mode: element_class for element_class, modes in _MODES_BY_CLASS.items() for mode in modes}
 
 
+def entry(name: str, element_class: str) -> str:
+    """How `not_covered` lists a failure mode or an element."""
+    return f"{name} ({element_class})"
+
+
 def modes_left_out(covered: Collection[str]) -> list[str]:
     """The modes that no element covers, each with its class."""
-    return [f"{mode} ({element_class})" for mode, element_class in CLASS_OF_MODE.items() if mode not in covered]
+    return [entry(mode, element_class) for mode, element_class in CLASS_OF_MODE.items() if mode not in covered]
 
 
 def not_covered_text(entries: Iterable[str]) -> str:
-    """Entries of `modes_left_out` as sentences, by class."""
-    by_class: dict[str, list[str]] = {}
-    for entry in dict.fromkeys(entries):
-        mode, _, element_class = entry.removesuffix(")").rpartition(" (")
-        by_class.setdefault(element_class, []).append(mode)
-    classes = [f"Class {element_class}: {', '.join(modes)}." for element_class, modes in sorted(by_class.items())]
-    return " ".join(["Not covered: misalignment, loads other than torque, and these modes of VDMA 23904.", *classes])
+    """The gearbox's own elements among the entries, and then the modes by class."""
+    listed, all_modes = dict.fromkeys(entries), modes_left_out(())
+    own = "".join(f"{name}, " for name in listed if name not in all_modes)
+    sentences = [f"Not covered: {own}misalignment, loads other than torque, and these modes of VDMA 23904."]
+    for element_class, modes in _MODES_BY_CLASS.items():
+        if left_out := [mode for mode in modes if entry(mode, element_class) in listed]:
+            sentences.append(f"Class {element_class}: {', '.join(left_out)}.")
+    return " ".join(sentences)

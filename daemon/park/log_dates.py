@@ -16,6 +16,7 @@ _ORDERS: "dict[DateOrder, str]" = {"day-first": r"[dtj]{1,2}\Wm|day.first", "mon
 _CLOCK = re.compile(r"(?:1899-12-3\d )?(\d\d?:\d\d.*)")  # A workbook dates a bare time of day to 1899.
 _SERIAL_OF_1970 = 25569
 _YEAR_LAST = re.compile(r"\d\d?\W+\d")
+_DOTTED = re.compile(r"\d\d?\. ?(0?\d|1[0-2])\. ?\d{4}")  # No country writes 03.04.2021 with the month first.
 _LEAST_CONVERTED = 3  # Fewer may fall so by chance.
 _DATE_ONLY = re.compile(r"([^:]+?)(?:[ T]00:00:00)?")
 
@@ -37,6 +38,8 @@ def dates_of(rows: Sequence[Row], date_at: int, clock_at: int | None, date_forma
         return []
     texts = [_with_clock(_as_date(row.cells[date_at]), "" if clock_at is None else row.cells[clock_at]) for row in rows]
     order = next((order for order, form in _ORDERS.items() if re.match(form, date_format, re.IGNORECASE)), None)
+    if order is None and all(_DOTTED.match(text) for text in texts if _YEAR_LAST.match(text)):
+        order = "day-first"
     habits = Habits()
     try:
         times_us = Dates(None, order, habits=habits).read(pl.Series(texts, dtype=pl.String)).us.tolist()

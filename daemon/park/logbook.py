@@ -5,37 +5,37 @@ An operator's own columns are passed over. Whatever could lose a failure or move
 
 import difflib
 import re
-import tomllib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.faults import within
-from gearwatch.daemon.gearbox.oil import OilChange
+from gearwatch.daemon.park.log_cells import LISTS, OIL_KEYS, changes_in, names_in, says_something
 from gearwatch.daemon.park.log_dates import dates_of, is_format
-from gearwatch.daemon.park.small_table import Row, SmallTable, name_and_unit, read_tables, slug
+from gearwatch.daemon.park.small_table import Row, SmallTable, labels_a_summary, name_and_unit, read_tables, slug
 from gearwatch.daemon.park.tables import ALL_COMPONENTS, EventTable
 from gearwatch.daemon.settings.toml import validate
 
-UNKNOWN_PART = "unknown"
-
-_LISTS = ("replaced", "failed", "inspected", "repaired")
 _FAILURES = ("failed", "other_failure")
-_OIL_KEYS = tuple(f"oil_{key}" for key in OilChange.model_fields)
-_CHANGES = (*_LISTS, "other_failure", "gearbox", "new_baseline", "oil", *_OIL_KEYS)
+_CHANGES = (*LISTS, "other_failure", "gearbox", "new_baseline", "oil", *OIL_KEYS)
 _KEYS = ("turbine", "at", "note", *_CHANGES)
 # Each stands for its key only where the log has none of the names before it.
 _OTHER_NAMES = {
-    "turbine": ("turbine_id", "turbine_name", "wind_turbine", "wind_turbine_name", "wtg"),
-    "at": ("timestamp", "date_time", "datetime", "date", "time"),
-    "note": ("notes", "remarks", "remark", "comments", "comment"),
+    "turbine": (
+        "turbine_id",
+        "turbine_name",
+        "turbine_no",
+        "turbine_number",
+        "wind_turbine",
+        "wind_turbine_name",
+        "wtg",
+        "wea",
+    ),
+    "at": ("timestamp", "date_time", "datetime", "date", "event_date", "datum", "time"),
+    "note": ("notes", "remarks", "remark", "comments", "comment", "description", "bemerkung"),
+    **{key: tuple(f"{key}_{what}" for what in ("component", "components", "part", "parts")) for key in LISTS},
 }
 _SAYING_AS_MUCH = {"failed": _FAILURES, "other_failure": _FAILURES, "replaced": ("replaced", "gearbox", *_FAILURES)}
-_NOTHING = ("", "no", "n", "none", "false", "0", "n_a", "na", "nan", "null", "nil")
-_YES = ("yes", "y", "true", "x", "1", "")  # A tick has no slug.
-_NO_PART = ("unknown", "other", *_YES)
-_BETWEEN_NAMES = re.compile(r"[,;|\n]|\s(?:and|[&+/])\s")
 
 
 def read_events(path: Path) -> list[tuple[str, EventTable]]:
@@ -66,7 +66,7 @@ def with_known_names(event: EventTable, known: Collection[str]) -> EventTable:
         words = re.split(r"[\s+/&]+", name)
         return [by_slug[slug(word)] for word in words] if all(slug(word) in by_slug for word in words) else [name]
 
-    lists = {key: tuple(dict.fromkeys(n for name in getattr(event, key) for n in spelt(name))) for key in _LISTS}
+    lists = {key: tuple(dict.fromkeys(n for name in getattr(event, key) for n in spelt(name))) for key in LISTS}
     return event.model_copy(update=lists)
 
 
@@ -96,17 +96,24 @@ def _events(table: SmallTable) -> Iterator[tuple[str, EventTable]]:
         date_format = rows.pop(0).cells[date_at] or date_format
     clock_at = next((at for at, heading in own.items() if _name(heading) == "time"), None)
     for row, moment in zip(rows, dates_of(rows, date_at, clock_at, date_format), strict=True):
-        cells = {key: row.cells[at] for key, at in positions.items() if _says_something(row.cells[at])}
-        remarks = {heading: row.cells[at] for at, heading in own.items() if _says_something(row.cells[at])}
+        cells = {key: row.cells[at] for key, at in positions.items() if says_something(row.cells[at])}
+        remarks = {heading: row.cells[at] for at, heading in own.items() if says_something(row.cells[at])}
         with within(row.place):
             _check_nothing_is_lost(cells, remarks, positions)
-            keys = _changes(cells) | {"at": moment, "note": cells.get("note")}
+            keys = changes_in(cells) | {"at": moment, "note": cells.get("note")}
             if not any(key in cells for key in ("note", *_CHANGES)):
-                keys["note"] = "; ".join(remarks.values()) or None
-            if not (turbines := _names(row.cells[positions["turbine"]])):
+                keys["note"] = "; ".join(remarks.values()) or _denial(row, positions)
+            if not (turbines := names_in(row.cells[positions["turbine"]])):
                 raise SettingsError("names no turbine. Fill in the cell on every row.")
         for turbine in turbines:
             yield row.place, validate(EventTable, keys | {"turbine": turbine}, row.place)
+
+
+def _denial(row: Row, positions: Mapping[str, int]) -> str | None:
+    """A "no" or a "-" says that nothing happened, where a row of empty cells may be unfinished."""
+    return next(
+        (row.cells[at] for key, at in positions.items() if key not in ("turbine", "at") and row.cells[at]), None
+    )
 
 
 def _check_columns(headings: Sequence[str], positions: Mapping[str, int], own: Collection[str]) -> None:
@@ -114,7 +121,8 @@ def _check_columns(headings: Sequence[str], positions: Mapping[str, int], own: C
         if key not in positions:
             others = " or ".join(f'"{name}"' for name in _OTHER_NAMES[key][:2])
             raise SettingsError(f'no column "{key}" among {", ".join(headings):.200}. Name one so, or {others}.')
-    if not positions.keys() & set(_CHANGES) and (any(own) or "note" not in positions):
+    is_only_notes = not any(own) and any(_name(heading) in ("note", "notes") for heading in headings)
+    if not positions.keys() & set(_CHANGES) and not is_only_notes:
         raise SettingsError(
             'no column says what happened, so no failure would count. Add "failed", "other_failure" or "replaced", '
             "and fill it in on the rows that concern the gearbox."
@@ -122,23 +130,17 @@ def _check_columns(headings: Sequence[str], positions: Mapping[str, int], own: C
 
 
 def _is_entry(row: Row, positions: Mapping[str, int]) -> bool:
-    """Not a comment, a subheading, a sum or a footer. "#12" is a number."""
-    if row.is_total and not re.search(r"\d", row.cells[positions["at"]]):
-        return False
-    if re.match(r"#(?!\d)", row.cells[0]) and row.cells[0].upper() != "#N/A":
-        return False
+    """Not a comment, a subheading, a sum or a footer."""
     filled = [at for at, cell in enumerate(row.cells) if cell]
+    if row.is_comment or (labels_a_summary(row.cells[filled[0]]) and not re.search(r"\d", row.cells[positions["at"]])):
+        return False
     return len(filled) > 1 or (filled[0] > 0 and any(positions.get(key) == filled[0] for key in _CHANGES))
 
 
 def _holds_units(row: Row, positions: Mapping[str, int]) -> bool:
     """Rather than an event that lacks its date."""
-    cells = (row.cells[at] for key, at in positions.items() if key in ("turbine", "at", *_LISTS, *_FAILURES))
+    cells = (row.cells[at] for key, at in positions.items() if key in ("turbine", "at", *LISTS, *_FAILURES))
     return is_format(row.cells[positions["at"]]) or all(re.fullmatch(r"-?|[\[(]\D*[\])]", cell) for cell in cells)
-
-
-def _says_something(cell: str) -> bool:
-    return slug(cell) not in _NOTHING or any(mark in cell for mark in "*?✓✔")
 
 
 def _check_nothing_is_lost(cells: Mapping[str, str], remarks: Mapping[str, str], positions: Mapping[str, int]) -> None:
@@ -161,45 +163,3 @@ def _likely_key(name: str, *, has_failures: bool) -> str | None:
         return "replaced"
     close = difflib.get_close_matches(name, _CHANGES, n=1, cutoff=0.8)
     return close[0] if close and not name.startswith("gearbox_") else None
-
-
-def _changes(cells: Mapping[str, str]) -> dict[str, Any]:
-    keys: dict[str, Any] = {key: _names(cells[key]) for key in _LISTS if key in cells}
-    failed = keys.get("failed", [])
-    keys["failed"] = [name for name in failed if slug(name) not in _NO_PART or name == ALL_COMPONENTS]
-    if (other := cells.get("other_failure")) or (failed and not keys["failed"]):
-        keys["other_failure"] = " ".join(other.split()) if other and slug(other) not in _NO_PART else UNKNOWN_PART
-    if flag := cells.get("new_baseline"):
-        keys["new_baseline"] = slug(flag) in _YES or flag
-    keys["replaced"] = [ALL_COMPONENTS if slug(name) == "all" else name for name in keys.get("replaced", ())]
-    if gearbox := cells.get("gearbox"):
-        keys["gearbox"] = _inline_table("gearbox", gearbox) if "=" in gearbox else gearbox
-    oil = {key.removeprefix("oil_"): _number_or_text(cells[key]) for key in _OIL_KEYS if key in cells}
-    if oil := (_inline_table("oil", cells["oil"]) if "oil" in cells else {}) | oil:
-        keys["oil"] = oil
-    return keys
-
-
-def _names(cell: str) -> list[str]:
-    """Of a list as people type it, or as TOML has it."""
-    names = (name.strip(" \"'“”") for name in _BETWEEN_NAMES.split(cell.strip("[]")))
-    return list(dict.fromkeys(filter(None, names)))
-
-
-def _inline_table(key: str, cell: str) -> dict[str, Any]:
-    """TOML's inline table, whose braces and quotes may be left out."""
-    try:
-        return dict(tomllib.loads(f"table = {cell if cell.startswith('{') else f'{{{cell}}}'}")["table"])
-    except tomllib.TOMLDecodeError:
-        pairs = [pair.partition("=") for pair in re.split(r"[;\n]|,(?!\d)", cell.strip("{}")) if pair.strip()]
-    if not all(equals for _, equals, _ in pairs):
-        example = "cleanliness = -/19/16" if key == "oil" else "preset = generic-2mw"
-        raise SettingsError(
-            f'{key}: "{cell:.40}" is not of the form {example}. Write it so, or move the text to the column "note".'
-        )
-    return {slug(name): _number_or_text(value.strip(" \"'“”")) for name, _, value in pairs}
-
-
-def _number_or_text(cell: str) -> float | str:
-    """A number with three digits behind its mark may be of either kind, and stays text, to be refused."""
-    return float(cell.replace(",", ".")) if re.fullmatch(r"\d+([.,](\d{1,2}|\d{4,}))?([eE][-+]?\d\d?)?", cell) else cell

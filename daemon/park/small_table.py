@@ -26,9 +26,9 @@ class Row(NamedTuple):
     cells: tuple[str, ...]
 
     @property
-    def is_total(self) -> bool:
-        """Whether a cell labels it as the sum of the others."""
-        return any(re.fullmatch(r"(grand )?(totals?|sum|summe|gesamt)( hours)?:?", key(cell)) for cell in self.cells)
+    def is_comment(self) -> bool:
+        """Whether it begins with "#", but not as the number "#12" or a formula's error does."""
+        return bool(re.match(r"#(?!\d)", self.cells[0])) and not is_formula_error(self.cells[0])
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,18 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     """A heading without the brackets at its end, and what stands in them."""
     match = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", heading)
     return (match[1], match[2]) if match else (heading, "")
+
+
+def labels_a_summary(cell: str) -> bool:
+    """Whether a cell may say that its row is the sum or the mean of the others."""
+    return bool(
+        re.fullmatch(r"(grand_|sub_?)?(totals?|sum|summe|gesamt|σ)(_.*)?|(weighted_)?(average|mean)", slug(cell))
+    )
+
+
+def is_formula_error(cell: str) -> bool:
+    """Such as #REF!, #DIV/0! and #N/A, in any language of a spreadsheet."""
+    return bool(re.fullmatch(r"#[¡¿]?[^\Wa-z]+(/0)?[!?]|#N/?[ADV]|#{3,}", cell))
 
 
 def read_tables(path: Path, is_wanted: Callable[[str], bool]) -> list[SmallTable]:

@@ -9,47 +9,39 @@ import numpy as np
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.faults import within
-from gearwatch.daemon.park.small_table import Row, SmallTable, name_and_unit, read_tables, slug
+from gearwatch.daemon.park.small_table import Row, SmallTable, is_formula_error, labels_a_summary, read_tables
 from gearwatch.daemon.park.spectrum import HOURS_PER_YEAR, Spectrum
-from gearwatch.daemon.settings.toml import nearest
-from gearwatch.kernels.arrays import Floats
+from gearwatch.daemon.park.spectrum_columns import COLUMNS, is_number, is_wanted, one_of, positions_of
+from gearwatch.kernels.arrays import Bools, Floats
 
-
-class _Spelling(NamedTuple):
-    """Patterns for slugs. A column is headed by its key, or by a quantity and a unit."""
-
-    quantity: str
-    unit: str
-    most: float = 1e9
-    least: float = 0
-
-
-_TIME, _TORQUE, _HOURS = "hours|time|duration|time_share|share", "(rotor_)?torque", "(h|hrs?|hours)"
-# A column says which period its hours cover: one year taken for twenty would look very reassuring.
-_COLUMNS = {
-    "hours_per_year": _Spelling(_TIME, rf"({_HOURS}_)?(per_)?(a|y|yr|year)"),
-    "hours_in_20_years": _Spelling(_TIME, rf"({_HOURS}_)?(in_|per_)?20_?(a|y|yrs?|years)"),
-    "time_percent": _Spelling(_TIME, "percent"),
-    "torque_percent": _Spelling(_TORQUE, "percent(_of)?(_rated)?"),
-    "torque_knm": _Spelling(_TORQUE, "kn_?m"),
-    "speed_rpm": _Spelling("(rotor_)?speed", "rpm|[1ru]_min|min_1"),
-    "oil_temperature_c": _Spelling("oil(_temp(erature)?)?", "(deg_?|o)?c|celsius", most=150, least=-40),
-}
 _HOURS_A_YEAR_PER_UNIT = {"hours_per_year": 1, "hours_in_20_years": 1 / 20, "time_percent": HOURS_PER_YEAR / 100}
 _TORQUES = ("torque_percent", "torque_knm")
 _MOST_HOURS_PER_YEAR = 1.02 * HOURS_PER_YEAR  # The Energiforsk report's own Table 5 overruns the year by 1.8 %.
-_REMARK = re.compile(r"(remark|comment|note|description|(load_)?case|bin|wind).*|no|nr|id|")
-_NUMBER = re.compile(r"[-+−]?[\d.,'’ ]*\d[\d.,'’ ]*(e[-+]?\d+)?\s*%?", re.IGNORECASE)
+_MOST_SHARE = 3  # No spectrum stays under 3 %.
+_ROUNDED_SUM = 0.01
+
+
+class _Numbers(NamedTuple):
+    """A column, with NaN where a cell holds no number."""
+
+    cells: list[str]
+    values: Floats
+    unreadable: list[str]
+    """The cells that are no way to say that a value is missing either."""
 
 
 def read_spectrum(path: Path) -> Spectrum:
     """A header, then one load case to a row. Raises SettingsError."""
     with within(path):
-        table, *others = read_tables(path, _is_wanted)
+        table, *others = read_tables(path, is_wanted)
         if others:
             raise SettingsError(f"has a spectrum on {len(others) + 1} sheets. Keep one, or save that sheet as CSV.")
-        columns = _columns(table)
-        hours, torque = _one_of(list(_HOURS_A_YEAR_PER_UNIT), columns), _one_of(_TORQUES, columns)
+        units, rows = _units_and_rows(table)
+        positions = positions_of(table.headings, units, rows)
+        hours, torque = one_of(list(_HOURS_A_YEAR_PER_UNIT), positions), one_of(_TORQUES, positions)
+        numbers = _numbers(rows, positions, table.separator)
+        is_case = ~_summaries(rows, numbers[hours].values, numbers[torque].values)
+        columns = {name: _checked(name, rows, column, is_case) for name, column in numbers.items()}
         hours_per_year = columns[hours] * _HOURS_A_YEAR_PER_UNIT[hours]
         if not 0 < hours_per_year.sum() <= _MOST_HOURS_PER_YEAR:
             raise SettingsError(
@@ -61,53 +53,22 @@ def read_spectrum(path: Path) -> Spectrum:
     return Spectrum(str(path), hours_per_year, columns[torque] / (1 if in_knm else 100), in_knm, *optional)
 
 
-def _is_wanted(heading: str) -> bool:
-    name = slug(name_and_unit(heading)[0])
-    return any(re.fullmatch(f"{key}|({s.quantity})(_({s.unit}))?", name) for key, s in _COLUMNS.items())
-
-
-def _columns(table: SmallTable) -> dict[str, Floats]:
-    rows = [row for row in table.rows if not row.cells[0].startswith("#")]
-    units: Sequence[str] = [""] * len(table.headings)
-    if rows and not any(map(_NUMBER.fullmatch, rows[0].cells)):
-        units = rows.pop(0).cells
-    positions: dict[str, int] = {}
-    for position, (heading, unit) in enumerate(zip(table.headings, units, strict=True)):
-        name = _column(heading, unit, [row.cells[position] for row in rows])
-        if name in positions:
-            raise SettingsError(f'column "{name}" is repeated. Keep one.')
-        if name:
-            positions[name] = position
-    _one_of(list(_HOURS_A_YEAR_PER_UNIT), positions)
-    _one_of(_TORQUES, positions)
-    return _numbers([row for row in rows if not (row.is_total or _is_footnote(row))], positions, table.separator)
-
-
-def _column(heading: str, unit_cell: str, cells: Sequence[str]) -> str | None:
-    """A column's key, or None for one of remarks. Numbers are never passed over unless the heading allows it."""
-    name, stated = name_and_unit(heading)
-    unit = slug(stated or unit_cell) or ("percent" if any(cell.endswith("%") for cell in cells) else "")
-    for key, spelling in _COLUMNS.items():
-        if re.fullmatch(f"{key}|({spelling.quantity})_({spelling.unit})", slug(name)):
-            if unit and not re.fullmatch(spelling.unit + (f"|{_HOURS}" if key.startswith("hours") else ""), unit):
-                raise SettingsError(f'column "{heading}" cannot be in "{stated or unit_cell or "%"}". Correct the one.')
-            return key
-        if re.fullmatch(spelling.quantity, slug(name)) and re.fullmatch(spelling.unit, unit):
-            return key
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-    if _REMARK.fullmatch(slug(name)) or 2 * numbers <= sum(map(bool, cells)):
-        return None
-    raise SettingsError(
-        f'column "{heading:.40}" is unknown, or lacks its unit. {nearest(slug(heading), list(_COLUMNS))}. '
-        'If it is not to be read, begin its name with "note".'
-    )
+def _units_and_rows(table: SmallTable) -> tuple[Sequence[str], list[Row]]:
+    """Without comments and footnotes. "#5" names a load case, unless its column is one that is read."""
+    rows = [row for row in table.rows if not row.is_comment]
+    if is_wanted(table.headings[0]):
+        rows = [row for row in rows if not re.match(r"#\d", row.cells[0])]
+    has_units = rows and not any(re.match(r"[-+−.,]?\d(?!/)", cell) or is_formula_error(cell) for cell in rows[0].cells)
+    units = rows.pop(0).cells if has_units else [""] * len(table.headings)
+    return units, [row for row in rows if not _is_footnote(row)]
 
 
 def _is_footnote(row: Row) -> bool:
-    return sum(map(bool, row.cells)) == 1 and not any(map(_NUMBER.fullmatch, row.cells))
+    first, *others = filter(None, row.cells)
+    return (not others or first.endswith(":")) and not any(map(is_number, row.cells))
 
 
-def _numbers(rows: Sequence[Row], positions: Mapping[str, int], separator: str | None) -> dict[str, Floats]:
+def _numbers(rows: Sequence[Row], positions: Mapping[str, int], separator: str | None) -> dict[str, _Numbers]:
     import polars as pl
 
     from gearwatch.connectors.numbers import Numbers
@@ -129,30 +90,43 @@ def _numbers(rows: Sequence[Row], positions: Mapping[str, int], separator: str |
             f'{place}: "{cell}" may have a thousands mark or a decimal mark. Drop the one, or add a decimal.'
         ) from None
     columns = {}
-    for (name, column), (values, unreadable) in zip(cells.items(), read, strict=True):
-        optional = name == "oil_temperature_c"
-        _check(name, rows, column, values, [] if unreadable is None else unreadable.to_list(), optional=optional)
-        # A workbook holds a cell that shows 50 % as 0.5, and no spectrum stays under 3 %.
-        as_shares = separator is None and name.endswith("percent") and values.max(initial=0) <= 3
-        columns[name] = 100 * values if as_shares and (name in _TORQUES or values.sum() <= 3) else values
+    for (name, at), (values, unreadable) in zip(positions.items(), read, strict=True):
+        in_percent = separator is None and name.endswith("percent")
+        factors = _percent_per_number(rows, at, values, summed=name not in _TORQUES) if in_percent else 1.0
+        columns[name] = _Numbers(cells[name], factors * values, [] if unreadable is None else unreadable.to_list())
     return columns
 
 
-def _check(
-    name: str, rows: Sequence[Row], cells: Sequence[str], values: Floats, unreadable: Sequence[str], *, optional: bool
-) -> None:
-    least, most = _COLUMNS[name].least, _COLUMNS[name].most
-    for index in np.flatnonzero(~((least <= values) & (values <= most))).tolist():
-        place, cell = f"{rows[index].place}: {name}", cells[index]
+def _percent_per_number(rows: Sequence[Row], at: int, values: Floats, *, summed: bool) -> Floats:
+    """A workbook holds a cell that shows 50 % as 0.5, unless it is text with its sign."""
+    bare = np.array([not row.cells[at].endswith("%") for row in rows], dtype=bool)
+    size = (np.nansum if summed else np.nanmax)(values[bare & ~_labelled(rows)], initial=0)
+    return np.where(bare & (size <= _MOST_SHARE), 100.0, 1.0)
+
+
+def _labelled(rows: Sequence[Row]) -> Bools:
+    return np.array([any(map(labels_a_summary, row.cells)) for row in rows], dtype=bool)
+
+
+def _summaries(rows: Sequence[Row], hours: Floats, torque: Floats) -> Bools:
+    """The rows of sums and means. A label is not enough, since a load case's remark may be "total" or "average"."""
+    labelled, incomplete = _labelled(rows), np.isnan(hours + torque)
+    cases = np.flatnonzero(~labelled & ~incomplete)
+    if not len(cases):
+        return labelled & incomplete
+    below = np.arange(len(rows)) > cases[-1]
+    is_sum, is_mean = (np.isclose(hours, of(hours[cases]), rtol=_ROUNDED_SUM) for of in (np.sum, np.mean))
+    return (labelled & (incomplete | is_sum | (below & is_mean))) | (below & is_sum & incomplete & (len(cases) > 1))
+
+
+def _checked(name: str, rows: Sequence[Row], column: _Numbers, is_case: Bools) -> Floats:
+    """The values of the load cases."""
+    least, most, values = COLUMNS[name].least, COLUMNS[name].most, column.values
+    for index in np.flatnonzero(is_case & ~((least <= values) & (values <= most))).tolist():
+        place, cell = f"{rows[index].place}: {name}", column.cells[index]
         if not np.isnan(values[index]):
             raise SettingsError(f"{place}: {cell} is out of range. Write a number from {least} to {most:,.0f}.")
-        if not optional or cell in unreadable:
+        if name != "oil_temperature_c" or cell in column.unreadable:
             remedy = "Write one without a unit" if cell else 'Fill it in, or write "total" beside a sum'
             raise SettingsError(f'{place}: "{cell:.40}" is not a number. {remedy}.')
-
-
-def _one_of(names: Sequence[str], columns: Mapping[str, object]) -> str:
-    found = [name for name in names if name in columns]
-    if len(found) != 1:
-        raise SettingsError(f"has {len(found)} of the columns {', '.join(names)}. Give exactly one.")
-    return found[0]
+    return values[is_case]

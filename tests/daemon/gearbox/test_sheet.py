@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rich.console import Console
 
+from gearwatch.daemon.gearbox.failure_modes import not_covered_text
 from gearwatch.daemon.gearbox.loading import load_gearbox
 from gearwatch.daemon.gearbox.sheet import print_sheet, sheet_document
 from tests.support.gearboxes import HEAD, component, gearbox_of, parallel
@@ -29,6 +30,13 @@ def test_each_part_stands_in_its_table_with_the_figures_that_it_has(tmp_path):
     assert "─ shaft A1 1 1.5 0 over 10⁹ g_root A1 1 15,000,000.0 900,000,000 1.7 0.875 unlimited " in sheet
     assert "A bearing with no κ has a_ISO = 1" in sheet
     assert "Class A1: gear pitting. Class A2: gear flank fracture, " in sheet
+
+
+def test_what_is_not_covered_is_told_by_class_after_the_files_own_elements():
+    assert not_covered_text(["gear scuffing (B)", "paint (old) (B)", "shaft fatigue (A1)", "gear scuffing (B)"]) == (
+        "Not covered: paint (old) (B), misalignment, loads other than torque, and these modes of VDMA 23904. "
+        "Class A1: shaft fatigue. Class B: gear scuffing."
+    )
 
 
 def test_a_presets_caveat_is_shown():

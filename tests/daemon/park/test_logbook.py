@@ -29,6 +29,10 @@ FORMS = {
         "turbine;at;failed;other_failure;note;cost\n;;;;;[EUR]\n"
         "Süd 1;44259;sun_gear and planet_bearing;;crane;5\nT2;44316,354166667;;oil pump;;2\nTotal;;;;;7\n"
     ),
+    "longer headings": (
+        "Turbine No.;Event date;Failed components;Other failure;Description\n"
+        "Süd 1;4.3.2021;sun_gear, planet_bearing;FALSCH;crane\nT2;2021-04-30 08:30;0.0;oil pump;\n"
+    ),
     "date and time apart": (
         "WTG\tDate\tTime\tFailed\tOther-Failure\tComment\tReplaced by\n"
         "Süd 1\tMarch 4, 2021\t\tsun_gear + planet_bearing\t\tcrane\tus\nT2\t30 Apr 2021\t8:30\t\toil pump\t\tthem"
@@ -81,6 +85,11 @@ def test_a_workbook_may_have_a_sheet_for_each_period(tmp_path):
         ("failed", "?", {"other_failure": "unknown"}),
         ("failed", "Yes", {"other_failure": "unknown"}),
         ("other_failure", "x", {"other_failure": "unknown"}),
+        ("other_failure", "Ja", {"other_failure": "unknown"}),
+        ("failed", "Unknown part", {"other_failure": "unknown"}),
+        ("other_failure", "no oil pressure", {"other_failure": "no oil pressure"}),
+        ("other_failure", "total loss", {"other_failure": "total loss"}),
+        *(("other_failure", no, {"note": no}) for no in ("nein", "no failure", "None found", "OK", "0,0", "#N/A")),
         ("replaced", "*", {"replaced": ["*"]}),
         ("replaced", "All", {"replaced": ["*"]}),
         ("new baseline", "TRUE", {"new_baseline": True}),
@@ -110,6 +119,9 @@ def test_a_heading_settles_the_order_of_day_and_month(tmp_path, heading, month):
         ("turbine,at,failed\nT1,03/04/2021,a\n", 'line 2: .*"03/04/2021" begins with its day or its month'),
         ("turbine,at,failed\nT1,13/04/2021,a\nT1,04/13/2021,a\n", 'line 3: "04/13/2021" is not a date'),
         ("turbine,at,failed\nT1,13/04/2021,a\n" + "T1,2021-01-05,a\n" * 3, "its dates come in two forms"),
+        ("turbine,at,failed\n#REF!,2021-01-01,a\n", 'line 2: "#REF!" is what a broken formula leaves'),
+        ("turbine,at,other_failure\nT1,2021-01-01,#WERT!\n", 'line 2: "#WERT!" is what a broken formula leaves'),
+        ("turbine,at,other_failure\nT1,,total loss\n", "line 2: has no date"),
         ("turbine,at,failed\nT1,2021-02-30,a\n", 'line 2: "2021-02-30" is not a date'),
         ("turbine,at,failed\nT1,,a\nT1,2021-01-01,a\n", "line 2: has no date"),
         ("turbine,at,failed\nT1,2021-01-01,a\n,2021-01-02,b\n", "line 3: names no turbine"),
@@ -118,6 +130,7 @@ def test_a_heading_settles_the_order_of_day_and_month(tmp_path, heading, month):
         ("turbine,at,failed,Failure type\nT1,2021-01-01,,pump\n", 'line 2: "pump" would be lost'),
         ("turbine,at,failed,Parts replaced\nT1,2021-01-01,,a\n", 'line 2: "a" would be lost.*"replaced"'),
         ("turbine,at,Component,note\nT1,2021-01-01,GEARBOX,broken\n", "no column says what happened"),
+        ("turbine,at,Description\nT1,2021-01-01,gearbox broken\n", "no column says what happened"),
         ("turbine,when,failed\nT1,2021-01-01,a\n", 'no column "at"'),
         ("turbine,at,failed,Failed\nT1,2021-01-01,a,b\n", 'column "failed" is repeated'),
         ("turbine,at,failed,note\nT1,2021-01-01,a,\nT1,2021-01-02,a,b,\n", "line 3: has 5 values for 4 columns"),
@@ -131,6 +144,12 @@ def test_a_heading_settles_the_order_of_day_and_month(tmp_path, heading, month):
 def test_what_could_lose_or_move_a_failure_is_refused(tmp_path, text, message):
     with pytest.raises(SettingsError, match=f"log.csv: {message}"):
         events(tmp_path, text)
+
+
+@pytest.mark.parametrize(("date", "month", "day"), [("03.04.2021", 4, 3), ("03.25.2021", 3, 25)])
+def test_a_date_with_points_begins_with_its_day_if_it_can(tmp_path, date, month, day):
+    (event,) = events(tmp_path, f"turbine,at,failed\nT1,{date},a\n")
+    assert event.at == datetime(2021, month, day, tzinfo=UTC)
 
 
 def test_a_log_may_have_no_entry_yet(tmp_path):

@@ -23,6 +23,18 @@ FORMS = {
     "a total and a footnote": (
         ",hours_per_year,torque_percent,speed_rpm\nA,2000,100,15\nB,4383.5,50,7.5\nTotal,6383.5,150,\nMast A,,,\n"
     ),
+    "numbered cases, a sum and a mean": (
+        "case,hours_per_year,torque_percent,speed_rpm\n#1,2000,100,15\n#2,4383.5,50,7.5\n"
+        "Total / mean,6384,65.7,9.8\nAverage,3192,75,11.25\nSource:,mast A,,\n"
+    ),
+    "remarks that sound like sums": (
+        "hours_per_year,torque_percent,speed_rpm,note\n2000,100,15,total\n4383.5,50,7.5,average\n"
+    ),
+    "a bare sum": "hours_per_year,torque_percent,speed_rpm\n2000,100,15\n4383.5,50,7.5\n6383.5,,\n",
+    "units in words, beside the wind and the power": (
+        "Wind (m/s),Power (kW),Hours,Torque,Speed\n,,hours a year,per cent of nominal torque,rev/min\n"
+        "12,2000,2000,100,15\n7,500,4383.5,50,7.5\n"
+    ),
     "shares of time": f"time_percent,torque_percent,speed_rpm\n{2000 / 87.66}%,100,15\n{4383.5 / 87.66}%,50,7.5\n",
 }
 
@@ -43,14 +55,15 @@ def test_each_form_gives_the_same_cases(tmp_path, form, encoding):
     assert_is_the_spectrum(written(tmp_path, FORMS[form], encoding))
 
 
-def test_a_workbook_holds_a_percentage_as_a_share(tmp_path):
+@pytest.mark.parametrize("torques", [[1, 0.5], ["100 %", 0.5], [100, 50]])
+def test_a_workbook_holds_a_percentage_as_a_share(tmp_path, torques):
     with xlsxwriter.Workbook(tmp_path / "site.xlsx") as book:
         book.add_worksheet("About").write(0, 0, "Site North")
         sheet = book.add_worksheet()
         for number, row in enumerate([["Loads"], ["hours_per_year", "speed_rpm", "torque_percent"], [2000, 15]]):
             sheet.write_row(number, 0, row)
         sheet.write_row(3, 0, [4383.5, 7.5])
-        sheet.write_column(2, 2, [1, 0.5], book.add_format({"num_format": "0%"}))
+        sheet.write_column(2, 2, torques, book.add_format({"num_format": "0%"}))
     assert_is_the_spectrum(read_spectrum(tmp_path / "site.xlsx"))
 
 
@@ -77,6 +90,9 @@ def test_the_cases_fill_the_calendar_and_the_rest_is_said_to_stand_still(park):
         ("hours_per_year,torque_percent\n100,50\n200,\n", 'line 3: torque_percent: "" is not a number'),
         ("hours_per_year,torque_percent\n100,50\n-200,50\n", "line 3: hours_per_year: -200 is out of range"),
         ("hours_per_year,torque_percent\n100,50\n200,50,5\n", "line 3: has 3 values for 2 columns"),
+        ("hours_per_year,torque_percent\n#DIV/0!,50\n200,50\n", 'line 2: hours_per_year: "#DIV/0!" is not a number'),
+        ("hours_per_year,torque_percent\n100 h,50 pc\n200,50\n", 'line 2: hours_per_year: "100 h" is not a number'),
+        ("hours_per_year,torque_percent\n100,50\n100,\n", 'line 3: torque_percent: "" is not a number'),
         ("hours_per_year,torque_percent\n42226,100\n", "they add up to 42,226 hours a year"),
         ("hours_per_year,torque_percent\n", "they add up to 0 hours"),
         ("", "is empty"),
