@@ -131,10 +131,15 @@ def counts_agree(happened: Floats, expected: Floats) -> bool:
 
     No part's count is improbable, and most of the failures lie where they are expected.
     """
+    overlap = np.minimum(happened, expected).sum()
+    return bool(overlap >= _LEAST_OVERLAP * happened.sum()) and counts_are_probable(happened, expected)
+
+
+def counts_are_probable(happened: Floats, expected: Floats) -> bool:
+    """Whether chance can explain each part's count of failures."""
     too_many = (happened > 0) & (pdtrc(np.maximum(happened - 1, 0), expected) < _IMPROBABLE)
     too_few = pdtr(happened, expected) < _IMPROBABLE
-    overlap = np.minimum(happened, expected).sum()
-    return bool(overlap >= _LEAST_OVERLAP * happened.sum() and not (too_many | too_few).any())
+    return not (too_many | too_few).any()
 
 
 def foretells_a_surge(service: Service, factor: float) -> bool:

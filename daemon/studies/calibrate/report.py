@@ -172,4 +172,5 @@ def _misfit(parts: dict[str, Finding], setting: Setting) -> str:
     excess = {part: finding.failures - setting.expected_failures[part] for part, finding in parts.items()}
     worst = dict.fromkeys(choose(excess, key=excess.__getitem__) for choose in (max, min))
     counts = (f"{setting.expected_failures[part]:.1f} in {part}, which had {parts[part].failures}" for part in worst)
-    return f"the best would expect {', and '.join(counts)}"
+    doubt = ". Chance may explain that, and more failures will tell" if setting.counts_are_probable else ""
+    return f"the best would expect {', and '.join(counts)}{doubt}"

@@ -49,6 +49,7 @@ class Setting:
     """By part. Those that are left out keep their rating life."""
     expected_failures: dict[str, float]
     counts_agree: bool
+    counts_are_probable: bool
     foretells_a_surge: bool
 
     @property
@@ -143,11 +144,12 @@ def _applied(
 ) -> Setting:
     rounded = {part: float(f"{factor:.3g}") for part, factor in factors.items()}
     expected = {part: expected_failures(service_of(own, rounded), 1.0) for part, own in parts.items()}
-    happened = np.array([float(findings[part].failures) for part in parts])
+    counts = np.array([float(findings[part].failures) for part in parts]), np.array(list(expected.values()))
     fitted = [stint for part, own in parts.items() for stint in _as_fitted(own, findings[part].early)]
     return Setting(
         factors=rounded,
         expected_failures=expected,
-        counts_agree=calibration.counts_agree(happened, np.array(list(expected.values()))),
+        counts_agree=calibration.counts_agree(*counts),
+        counts_are_probable=calibration.counts_are_probable(*counts),
         foretells_a_surge=calibration.foretells_a_surge(service_of(fitted, rounded), 1.0),
     )

@@ -31,6 +31,8 @@ class Options:
     risk: Floats
     lifted_rul_seconds: Floats | None = None
     """If the cap is lifted when the mission ends."""
+    failure_free: Bools | None = None
+    """Where the risk is 0 only because every part stays within its failure-free share."""
 
 
 def options_of(store: SampleStore, turbine: str, history: History, caps: Floats, mission_s: float) -> Options:
@@ -44,13 +46,15 @@ def options_of(store: SampleStore, turbine: str, history: History, caps: Floats,
     energy_mwh = (
         expected_damage(np.array([own[-1] for own in rates]), *mission) * gearbox.rated_power_kw / 1000 / HOUR_S
     )
+    risk = np.array([outlook.mission_risk(mission_s) for outlook in outlooks])
     return Options(
         gearbox.rated_power_kw,
         float(energy_mwh[0]),
         np.maximum.accumulate(energy_mwh[0] - energy_mwh),
         np.array([outlook.remaining_life(confidence) for outlook in outlooks]),
-        np.array([outlook.mission_risk(mission_s) for outlook in outlooks]),
+        risk,
         np.array([_life_if_lifted(outlook, outlooks[0], mission_s, confidence) for outlook in outlooks]),
+        (risk == 0) & np.array([outlook.damage_ahead(mission_s).any() for outlook in outlooks]),
     )
 
 

@@ -8,12 +8,13 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
+from gearwatch.daemon.phrases import FAILURE_FREE
 from gearwatch.daemon.results import endless, finite
 from gearwatch.daemon.studies.derate.replay import Options
 from gearwatch.daemon.studies.derate.study import Derating
 from gearwatch.daemon.terminal import paragraph, text_table
 from gearwatch.daemon.units import YEAR_S, years_and_days
-from gearwatch.daemon.wording import percent
+from gearwatch.daemon.wording import listed, percent
 from gearwatch.kernels.arrays import Floats, Ints
 
 Document = dict[str, Any]
@@ -83,6 +84,11 @@ def print_tables(study: Derating, console: Console) -> None:
         "failure avoided is worth less than a repair. This is advice from rating-life fatigue, which is only a part "
         "of real failures. gearwatch controls no turbine."
     )
+    if spared := [name for name, own in document["caps"][-1]["turbines"].items() if own["failure_free"]]:
+        closing += (
+            f" The risk of {listed(spared)} is zero, or a cap makes it so, only because every part is taken to be "
+            "failure-free for the first share of its life. `failure_free = 0` in the gearbox drops that assumption."
+        )
     console.print(paragraph(closing, console.width))
 
 
@@ -124,6 +130,7 @@ def _plan(study: Derating, plan: Ints) -> Document:
             "lifted_rul_seconds": finite(lifted_s[position]),
             "lifted_rul_gained_seconds": _gained_s(lifted_s, position),
             "mission_risk": float(options.risk[position]),
+            "failure_free": options.failure_free is not None and bool(options.failure_free[position]),
             "risk_removed": risk_removed,
             "mwh_per_failure_avoided": _per_failure(float(options.lost_mwh[position]), risk_removed),
         }
@@ -179,7 +186,8 @@ def _turbine_table(plan: Document) -> Table:
         [
             *(name, _cap(own["cap_percent"]), *_losses(own)),
             *(years_and_days(own["lifted_rul_seconds"]), _gain(own["lifted_rul_gained_seconds"])),
-            *(percent(own["mission_risk"]), percent(own["risk_removed"]), _price(own)),
+            FAILURE_FREE if own["failure_free"] else percent(own["mission_risk"]),
+            *(percent(own["risk_removed"] or None), _price(own)),
         ]
         for name, own in sorted(plan["turbines"].items(), key=lambda item: -item[1]["risk_removed"])
     )

@@ -9,6 +9,9 @@ from gearwatch.daemon.studies.design.ageing import Ageing
 from gearwatch.daemon.studies.design.conditions import CONDITIONS, shown
 from gearwatch.daemon.studies.design.study import Case, Study
 from gearwatch.daemon.terminal import paragraph, text_table
+from gearwatch.daemon.wording import counted
+
+_SHOWN_AS_ZERO = 0.0005
 
 
 def print_study(study: Study, console: Console) -> None:
@@ -28,10 +31,10 @@ def _heading(study: Study) -> list[str]:
     fixed = [f"{CONDITIONS[n].title}: {shown(value)}." for n, value in case.conditions.items() if n not in study.swept]
     setting = [f"Method: {study.method}. Spectrum: {study.spectrum}.", *fixed]
     if len(study.cases) > 1:
-        return [" ".join([f"After {study.years} years.", *setting])]
+        return [" ".join([f"After {counted(study.years, 'year')}.", *setting])]
     result = (
         f"{case.label}: reliability {_percent(case.system.reliability[-1])} and "
-        f"{case.system.replacements[-1]:.2f} expected replacements after {study.years} years."
+        f"{case.system.replacements[-1]:.2f} expected replacements after {counted(study.years, 'year')}."
     )
     duty = (
         f"Rated at {case.gearbox.rated_power_kw:,.0f} kW, it runs {case.running_hours_per_year:,.0f} h a year "
@@ -96,9 +99,19 @@ def _notes(study: Study) -> list[str]:
             else "just meet it on the Energiforsk Table 3 spectrum, and fall short under more load or time"
         )
         notes.append(f"Parts known only by a required reliability {effect}.")
+    if study.method != "energiforsk" and any(_starts_failure_free(case) for case in study.cases):
+        notes.append(
+            "The risk starts at zero because parts are taken to be failure-free for the first share of their life. "
+            "Real gearboxes fail earlier."
+        )
     if any(gearbox.preset for gearbox in gearboxes):
         notes.append("A preset is a design example, and no forecast for a particular gearbox.")
     return [*([" ".join(notes)] if notes else []), not_covered_text(mode for g in gearboxes for mode in g.not_covered)]
+
+
+def _starts_failure_free(case: Case) -> bool:
+    has_share = any(component.failure_free for component in case.gearbox.components)
+    return has_share and bool(case.system.risk_in_year[1] < _SHOWN_AS_ZERO)
 
 
 def _outcome(ageing: Ageing) -> list[str]:

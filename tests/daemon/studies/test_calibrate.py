@@ -23,19 +23,26 @@ def event(turbine, hours, change):
     return f'[[event]]\nturbine = "{turbine}"\nat = {(START + timedelta(hours=hours)).isoformat()}\n{change}\n'
 
 
-def calibration(park, events, *options):
+def three_turbines(park, events):
     park.configure(more=events)
     park.write("a.csv", [row for name in ("T1", "T2", "T3") for row in steady(600, turbine=name)])
     park.ingest()
-    done = gearwatch("study", "calibrate", "-c", park.config, *options)
-    return json.loads(done.stdout)["gearboxes"]["one-part"] if "--json" in options else done.stdout
+    return park
 
 
-def test_the_command_gives_the_closed_form_and_a_setting_that_applies_it(park):
+def in_process(capsys, *parks, as_json=True, **options):
+    for park in parks:
+        park.ingest()
+    command(config=[park.config for park in parks], as_json=as_json, **options)
+    return json.loads(capsys.readouterr().out) if as_json else " ".join(capsys.readouterr().out.split())
+
+
+def test_the_command_gives_the_closed_form_and_a_setting_that_applies_it(park, capsys):
     """With no failure-free share, factor^k = the sum of the hazards / the number of failures."""
     failed = 'failed = ["shaft"]'
     events = event("T1", 40, failed) + event("T2", 30, 'replaced = ["*"]') + event("T3", 120, failed)
-    result = calibration(park, events, "--json")
+    done = gearwatch("study", "calibrate", "-c", three_turbines(park, events).config, "--json")
+    result = json.loads(done.stdout)["gearboxes"]["one-part"]
     hazards = sum(L10_HAZARD * (hours / 1000) ** 1.5 for hours in (40, 60, 30, 70, 100))
     assert result["life_factor"] == pytest.approx((hazards / 2) ** (1 / 1.5))
     assert (result["failures"], result["survivors"], result["too_few"]) == (2, 3, True)
@@ -45,32 +52,26 @@ def test_the_command_gives_the_closed_form_and_a_setting_that_applies_it(park):
         text = park.config.read_text()
         park.config.write_text(text.replace('"gearbox.toml"', f'{{ file = "gearbox.toml", {setting} }}'))
         assert park.damage(turbine="T3") == pytest.approx(0.1 / result["life_factor"], rel=0.005)
-        again = json.loads(gearwatch("study", "calibrate", "-c", park.config, "--json").stdout)
+        again = in_process(capsys, park)
         assert again["gearboxes"]["one-part"]["life_factor"] == pytest.approx(result["life_factor"])
         park.config.write_text(text)
-    text = calibration(park, events, "--plot", park.folder / "factors.svg")
+    text = in_process(capsys, park, as_json=False, plot=park.folder / "factors.svg")
     assert ("too few" in text, result["setting"] in text) == (True, True)
     assert "one-part: shaft" in (park.folder / "factors.svg").read_text()
 
 
-def test_without_a_failure_there_is_a_lower_bound(park):
-    result = calibration(park, "", "--json", "--confidence", 0.95)
+def test_without_a_failure_there_is_a_lower_bound(park, capsys):
+    result = in_process(capsys, three_turbines(park, ""), confidence=0.95)["gearboxes"]["one-part"]
     assert (result["life_factor"], result["upper"], result["setting"]) == (None, None, None)
     assert result["lower"] == pytest.approx((3 * L10_HAZARD * 0.1**1.5 / -math.log(0.05)) ** (1 / 1.5))
 
 
-def test_a_new_gearbox_ends_every_stint_of_the_old_one(park):
+def test_a_new_gearbox_ends_every_stint_of_the_old_one(park, capsys):
     (park.folder / "other.toml").write_text(GEARBOX.replace("one-part", "other"))
-    result = calibration(park, event("T1", 40, 'failed = ["shaft"]\ngearbox = "other.toml"'), "--json")
+    three_turbines(park, event("T1", 40, 'failed = ["shaft"]\ngearbox = "other.toml"'))
+    result = in_process(capsys, park)["gearboxes"]["one-part"]
     assert result["expected_failures"] == pytest.approx(L10_HAZARD * (0.04**1.5 + 2 * 0.1**1.5))
     assert result["failures"] == 1
-
-
-def in_process(capsys, *parks, as_json=True):
-    for park in parks:
-        park.ingest()
-    command(config=[park.config for park in parks], as_json=as_json)
-    return json.loads(capsys.readouterr().out) if as_json else " ".join(capsys.readouterr().out.split())
 
 
 def hazard(*hours):
@@ -135,7 +136,13 @@ def test_no_common_factor_is_offered_when_the_wrong_part_fails(failure_free):
     own = 0.0005 / (failure_free + (1 - failure_free) * (5 / 9 / L10_HAZARD) ** (1 / 1.5))
     assert (result["setting"], result["common_factor_fits"]) == (None, False)
     assert result["component_setting"] == f'life_factors = {{ "fast" = {own:.3g} }}'
-    assert "No common factor fits" in result["advice"][0]
+    assert ("No common factor fits" in result["advice"][0], "Chance" in result["advice"][0]) == (True, False)
+
+
+def test_a_common_factor_that_one_failure_neither_bears_out_nor_refutes_is_withheld_and_said_to_be_open():
+    result = offered(stints("planet", 0.05, 1, 3), stints("fast", 0.05, 0, 4))
+    assert result["setting"] is None
+    assert "0.5 in planet, which had 1, and 0.5 in fast, which had 0. Chance may explain" in result["advice"][1]
 
 
 def test_a_part_that_should_have_failed_often_and_never_did_is_lengthened():

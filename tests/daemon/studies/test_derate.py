@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 from gearwatch.daemon.cli.decisions import derate as command
+from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.studies.derate import study
 from tests.support.parks import GEARBOX, POWER_COLUMNS, RATED_KW, START, YEAR_S, ParkFolder, source, steady, varying
 from tests.support.process import gearwatch
@@ -17,15 +18,18 @@ from tests.support.process import gearwatch
 LONG_LIVED = GEARBOX.replace("l10_hours = 1000.0", "l10_hours = 20000.0")
 
 
-def derate(park, *options):
+def in_process(park, capsys, **options):
     park.ingest()
-    return json.loads(gearwatch("study", "derate", "-c", park.config, "--json", *options).stdout)
+    command(config=park.config, **options)
+    return json.loads(capsys.readouterr().out) if options.get("as_json") else capsys.readouterr().out
 
 
 def test_a_cap_on_constant_load_follows_the_closed_form(park):
     park.configure(gearbox=LONG_LIVED)
     park.write("a.csv", steady(600))
-    result = derate(park, "--cap", 83)["cap"]["turbines"]["T1"]
+    park.ingest()
+    done = gearwatch("study", "derate", "-c", park.config, "--json", "--cap", 83)
+    result = json.loads(done.stdout)["cap"]["turbines"]["T1"]
     now, per_year = 100 / 20_000, 8766 / 20_000
     life_s = ((1 + now**1.5) ** (1 / 1.5) - now) / per_year * YEAR_S
     assert (result["rul_seconds"], result["rul_gained_seconds"]) == pytest.approx(life_s * (0.83**-3 - np.arange(2)))
@@ -37,18 +41,22 @@ def test_a_cap_on_constant_load_follows_the_closed_form(park):
     assert result["mwh_per_failure_avoided"] == pytest.approx(0.17 * RATED_KW * 8.766 / avoided)
 
 
-def in_process(park, capsys, **options):
-    park.ingest()
-    command(config=park.config, **options)
-    return json.loads(capsys.readouterr().out) if options.get("as_json") else capsys.readouterr().out
-
-
 def test_the_table_sets_a_missions_energy_against_what_that_mission_gains(park, capsys):
     park.configure(gearbox=LONG_LIVED)
     park.write("a.csv", steady(600))
     assert f" {(1 - 0.8**3) * 365.25:.0f} d " in in_process(park, capsys, cap=80, mission="1y")
     longer_than_life = in_process(park, capsys, cap=80, mission="10y", as_json=True)["cap"]["turbines"]["T1"]
     assert longer_than_life["lifted_rul_seconds"] == pytest.approx(longer_than_life["rul_seconds"])
+
+
+def test_a_risk_that_is_zero_only_for_the_failure_free_share_says_so(park, capsys):
+    """A year uses 0.44 of the life, and 0.22 under the cap."""
+    park.configure(gearbox=f"failure_free = 0.3\n{LONG_LIVED}".replace("failure_free = 0.0", ""))
+    park.write("a.csv", steady(600))
+    result = in_process(park, capsys, cap=80, as_json=True)
+    assert [plan["turbines"]["T1"]["failure_free"] for plan in (result["caps"][0], result["cap"])] == [False, True]
+    text = " ".join(in_process(park, capsys, cap=80).split())
+    assert (" d failure-free " in text, "The risk of T1 is zero" in text, " 0 %" in text) == (True, True, False)
 
 
 @pytest.mark.parametrize(
@@ -66,17 +74,17 @@ def test_the_replay_is_of_the_loads_that_the_forecast_rests_on(park, capsys, set
     assert result["expected_failures"] == pytest.approx(park.result()["mission_risk"]["1y"])
 
 
-def test_a_cap_cuts_the_gusts_within_an_interval(park):
+def test_a_cap_cuts_the_gusts_within_an_interval(park, capsys):
     statistics = POWER_COLUMNS.replace('"kW"', '"kW", std = "sd", min = "low", max = "high"')
     park.configure(sources=source(columns=statistics))
     power = stats.beta(3, 2, 0.4, 0.6)
     row = [RATED_KW * share for share in (power.mean(), power.std(), 0.4, 1.0)]
     park.write("a.csv", [(START, "T1", *row, 15.0)], header="time,turbine,power,sd,low,high,speed")
     lost = power.expect(lambda share: share - 0.8, lb=0.8) / power.mean()
-    assert derate(park, "--cap", 80)["cap"]["energy_lost_share"] == pytest.approx(lost, rel=0.05)
+    assert in_process(park, capsys, cap=80, as_json=True)["cap"]["energy_lost_share"] == pytest.approx(lost, rel=0.05)
 
 
-def test_a_seasonal_forecast_under_a_cap_is_that_of_tracking_the_capped_loads(park, tmp_path):
+def test_a_seasonal_forecast_under_a_cap_is_that_of_tracking_the_capped_loads(park, tmp_path, capsys):
     """A replacement at the last moment gives both parks the same damage so far."""
     step, count = timedelta(hours=6), 1600
     rows = [
@@ -88,7 +96,8 @@ def test_a_seasonal_forecast_under_a_cap_is_that_of_tracking_the_capped_loads(pa
     park.write("a.csv", rows)
     capped = ParkFolder(tmp_path / "capped", **settings)
     capped.write("a.csv", [(t, name, min(p, 0.7 * RATED_KW), n) for t, name, p, n in rows])
-    expected, result = capped.result(), derate(park, "--cap", 70, "--mission", "30d")["cap"]["turbines"]["T1"]
+    expected = capped.result()
+    result = in_process(park, capsys, cap=70, mission="30d", as_json=True)["cap"]["turbines"]["T1"]
     assert expected["forecast"] == "seasonal"
     assert (result["rul_seconds"], result["mission_risk"]) == pytest.approx(
         (expected["rul_seconds"], expected["mission_risk"]["30d"])
@@ -96,10 +105,10 @@ def test_a_seasonal_forecast_under_a_cap_is_that_of_tracking_the_capped_loads(pa
 
 
 @pytest.mark.parametrize("budget", [0, 1, 4])
-def test_the_choice_within_a_budget_matches_brute_force_and_beats_an_equal_cap(park, budget):
+def test_the_choice_within_a_budget_matches_brute_force_and_beats_an_equal_cap(park, capsys, budget):
     park.configure(gearbox=LONG_LIVED, more="[turbines.T0]\ncommissioned = 2012-01-01")
     park.write("a.csv", [row for n in range(3) for row in varying(300, n, f"T{n}")])
-    result = derate(park, "--budget", budget, "--plot", park.folder / "caps.svg")
+    result = in_process(park, capsys, budget=budget, plot=park.folder / "caps.svg", as_json=True)
     choices = zip(*(plan["turbines"].values() for plan in result["caps"]), strict=True)
     fewest = min(
         sum(turbine["mission_risk"] for turbine in plan)
@@ -113,12 +122,11 @@ def test_the_choice_within_a_budget_matches_brute_force_and_beats_an_equal_cap(p
     assert "Best within the budget" in (park.folder / "caps.svg").read_text()
 
 
-@pytest.mark.parametrize("option", [("--cap", 0.9), ("--cap", 1800), ("--budget", -1), ("--mission", "5")])
-def test_bad_options_are_refused_by_name(park, option):
+@pytest.mark.parametrize("option", [{"cap": 0.9}, {"cap": 1800}, {"budget": -1}, {"mission": "5"}])
+def test_bad_options_are_refused_by_name(park, capsys, option):
     park.write("a.csv", steady(1))
-    park.ingest()
-    done = gearwatch("study", "derate", "-c", park.config, *option)
-    assert (done.returncode, done.stderr.startswith(option[0])) == (2, True)
+    with pytest.raises(SettingsError, match=f"^--{next(iter(option))}: "):
+        in_process(park, capsys, **option)
 
 
 def test_what_the_solver_prints_stays_out_of_the_json(park, capfd, monkeypatch):

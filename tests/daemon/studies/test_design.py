@@ -27,6 +27,12 @@ def counted(tmp_path, *groups, life=20):
     return tmp_path / "counted.toml"
 
 
+@pytest.mark.parametrize(("preset", "said"), [("typical-2mw", True), ("generic-2mw", False)])
+def test_a_risk_that_starts_at_zero_says_why(capsys, preset, said):
+    design([preset], years=1)
+    assert ("The risk starts at zero because" in " ".join(capsys.readouterr().out.split())) == said
+
+
 @pytest.mark.parametrize("method", ["energiforsk", "gearwatch"])
 def test_appendix_1_twenty_bearings_and_nine_gears(tmp_path, method):
     result = study(counted(tmp_path, ("roller_bearing", 20, 0.9), ("gear", 9, 0.99)), method=method)
