@@ -30,6 +30,7 @@ def forget(
     """
     from gearwatch.daemon.store.database import Writer
     from gearwatch.daemon.store.samples import SampleStore
+    from gearwatch.daemon.tracking.forgetting import still_counting
     from gearwatch.daemon.tracking.stored import check_turbine, stored_park
     from gearwatch.daemon.tracking.tracker import Tracker
 
@@ -52,8 +53,7 @@ def forget(
             print(
                 f"{printable(turbine)}: {'brought back' if undo else 'forgot'} {counted(samples, 'sample')}, {period}."
             )
-            names = park.corrections.names_of(turbine) or [turbine]
-            if not undo and (left := sum(SampleStore(writer.db).count(name, start_us, end_us) for name in names)):
+            if not undo and (left := still_counting(writer.db, park, turbine, start_us, end_us)):
                 print(
                     f"  For {left:,} of them, other values lay beneath, and count now. `gearwatch samples` shows "
                     "their files. If they are wrong too, run this command again."

@@ -10,6 +10,7 @@ import numpy as np
 from gearwatch.daemon.park.corrections import CorrectionTable
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store.copies import given_by, origins_in, split
+from gearwatch.daemon.store.forgetting import joined
 from gearwatch.daemon.store.origins import describe, merge
 from gearwatch.daemon.store.rows import DECLARED, Rows, beside, together
 from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore, chunks_of, days_of, period_of
@@ -49,11 +50,20 @@ class CorrectedStore(SampleStore):
     def stored(self, turbine: str, days: range) -> Rows | None:
         """All that starts in `days` under any of a turbine's names, uncorrected."""
         parts = [rows for name in self._corrections.names_of(turbine) if (rows := self.rows(name, days))]
-        return together(*parts) if parts else None
+        return joined(parts) if parts else None
+
+    def foremost(self, turbine: str, days: range) -> Rows | None:
+        """Each sample's stored values that go before its others, once the files that are excluded are left out."""
+        tables = [table for table in self._corrections.tables_for(turbine) if table.file and table.exclude is True]
+        rows = self.stored(turbine, days)
+        return rows and merge(self._db, self._under(tables, rows))
 
     def corrected(self, turbine: str, rows: Rows) -> Rows:
         """What the corrections leave of some stored rows, before they are merged."""
-        tables = [table for table in self._corrections.tables_for(turbine) if rows.between(*table.period_us)]
+        return self._under(self._corrections.tables_for(turbine), rows)
+
+    def _under(self, tables: Sequence[CorrectionTable], rows: Rows) -> Rows:
+        tables = [table for table in tables if rows.between(*table.period_us)]
         for table in tables:
             if table.file is not None:
                 rows = together(*split(rows, self._origins_of(table, rows), rows.within(*table.period_us)))

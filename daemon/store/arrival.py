@@ -6,20 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gearwatch.daemon.store import forgetting
 from gearwatch.daemon.store.copies import split
 from gearwatch.daemon.store.rows import (
     FORGOTTEN,
     OVERRIDDEN,
     WITHDRAWN,
     Rows,
-    agrees,
     collapse,
     count_duplicates,
-    matched,
     sample_numbers,
     together,
 )
-from gearwatch.kernels.arrays import Bools, Ints
+from gearwatch.kernels.arrays import Ints
 
 
 @dataclass(frozen=True)
@@ -41,14 +40,14 @@ class Arrival:
             return together(old, *self._merged(new[:0], new, tally))
         stored, old = split(old, [self.file], (_places(old, new) >= 0) & (old.marks == 0))
         overridden, new = self._merged(stored, new, tally)
-        resent = _resent(new, old)
+        resent = forgetting.resent(new, old)
         tally["forgotten"] += int(resent.sum())
         if old.hidden is not None:
             outdated, old = split(old, [self.file], (_places(old, new[~resent]) >= 0) & (old.marks == FORGOTTEN))
             old = together(old, outdated.marked(outdated.marks > 0, WITHDRAWN))
         if earlier:
             former, old = split(old, earlier, _places(old, self.rows) >= 0)
-            banned = former[_is_banned(former) & (_places(former, new[resent]) < 0)]
+            banned = former[forgetting.is_banned(former) & (_places(former, new[resent]) < 0)]
             old = together(old, banned.marked(banned.marks > 0, WITHDRAWN), self._left_of(former.counting(), tally))
         overridden = overridden.marked(_places(overridden, new[resent]) >= 0, FORGOTTEN)
         return together(old, overridden, new.marked(resent, FORGOTTEN))
@@ -77,19 +76,6 @@ class Arrival:
         tally["blanked"] += int(blanked.sum())
         former = replace(former, signals=signals)
         return former[former.has_values()]
-
-
-def _is_banned(rows: Rows) -> Bools:
-    return np.asarray(rows.marks & ~WITHDRAWN == FORGOTTEN)
-
-
-def _resent(new: Rows, old: Rows) -> Bools:
-    """Which of the new rows have forgotten values."""
-    if old.hidden is None or not len(new):
-        return np.zeros(len(new), dtype=np.bool_)
-    both = together(old[_is_banned(old)], new)
-    is_new = both.marks == 0
-    return np.compress(is_new, matched(both, is_new, ~is_new, agrees))
 
 
 def _places(rows: Rows, among: Rows) -> Ints:

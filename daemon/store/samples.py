@@ -185,13 +185,13 @@ class SampleStore:
 
         self._let_go(file, without)
 
-    def forget(self, turbine: str, start_us: int, end_us: int) -> int:
+    def forget(self, turbine: str, start_us: int, end_us: int, foremost: Rows | None = None) -> int:
         """Take the values of the samples that start in a period out of account, and give the number of those.
 
         A copy of them stays out, while a correction counts, as do other values that lay beneath them.
         """
         samples = self.count(turbine, start_us, end_us)
-        self.edit(turbine, start_us, end_us, lambda rows: forgetting.forgotten(self._db, rows))
+        self.edit(turbine, start_us, end_us, lambda rows: forgetting.forgotten(self._db, rows, foremost))
         self._db.execute("DELETE FROM silent WHERE turbine = ?", (turbine,))
         self.changed_days[turbine].update(())
         return samples

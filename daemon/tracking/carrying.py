@@ -1,20 +1,25 @@
 """Keeping a file's forgotten rows forgotten when new reading settings give them another time, turbine or unit."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from gearwatch.connectors.samples import LOAD_SIGNALS
 from gearwatch.daemon.park.corrections import period_words
 from gearwatch.daemon.store.blocks import UNKNOWN_ORIGIN
 from gearwatch.daemon.store.copies import split
 from gearwatch.daemon.store.rows import FORGOTTEN, OVERRIDDEN, Rows, beside, concatenate, together, value_hashes
 from gearwatch.daemon.store.samples import SampleStore
+from gearwatch.daemon.units import HOUR_S, SECOND_US
+from gearwatch.kernels.arrays import Ints
 
 log = logging.getLogger(__name__)
 
 _MOST_ROWS_COMPARED = 50_000
+_SUMMER_TIME_US = HOUR_S * SECOND_US
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,17 @@ def forgotten_runs(samples: SampleStore, file: int, *, same_rows: bool) -> Itera
                 )
 
 
-def forget_again(samples: SampleStore, file: int, path: str, runs: Sequence[ForgottenRun]) -> None:
+class _Place(NamedTuple):
+    """Where a run lies under the new settings. Summer time may move its two ends by different amounts."""
+
+    turbine: str
+    start_shift_us: int
+    end_shift_us: int
+
+
+def forget_again(
+    samples: SampleStore, file: int, path: str, runs: Sequence[ForgottenRun], rename: Iterable[tuple[str, str]] = ()
+) -> None:
     """Forget the rows that a new reading has made of forgotten ones."""
 
     def forgetting(rows: Rows) -> Rows:
@@ -55,18 +70,19 @@ def forget_again(samples: SampleStore, file: int, path: str, runs: Sequence[Forg
     series = {turbine: rows for turbine, days in spans.items() if (rows := _series(samples, turbine, [file], days))}
     periods: dict[str, list[tuple[int, int]]] = {}
     for run in runs:
-        turbine, shift_us = _by_values(run, series) or _by_place(run, series) or (run.turbine, None)
+        heir = _heir(run, series.keys(), dict(rename))
         start_us, end_us = int(run.rows.start_us[0]), int(run.rows.start_us[-1] + run.rows.interval_us[-1])
-        if shift_us is None:
+        if (place := _by_values(run, series, heir) or _by_place(run, series, heir)) is None:
             log.warning(
                 "%s: what was forgotten of %s, %s, is not among its new rows. Forget these again if they are wrong.",
                 path,
-                turbine,
+                run.turbine,
                 period_words(start_us, end_us),
             )
             continue
-        samples.edit(turbine, start_us + shift_us, end_us + shift_us, forgetting)
-        periods.setdefault(turbine, []).append((start_us + shift_us, end_us + shift_us))
+        period = start_us + place.start_shift_us, end_us + place.end_shift_us
+        samples.edit(place.turbine, *period, forgetting)
+        periods.setdefault(place.turbine, []).append(period)
     for turbine, own in periods.items():
         log.warning(
             "%s: its forgotten rows of %s, now %s, stay forgotten. `gearwatch forget --undo` brings them back.",
@@ -81,29 +97,49 @@ def _series(samples: SampleStore, turbine: str, origins: list[int], days: range)
     return concatenate(parts) if parts else None
 
 
-def _by_values(run: ForgottenRun, series: dict[str, Rows]) -> tuple[str, int] | None:
-    """The turbine and the shift in time under which most of a run's values are found again."""
-    best, old = (0, False, "", 0), run.rows[:_MOST_ROWS_COMPARED]
-    for turbine, new in series.items():
-        common = [name for name in old.signals.keys() & new.signals.keys() if not np.isnan(old.signals[name]).all()]
-        if not common:
-            continue
-        found = []
-        for rows in (old, new):
-            hashes = value_hashes(replace(rows, signals={name: rows.signals[name] for name in common}))
-            hashes, first, count = np.unique(hashes, return_index=True, return_counts=True)
-            found.append((hashes[count == 1], rows.start_us[first[count == 1]]))
-        _, in_old, in_new = np.intersect1d(found[0][0], found[1][0], assume_unique=True, return_indices=True)
-        shifts_us, votes = np.unique(found[1][1][in_new] - found[0][1][in_old], return_counts=True)
-        if len(votes) and 3 * votes.max() > len(found[0][0]):
-            best = max(best, (int(votes.max()), turbine == run.turbine, turbine, int(shifts_us[votes.argmax()])))
-    return best[2:] if best[0] else None
+def _heir(run: ForgottenRun, turbines: Set[str], rename: Mapping[str, str]) -> str | None:
+    """The name that a run's turbine most likely has now. Names that all change at once tend to keep their order."""
+    newcomers, leavers = sorted(turbines - run.siblings), sorted(run.siblings - turbines)
+    if run.turbine in turbines:
+        return run.turbine
+    if rename.get(run.turbine) in turbines:
+        return rename[run.turbine]
+    return newcomers[leavers.index(run.turbine)] if len(newcomers) == len(leavers) else None
 
 
-def _by_place(run: ForgottenRun, series: dict[str, Rows]) -> tuple[str, int] | None:
+def _by_values(run: ForgottenRun, series: dict[str, Rows], heir: str | None) -> _Place | None:
+    """Where most of a run's values are found again: those of all its signals, or of one whose column is unchanged."""
+    ends = np.arange(len(run.rows))
+    old = run.rows[np.minimum(ends, ends[::-1]) < _MOST_ROWS_COMPARED // 2]
+    known = [name for name, values in old.signals.items() if not np.isnan(values).all()]
+    for signals in (known, *([name] for name in known if name in LOAD_SIGNALS)):
+        shifts = {turbine: _shifts_us(old, new, signals) for turbine, new in series.items()}
+        turbine = max(shifts, key=lambda name: (len(shifts[name]), name == heir), default=None)
+        if turbine is not None and len(shifts[turbine]):
+            return _Place(turbine, int(shifts[turbine][0]), int(shifts[turbine][-1]))
+    return None
+
+
+def _shifts_us(old: Rows, new: Rows, signals: Sequence[str]) -> Ints:
+    """By time, how far the old rows have moved whose values tell them apart. Empty unless a third of them agree."""
+    common, found = [name for name in signals if name in new.signals], []
+    for rows in (old, new):
+        hashes = value_hashes(replace(rows, signals={name: rows.signals[name] for name in common}))
+        hashes, first, count = np.unique(hashes, return_index=True, return_counts=True)
+        found.append((hashes[count == 1], rows.start_us[first[count == 1]]))
+    _, in_old, in_new = np.intersect1d(found[0][0], found[1][0], assume_unique=True, return_indices=True)
+    old_us, new_us = found[0][1][in_old], found[1][1][in_new]
+    shifts_us = (new_us - old_us)[np.argsort(old_us)]
+    if not (common and len(shifts_us)):
+        return shifts_us[:0]
+    distinct_us, votes = np.unique(shifts_us, return_counts=True)
+    shifts_us = shifts_us[np.isin(np.abs(shifts_us - distinct_us[votes.argmax()]), (0, _SUMMER_TIME_US))]
+    return shifts_us if 3 * len(shifts_us) > len(found[0][0]) else shifts_us[:0]
+
+
+def _by_place(run: ForgottenRun, series: dict[str, Rows], heir: str | None) -> _Place | None:
     """Where the values have changed or tell nothing, the run moves as the file's first row has."""
-    newcomers, leavers = sorted(series.keys() - run.siblings), run.siblings - series.keys()
-    turbine = newcomers[0] if run.turbine in leavers and len(newcomers) == len(leavers) == 1 else run.turbine
-    if run.file_start_us is None or turbine not in series:
+    if run.file_start_us is None or heir is None:
         return None
-    return turbine, int(series[turbine].start_us[0]) - run.file_start_us
+    shift_us = int(series[heir].start_us[0]) - run.file_start_us
+    return _Place(heir, shift_us, shift_us)

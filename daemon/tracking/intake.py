@@ -89,7 +89,7 @@ class Intake:
         merged = self._store(task, reading, record, plausibility, resending, on_batch)
         if merged.pop("forgotten", 0):
             self._samples.readmit(file)
-        forget_again(self._samples, file, record.path, inherited.forgotten)
+        forget_again(self._samples, file, record.path, inherited.forgotten, task.source.spec().rename)
         rank_ns = min(task.export.mtime_ns, inherited.ranks_ns.get(reading.checksum, task.export.mtime_ns))
         if reading.continues and previous.outcome == "read" and previous.size == task.export.size:
             rank_ns = previous.modified_ns

@@ -11,9 +11,9 @@ from gearwatch.daemon.results import CorrectionReport, ParkFigures, ParkReport, 
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.store.files import FileRecord
-from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking.books import Books
 from gearwatch.daemon.tracking.declared import split_histories
+from gearwatch.daemon.tracking.forgetting import forget, recall
 from gearwatch.daemon.tracking.intake import Intake
 from gearwatch.daemon.tracking.survey import Key, Survey
 from gearwatch.daemon.tracking.watchdog import Watchdog
@@ -64,18 +64,17 @@ class Tracker:
 
     def forget(self, park: Park, turbines: Collection[str], start_us: int, end_us: int) -> dict[str, int]:
         """Take a period's values from some turbines, and give the number of samples that each has lost."""
-        return self._edit(park, turbines, lambda samples, name: samples.forget(name, start_us, end_us))
+        return self._edit(
+            park, turbines, lambda books, name: forget(books.db, books.samples, park, name, start_us, end_us)
+        )
 
     def recall(self, park: Park, turbines: Collection[str], start_us: int, end_us: int) -> dict[str, int]:
         """Undo `forget`, and give the number of samples that each turbine has got back."""
-        return self._edit(park, turbines, lambda samples, name: samples.recall(name, start_us, end_us))
+        return self._edit(park, turbines, lambda books, name: recall(books.samples, park, name, start_us, end_us))
 
-    def _edit(self, park: Park, turbines: Collection[str], edit: Callable[[SampleStore, str], int]) -> dict[str, int]:
+    def _edit(self, park: Park, turbines: Collection[str], edit: Callable[[Books, str], int]) -> dict[str, int]:
         with self._open_books() as books, self._writer.transaction():
-            samples = {
-                turbine: sum(edit(books.samples, name) for name in park.corrections.names_of(turbine) or [turbine])
-                for turbine in turbines
-            }
+            samples = {turbine: edit(books, turbine) for turbine in turbines}
             books.settle_changes(park)
             for turbine in books.stale(park):
                 books.settle(park, turbine)

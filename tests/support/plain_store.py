@@ -82,10 +82,19 @@ class PlainStore:
             for twin in self.contents:
                 twin.rank = rank if twin.lines == lines else twin.rank
 
-    def forget(self, turbines, slots):
-        for rows in self._by_sample(r for r in self.rows if r.turbine in turbines and r.slot in slots).values():
+    def forget(self, turbines, slots, corrections):
+        excluded = [(c["file"], c["slots"]) for c in corrections if c["file"] and c["deed"] == "exclude = true"]
+        foremost = self._by_sample(
+            row
+            for row in self._joined(turbines)
+            if row.counts and not any(row.content.path == file and row.slot in within for file, within in excluded)
+        )
+        for (_, slot), rows in self._by_sample(
+            r for r in self.rows if r.turbine in turbines and r.slot in slots
+        ).items():
             live = [row for row in rows if row.counts]
-            beneath = [row for row in live if differ_clearly(row.values, merged([r.values for r in live]))]
+            values = merged([row.values for row in live + foremost["", slot]])
+            beneath = [row for row in live if differ_clearly(row.values, values)]
             for row in rows:
                 row.forgotten = row not in beneath
 
@@ -97,8 +106,8 @@ class PlainStore:
 
     def samples(self, names, corrections):
         """A turbine's values by slot after some corrections, and the number of its samples that conflict."""
-        own = [replace(row, turbine="") for row in self.rows if row.turbine in names and not row.forgotten]
-        slots = [row.slot for row in own if row.counts]
+        own = self._joined(names)
+        slots = [row.slot for row in self.rows if row.turbine in names and row.counts]
         for correction in corrections:
             for row in own:
                 if row.slot in correction["slots"] and correction.get("file") in (None, row.content.path):
@@ -112,6 +121,20 @@ class PlainStore:
             if correction.get("stopped") and slots:
                 values |= {slot: (0.0, None) for slot in correction["slots"] if min(slots) <= slot <= max(slots)}
         return values, conflicts
+
+    def _joined(self, names):
+        """Copies of the rows under some names, but for those whose values are forgotten under any of them."""
+        own = [row for row in self.rows if row.turbine in names]
+        banned = [row for row in own if row.forgotten and not row.overridden]
+        return [
+            replace(row, turbine="")
+            for row in own
+            if not row.forgotten
+            and not (
+                row.counts
+                and any(b.slot == row.slot and b.turbine != row.turbine and agree(b.values, row.values) for b in banned)
+            )
+        ]
 
     def _by_sample(self, rows):
         found = defaultdict(list)

@@ -131,16 +131,19 @@ class Life:
         self.ignore = not self.ignore
 
     def forget(self):
-        self.forgotten.append((self.dice.choice(["A", "B", "North"]), self.slots()))
-        self._mark(self.tracker.forget, self.model.forget, *self.forgotten[-1])
+        turbine, slots = self.dice.choice(["A", "B", "North"]), self.slots()
+        self.forgotten.append((turbine, slots))
+        self._mark(self.tracker.forget, turbine, slots)
+        self.model.forget(self.names_of(turbine) or [turbine], slots, self.corrections_of(turbine))
 
     def undo(self):
         if self.forgotten:
-            self._mark(self.tracker.recall, self.model.recall, *self.dice.choice(self.forgotten))
+            turbine, slots = self.dice.choice(self.forgotten)
+            self._mark(self.tracker.recall, turbine, slots)
+            self.model.recall(self.names_of(turbine) or [turbine], slots)
 
-    def _mark(self, real, plain, turbine, slots):
-        real(self.settings(), [turbine], to_us(time_of(slots.start)), to_us(time_of(slots.stop)))
-        plain(self.names_of(turbine) or [turbine], slots)
+    def _mark(self, command, turbine, slots):
+        command(self.settings(), [turbine], to_us(time_of(slots.start)), to_us(time_of(slots.stop)))
 
     def restart(self):
         self.tracker = Tracker(self.writer, Hooks(commit_every_s=self.dice.choice([0, 60])))
@@ -149,6 +152,10 @@ class Life:
         if (turbine == "Z" and self.ignore) or (turbine == "A" and self.formerly):
             return []
         return ["A", "North"] if turbine == "North" and self.formerly else [turbine]
+
+    def corrections_of(self, turbine):
+        names = self.names_of(turbine)
+        return [c for c in self.corrections if names and c["turbine"] in (None, *names)]
 
     def settings(self):
         more = '[turbines.North]\nformerly = "A"\n' * self.formerly + "[turbines.Z]\nignore = true\n" * self.ignore
@@ -168,8 +175,7 @@ class Life:
         assert not status["files"]["refused"]
         for turbine in ("A", "B", "North", "Z"):
             names = self.names_of(turbine)
-            corrections = [c for c in self.corrections if c["turbine"] in (None, *names)]
-            expected, conflicts = self.model.samples(names, corrections)
+            expected, conflicts = self.model.samples(names, self.corrections_of(turbine))
             found = {
                 (row["time"] - FIRST) // SLOT + step: (row["power_kw"], row.get("rotor_speed_rpm"))
                 for row in corrected_frame(self.writer.db, park, turbine).iter_rows(named=True)
