@@ -119,10 +119,11 @@ def _table(stream: IO[bytes], magic: bytes, place: _Place, hints: Hints) -> Tabl
         from gearwatch.connectors.parquet import ParquetTable  # pyarrow takes a while to import.
 
         return ParquetTable(stream)
-    table, suffix = TextTable(stream, hints), PurePosixPath(place.name).suffix.lower()
-    if suffix in _PACKED_SUFFIXES and (table.is_binary or hints.score(table.heading.names) < 2):
+    table, name = TextTable(stream, hints), place.name.lower()
+    if name.endswith(_PACKED_SUFFIXES) and (table.is_binary or hints.score(table.heading.names) < 2):
+        suffix = PurePosixPath(name).suffix
         raise RefusedError(f"it is named {suffix}, but does not begin as such a file. Export it again.")
-    if table.is_binary and suffix in _OTHER_DATA_SUFFIXES:
+    if table.is_binary and name.endswith(_OTHER_DATA_SUFFIXES):
         raise RefusedError(f"it is damaged, or in a binary format that cannot be read. {_FORMATS}.")
     if table.is_binary:
         raise SkippedError("it is no table.")

@@ -45,7 +45,7 @@ def labelled(line: str, label: str) -> str | None:
 
 def tidy(name: str) -> str:
     """A name without padding or invisible characters, and with its accents composed."""
-    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+    return " ".join((name if name.isascii() else unicodedata.normalize("NFC", name).translate(_INVISIBLE)).split())
 
 
 def key(name: str) -> str:

@@ -26,7 +26,6 @@ _LF, _CR, _QUOTE, _HASH, _SPACE = b'\n\r"# '
 _BLANK = " \t\r\n\0\x1a\ufeff" + _FIELD
 _PADDING = re.compile(rb"(?m)^[ \t]+|[ \t]+(?=\r?$)")
 _BLANKS = re.compile(rb"[ \t]+")
-_LINE_END = re.compile(rb"\r\n|\r|\n")
 _MOST_LINES = 2**19
 _MOST_LINES_IN_A_ROW = 50
 
@@ -42,12 +41,13 @@ class Sieve:
         self._furniture = {key(line) for line in heading.preamble}
         self._time_name = next((n.encode() for n in heading.names if key(n) == key(hints.time_column or "")), b"")
 
-    def rows(self, text: bytes, account: Account) -> tuple[bytes, str]:
+    def rows(self, text: bytes, account: Account, ends: Places | None = None) -> tuple[bytes, str]:
         """The rows of data among some whole lines, and their separator. Other lines that may be data are counted."""
         separator = self._dialect.separator
         if separator == SPACES:
-            text = _BLANKS.sub(b" ", _PADDING.sub(b"", text))
-        text, ends = _with_line_feeds(text)
+            text, ends = _BLANKS.sub(b" ", _PADDING.sub(b"", text)), None
+        if ends is None:
+            text, ends = _with_line_feeds(text)
         first_line, self.lines_seen = self.lines_seen + 1, self.lines_seen + len(ends)
         if (above := min(self._dialect.heading.lines + 1 - first_line, len(ends))) > 0:
             text, ends, first_line = text[ends[above - 1] :], ends[above:] - ends[above - 1], first_line + above
@@ -58,10 +58,9 @@ class Sieve:
         if _QUOTE in text:
             text, separator = self._unquoted(text, ends), _FIELD
             text, ends = _with_line_feeds(text)
-        text, ends, lines = _without_blank_lines(text, ends, separator)
+        text, starts, ends, lines = _without_blank_lines(text, ends, separator)
         if not text:
             return text, separator
-        starts = np.concatenate([[0], ends[:-1]])
         parts, done = [], 0
         for line in self._suspects(text, starts, ends, separator).tolist():
             cells = text[starts[line] : ends[line]].decode(errors="replace").rstrip("\r\n").split(separator)
@@ -86,7 +85,7 @@ class Sieve:
         if name and all(byte in text for byte in name):  # Single bytes are found much faster.
             headers = np.searchsorted(ends, [match.start() for match in re.finditer(re.escape(name), text)], "right")
             suspect[np.minimum(np.concatenate([headers, headers + 1]), len(ends) - 1)] = True
-        return np.flatnonzero(suspect)
+        return suspect.nonzero()[0]
 
     def _mended(self, cells: list[str], number: int, account: Account) -> list[str] | None:
         """A line's cells, if it is a row of data."""
@@ -118,7 +117,7 @@ class Sieve:
     def _unquoted(self, text: bytes, ends: Places) -> bytes:
         """The text with `_FIELD` between its fields, and without quotes."""
         is_quote = (np.frombuffer(text, np.uint8) == _QUOTE).view(np.uint8)
-        odd = np.flatnonzero(np.add.reduceat(is_quote, np.concatenate([[0], ends[:-1]]), dtype=np.uint8) % 2)
+        odd = np.flatnonzero(np.add.reduceat(is_quote, _starts(ends), dtype=np.uint8) % 2)
         data = np.frombuffer(self._balanced(text, ends, odd) if len(odd) else text, np.uint8).copy()
         quotes = data == _QUOTE
         data[(data == ord(self._dialect.separator)) & ~np.logical_xor.accumulate(quotes)] = ord(_FIELD)
@@ -152,33 +151,38 @@ def too_long(line: int) -> RefusedError:
     )
 
 
-def in_pieces(text: bytes) -> Iterator[bytes]:
-    """Whole lines, in pieces of a bounded number, since a line costs memory however short it is."""
-    if len(text) <= _MOST_LINES or np.count_nonzero(np.frombuffer(text, np.uint8) <= _CR) <= _MOST_LINES:
-        yield text
-    elif (middle := _LINE_END.search(text, len(text) // 2)) and middle.end() < len(text):
-        yield from in_pieces(text[: middle.end()])
-        yield from in_pieces(text[middle.end() :])
-    else:
-        yield text
+def in_pieces(text: bytes) -> Iterator[tuple[bytes, Places]]:
+    """Whole lines and their ends, in pieces of a bounded number, since a line costs memory however short it is."""
+    text, ends = _with_line_feeds(text)
+    for first in range(0, len(ends), _MOST_LINES):
+        start, own = ends[first - 1] if first else 0, ends[first : first + _MOST_LINES]
+        yield text[start : own[-1]], own - start
 
 
-def _without_blank_lines(text: bytes, ends: Places, separator: str) -> tuple[bytes, Places, Places | range]:
-    """The lines that hold more than separators and padding, where each ends, and which they were."""
-    data, starts = np.frombuffer(text, np.uint8), np.concatenate([[0], ends[:-1]])
+def _without_blank_lines(text: bytes, ends: Places, separator: str) -> tuple[bytes, Places, Places, Places | range]:
+    """The lines that hold more than separators and padding, where each starts and ends, and which they were."""
+    data, starts = np.frombuffer(text, np.uint8), _starts(ends)
     firsts = data[starts]
     if not ((firsts <= _SPACE) | (firsts == ord(separator))).any():
-        return text, ends, range(len(ends))
+        return text, starts, ends, range(len(ends))
     filled = np.logical_or.reduceat((data > _SPACE) & (data != ord(separator)), starts)
     if filled.all():
-        return text, ends, range(len(ends))
-    return data[np.repeat(filled, ends - starts)].tobytes(), np.cumsum((ends - starts)[filled]), np.flatnonzero(filled)
+        return text, starts, ends, range(len(ends))
+    text, ends = data[np.repeat(filled, ends - starts)].tobytes(), np.cumsum((ends - starts)[filled])
+    return text, _starts(ends), ends, np.flatnonzero(filled)
+
+
+def _starts(ends: Places) -> Places:
+    starts = np.zeros(len(ends), np.intp)
+    starts[1:] = ends[:-1]
+    return starts
 
 
 def _with_line_feeds(text: bytes) -> tuple[bytes, Places]:
     """The text with every line ending in LF or CR LF, and where each line ends."""
     data = np.frombuffer(text, np.uint8)
-    ends = np.flatnonzero(data == _LF) + 1
+    ends = (data == _LF).nonzero()[0]
+    ends += 1
     if _CR in text and np.count_nonzero(data == _CR) != np.count_nonzero(data[np.maximum(ends - 2, 0)] == _CR):
         return _with_line_feeds(text.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
     return text, ends

@@ -43,6 +43,7 @@ class Reading:
 
     def __init__(self, path: str, spec: ReadSpec, *, now_us: int, settled: bool, bookmark: str | None = None) -> None:
         self._path, self._spec, self._now_us, self._settled = path, spec, now_us, settled
+        self._export = Path(path)
         self._mark = Bookmark.parse(bookmark) if bookmark else Bookmark()
         self._earlier_checksum = self._mark.checksum or self._mark.digest
         self.continues = False
@@ -60,7 +61,7 @@ class Reading:
 
     def __enter__(self) -> Self:
         with refusing(), ExitStack() as on_failure:
-            self._file = on_failure.enter_context(Path(self._path).open("rb"))
+            self._file = on_failure.enter_context(self._export.open("rb"))
             status, mark = os.fstat(self._file.fileno()), self._mark
             self._size, self._modified_ns = status.st_size, status.st_mtime_ns
             self._digest = digest_of(self._file, mark.offset if mark.offset <= self._size else 0)
@@ -127,7 +128,7 @@ class Reading:
 
     def _batches(self) -> Iterator[list[Samples]]:
         with refusing():
-            for found in tables_in(self._file, Path(self._path).name, self._size, hints_of(self._spec)):
+            for found in tables_in(self._file, self._export.name, self._size, hints_of(self._spec)):
                 try:
                     with refusing(found.member):
                         yield from self._read(found)

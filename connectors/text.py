@@ -130,8 +130,8 @@ class TextTable:
     def _parse(self, lines: bytes, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
         if len(self._line_ends[0]) > 1 or not lines.isascii():
             lines = decode(lines, self._dialect.encoding).replace("\ufeff", "").encode(errors="replace")
-        for piece in in_pieces(lines):
-            rows, separator = self._sieve.rows(piece, account)
+        for piece, ends in in_pieces(lines):
+            rows, separator = self._sieve.rows(piece, account, ends)
             if 0 < len(rows) <= _FEW_BYTES:
                 yield _split(rows.decode(), separator, positions)
             elif rows:

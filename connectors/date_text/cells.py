@@ -33,7 +33,8 @@ class Cells:
             return np.zeros(len(self.rows), np.int32)
         number = self.digits[:, places[0]].astype(np.int32)
         for place in places[1:]:
-            number = 10 * number + self.digits[:, place]
+            number *= 10
+            number += self.digits[:, place]
         return number
 
 
@@ -55,12 +56,12 @@ def _codes(text: pl.Series) -> Bytes:
     text = text.fill_null("") if text.has_nulls() else text
     joined = text.str.join("\n").item() if len(text) > _FEW_CELLS else "\n".join(text.to_list())
     data = np.frombuffer(f"{joined}\n".encode(), np.uint8)
-    ends = np.flatnonzero(data == ord("\n"))
+    ends = (data == ord("\n")).nonzero()[0]
     if len(ends) > len(text):
         return _codes(text.str.replace_all("\n", " "))
-    lengths = ends - np.concatenate([[0], ends[:-1] + 1])
-    if 0 < lengths.min() == lengths.max() <= _LONGEST_BYTES:
+    if 0 < ends[0] <= _LONGEST_BYTES and ends.tobytes() == np.arange(ends[0], len(data), ends[0] + 1).tobytes():
         return data.reshape(len(text), -1)[:, :-1]
+    lengths = np.diff(ends, prepend=-1) - 1
     lengths[lengths > _LONGEST_BYTES] = 0
     width = max(int(lengths.max()), 1)
     codes = sliding_window_view(np.concatenate([data, np.zeros(width, np.uint8)]), width)[ends - lengths]
@@ -70,8 +71,8 @@ def _codes(text: pl.Series) -> Bytes:
 
 def _alike(shapes: NDArray[np.bytes_]) -> list[NDArray[np.intp]]:
     """The rows of each shape. Neighbours mostly share theirs, so only the first of each run is sorted."""
-    firsts = np.concatenate([[0], np.flatnonzero(shapes[1:] != shapes[:-1]) + 1])
-    if len(firsts) == 1:
+    if shapes[1:].tobytes() == shapes[:-1].tobytes():
         return [np.arange(len(shapes))]
+    firsts = np.concatenate([[0], np.flatnonzero(shapes[1:] != shapes[:-1]) + 1])
     group = np.repeat(np.unique(shapes[firsts], return_inverse=True)[1], np.diff(firsts, append=len(shapes)))
     return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
