@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from gearwatch.connectors import limits
-from gearwatch.connectors.clock import DAY_US, EARLIEST_US, Clock
+from gearwatch.connectors.clock import DAY_US, EARLIEST_US, Clock, with_parts
 from gearwatch.connectors.dates import NO_TIME, Habits, Stamps
 from gearwatch.connectors.doubts import heading_doubts
 from gearwatch.connectors.faults import Faults
@@ -109,7 +109,8 @@ class Cleaner:
         self._check_twins(cells)
         series = list(self._series(cells))
         read = self.numbers.read([self._own_cells(cells[str(position)], series) for position in layout.numbers])
-        time, date = cells[str(layout.time)], cells.get(str(layout.date))
+        time = with_parts(cells[str(layout.time)], [cells[str(position)] for position in layout.time_parts])
+        date = cells.get(str(layout.date))
         stamps = self.clock.read(time, date)
         self._known.date_order = self.clock.dates.order
         values = {position: column for position, (column, _) in zip(layout.numbers, read, strict=True)}

@@ -1,6 +1,6 @@
 """From a table's time columns, of whatever type, to stamps."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import cast
 
 import numpy as np
@@ -14,7 +14,7 @@ from gearwatch.connectors.spec import EPOCH_UNITS_US, NUMBER_FORMATS, DateOrder,
 from gearwatch.connectors.table import quoted
 from gearwatch.connectors.time_of_day import meanings_of, seconds_of
 
-__all__ = ["DAY_US", "EARLIEST_US", "Clock"]
+__all__ = ["DAY_US", "EARLIEST_US", "Clock", "with_parts"]
 
 Floats = NDArray[np.float64]
 
@@ -166,6 +166,13 @@ class Clock:
         """Each way of counting puts the years 1985 to 2100 in a range of its own."""
         ways = self._countings.items()
         return next((name for name, (zero, unit, _) in ways if EARLIEST_US <= zero + number * unit < _LATEST_US), None)
+
+
+def with_parts(time: pl.Series, parts: Sequence[pl.Series]) -> pl.Series:
+    """A time column with the cells of others after its own, each after a space."""
+    for part in parts:
+        time = _text(time).str.strip_chars() + " " + _text(part).str.strip_chars()
+    return time
 
 
 def _rounded(us: Floats, zero_us: int = 0) -> NDArray[np.int64]:

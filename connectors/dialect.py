@@ -27,6 +27,7 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac-roman", "gbk", "cp932")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;]*\s*', re.I)
+_DATED_ROW = re.compile(r"\d[-/.]\d\d?[-/.]\d{1,4}[ T,;\t]\d\d?:\d\d[^\r\n]{0,80}?[,;\t]-?\d")
 _ROWS_LOOKED_AT = 12
 _MOST_LINES = limits.HEADING_LINES + _ROWS_LOOKED_AT
 
@@ -91,8 +92,11 @@ def check_no_late_header(head: bytes, dialect: Dialect, hints: Hints) -> None:
         return
     name = re.escape(hints.time_column) if hints.time_column else None
     naming = re.finditer(rf"(?<![^\r\n])[^\r\n]*?{name}[^\r\n]*", rest, re.IGNORECASE) if name else iter(())
-    if all(line.strip()[:1] in "#" for line in lines) or any(
-        _by_names([line[0]], list(SEPARATOR_NAMES), hints) for line in islice(naming, _MOST_LINES)
+    rows_come_late = not name and _DATED_ROW.search(rest) and not any(map(_DATED_ROW.search, lines))
+    if (
+        rows_come_late
+        or all(line.strip()[:1] in "#" for line in lines)
+        or any(_by_names([line[0]], list(SEPARATOR_NAMES), hints) for line in islice(naming, _MOST_LINES))
     ):
         limits.check_heading(len(lines))
 

@@ -31,6 +31,7 @@ class Layout:
     """A column in use, and another of the same name."""
     left_out: tuple[str, ...] = ()
     """Ids in a wide file's names that lack some of the signals."""
+    time_parts: tuple[int, ...] = ()
 
     @cached_property
     def numbers(self) -> list[int]:
@@ -41,7 +42,7 @@ class Layout:
     def positions(self) -> list[int]:
         """All the columns to read."""
         roles = (self.time, self.date, self.turbine, self.tag, *self.numbers, *(twin for _, twin in self.twins))
-        return sorted({position for position in roles if position is not None})
+        return sorted({position for position in roles if position is not None} | set(self.time_parts))
 
 
 class Names:
@@ -56,7 +57,7 @@ class Names:
             if TURBINE in column.name
         ]
         roles = (spec.time_column, spec.date_column, spec.turbine_column, spec.tag_column, spec.value_column)
-        self._roles = {key(name) for name in roles if name}
+        self._roles = {key(name) for name in (*roles, *spec.time_parts) if name}
 
     def meaning(self, name: str) -> tuple[Column, str | None] | None:
         """The signal that a name stands for, and the turbine if it holds one."""
@@ -113,7 +114,8 @@ def find_layout(spec: ReadSpec, names: tuple[str, ...]) -> Layout:
     turbine = header.find(spec.turbine_column) if spec.turbine_column else None
     if spec.turbine_column and not (spec.turbine or spec.turbine_pattern or spec.turbine_preamble):
         turbine = header.need(spec.turbine_column, "turbine")
-    return Layout(time, date, turbine, tag, value, signals, tuple(dict.fromkeys(header.twins)), tuple(left_out))
+    parts = tuple(header.need(name, "time_parts") for name in spec.time_parts)
+    return Layout(time, date, turbine, tag, value, signals, tuple(dict.fromkeys(header.twins)), tuple(left_out), parts)
 
 
 class _Header:

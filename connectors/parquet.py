@@ -36,7 +36,7 @@ class ParquetTable:
         names = [self._names[position] for position in positions]
         if twice := [name for name in names if self._names.count(name) > 1]:
             raise RefusedError(f"it has several columns named {quoted(twice[0])}. Give each its own name.")
-        for batch in self._file.iter_batches(BATCH_ROWS, columns=names):
+        for batch in self._file.iter_batches(BATCH_ROWS, columns=names, use_threads=False):
             yield pl.DataFrame([_series(str(at), batch[name], name) for at, name in zip(positions, names, strict=True)])
 
 

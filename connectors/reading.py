@@ -186,8 +186,8 @@ class Reading:
             yield from _cleaned(table.last_frames(cleaner.positions, account), cleaner, account)
         mark.has_zeros |= table.has_holes
         self.held_back = unfinished or table.padded or mark.has_zeros
-        places_the_row = account.rows and position in (layout.turbine, layout.tag, layout.time, layout.date)
-        mark.open_bytes = len(table.rest) if places_the_row else 0
+        placing = (layout.turbine, layout.tag, layout.time, layout.date, *layout.time_parts)
+        mark.open_bytes = len(table.rest) if account.rows and position in placing else 0
         before, self._mark.last_line = self._mark.last_line, {_ACCEPTED: account.rows, **account.dropped}
         self.account.add(account)
         again = before.pop(_ACCEPTED, 0)

@@ -87,6 +87,7 @@ class ReadSpec:
 
     time_of_day: TimeOfDay | None = None
     hold_us: int | None = None
+    time_parts: tuple[str, ...] = ()
 
 
 @lru_cache(maxsize=64)

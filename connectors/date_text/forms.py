@@ -59,7 +59,8 @@ _CLOCKS = (
     rf"(?P<hour>00)(?P<minute>00)(?:(?P<second>00){_FRACTION})?",
     rf"(?P<hour>00?)[-_](?P<minute>00)[-_](?P<second>00){_FRACTION}",
     r"(?P<hour>00?)[-_](?P<minute>00)",
-    r"(?P<hour>00|0(?=\s*[-–aph时時]))",
+    r"(?P<hour>00?) (?P<minute>00?)(?: (?P<second>00?))?",
+    r"(?P<hour>00|0(?=\s*$)|0(?=\s*[-–aph时時]))",
 )
 _LETTERS = r"[a-z]{1,5}|[a-z]+/[a-z_/]+"
 _ZONE = (

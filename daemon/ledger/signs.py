@@ -118,7 +118,8 @@ def _still_signals(samples: Operation, edges_us: Ints, turning_unloaded: Bools) 
         at_zero = periods(start_us[~loaded & (high > np.maximum(low, checks.TURNING))])
         signs[Sign.LOAD_FROZEN] = frozen | at_zero & turning_unloaded
     if len(runs := checks.still_runs(speed, load, *times, float(FROZEN_HOURS * HOUR_S))):
-        start_us, _, value, low, high = runs[runs[:, checks.RUN_VALUE] > 0].T
+        turns = (runs[:, checks.RUN_VALUE] > 0) | (runs[:, checks.OTHER_HIGH] > checks.LIGHT_LOAD)
+        start_us, _, value, low, high = runs[turns].T
         signs[Sign.SPEED_STILL] = periods(start_us)
         signs[Sign.SPEED_FROZEN] = periods(start_us[(low < checks.LIGHT_LOAD) & (high - low > 2 * checks.LIGHT_LOAD)])
     return signs

@@ -11,7 +11,7 @@ _NINES = re.compile(r"9{3,}")
 # Repeated digits, and the ends of the integer types, wherever the decimal point stands.
 _CODE_DIGITS = re.compile(r"9{2,}8?|8{3,}|7{3,}|3276[78]|6553[45]|214748\d+|429496\d+")
 _LEAST_VARIETY = 20
-_FAR = 3.0
+_FAR, _GAP = 3.0, 1.6
 
 
 def find_codes(columns: Mapping[str, Floats], kinds: Mapping[str, str]) -> dict[str, set[float]]:
@@ -51,7 +51,9 @@ def _own_codes(values: Floats, kind: str) -> set[float]:
         if not known_form and len(rest) < _LEAST_VARIETY:
             continue
         low, high = np.percentile(rest, [0.5, 98]) if len(rest) else (0.0, 0.0)
-        if _stands_apart(level, float(low), float(high), kind, known_form=known_form):
+        # A turbine reaches its rating through the values below it, and a code has nothing near it.
+        alone = len(rest) >= _LEAST_VARIETY and counts[at] > 2 and level > _GAP * rest[-1] > 0
+        if alone or _stands_apart(level, float(low), float(high), kind, known_form=known_form):
             codes.add(level)
     return codes
 

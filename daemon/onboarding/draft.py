@@ -43,11 +43,17 @@ class Draft:
     """By path, the grid of each file that has enough rows to show one."""
     warnings: list[str] = field(default_factory=list)
     """What the reader said of the files."""
+    unproven: dict[str, str] = field(default_factory=dict)
+    """By key, the loads that neither a name nor another signal bears out, each with its warning."""
 
     @property
     def has_loads(self) -> bool:
         """Whether it reads power or torque."""
         return "profile" in self.keys or any(key in self.columns for key in LOADS)
+
+    def reads(self, name: str) -> bool:
+        """Whether a column has a role other than that of a signal."""
+        return name in self.columns.values() or name in self.columns.get("time_parts", ())
 
     def choose(self, key: str, value: Any, doubt: str = "") -> None:
         """Give a key of the source its value."""

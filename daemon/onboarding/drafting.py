@@ -57,7 +57,7 @@ def draft_sources(folder: Path, home: Path, timezone: str | None = None) -> list
     loads = loads or [draft for draft in found if draft.has_loads][:1]
     if not loads:
         raise _no_loads(folder, _relative(root, home), layouts, found, refusals)
-    _leave_out_lone_torques(loads)
+    _leave_out_unproven_loads(loads)
     loads = [draft for draft in loads if draft.has_loads]
     _tell_the_unnamed_apart(loads)
     drafts: list[Draft] = []
@@ -151,12 +151,17 @@ def _share_their_time(draft: Draft, other: Draft) -> bool:
     return other is not draft and min(end_us, other_end_us) - max(start_us, other_start_us) > (end_us - start_us) / 2
 
 
-def _leave_out_lone_torques(drafts: list[Draft]) -> None:
-    """A torque's unit cannot be checked against a power that stands in other tables, and that power will do."""
-    powers = [draft for draft in drafts if "power" in draft.columns]
-    for draft in (draft for draft in drafts if "torque" in draft.columns and "power" not in draft.columns):
-        for own in [own for own in powers if draft.turbines <= own.turbines and _share_their_time(draft, own)][:1]:
-            own.notes.append(f"{quoted(draft.columns.pop('torque')['name'])} is left out: no power stands beside it.")
+def _leave_out_unproven_loads(drafts: list[Draft]) -> None:
+    """A lone torque, or a column that only looks like power, gives way to a known power in other tables."""
+    powers = [draft for draft in drafts if "power" in draft.columns and not draft.unproven]
+    for draft in drafts:
+        known = [own for own in powers if draft.turbines <= own.turbines and _share_their_time(draft, own)]
+        for key, warning in draft.unproven.items():
+            if known and key in draft.columns:
+                name = quoted(draft.columns.pop(key)["name"])
+                known[0].notes.append(f"{name} is left out: the power stands in other tables, and cannot check it.")
+            elif warning and "profile" not in draft.keys:
+                draft.warnings.append(warning)
 
 
 def _tell_the_unnamed_apart(drafts: list[Draft]) -> None:
@@ -181,7 +186,7 @@ def _absorbs(known: Draft, other: Draft) -> bool:
     """Let a draft take in another that is read alike, with the same signals or others."""
 
     def reading(draft: Draft) -> object:
-        roles = {role: name for role, name in draft.columns.items() if isinstance(name, str)}
+        roles = {role: name for role, name in draft.columns.items() if not isinstance(name, dict)}
         return roles, {key: value for key, value in draft.keys.items() if key not in _MAY_DIFFER}
 
     common = known.columns.keys() & other.columns.keys()
@@ -199,6 +204,7 @@ def _absorbs(known: Draft, other: Draft) -> bool:
     known.files = list(dict.fromkeys([*known.files, *other.files]))
     known.tables += other.tables
     known.notes += other.notes
+    known.warnings += other.warnings
     return True
 
 

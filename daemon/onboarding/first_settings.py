@@ -73,7 +73,7 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
         park = load_park(config)
         first.turbines = dict.fromkeys(sorted({t for draft in drafts for t in draft.turbines if t} - strays.keys()))
         first.turbines |= {t: summarise(joined[t], park.plan_for(t).chapters[0].gearbox) for t in samples}
-        first.warnings += [
+        first.notes += [
             f"The power of {listed(sorted(own.turbines), 3)} never levels off, so the rating of "
             f"{own.keys['rated_power_kw']:,} kW is assumed. Lives depend strongly on it: write the real one."
             for own in types

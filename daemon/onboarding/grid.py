@@ -1,12 +1,11 @@
 """What the stamps say by where they lie: the interval, which end of it they name, and a clock with summer time."""
 
-import re
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 import numpy as np
 
-from gearwatch.connectors.doubts import duration
+from gearwatch.connectors.doubts import duration, stated_zone, zone_setting
 from gearwatch.connectors.heading import Heading
 from gearwatch.connectors.spec import zone_named
 from gearwatch.daemon.onboarding import vocabulary
@@ -106,9 +105,13 @@ def choose_stamp(draft: Draft, tables: Sequence[Ints], interval_us: int) -> None
         draft.choose("stamp", "start", 'whether a timestamp names the "start" or the "end" of its interval')
 
 
-def choose_zone(draft: Draft, heading: Heading, local_us: Ints, interval_us: int, given: str | None) -> None:
-    """Set the zone. `local_us` has the stamps that came without an offset."""
-    stated = _stated_zone(heading, draft.columns.get("time", ""))
+def choose_zone(
+    draft: Draft, heading: Heading, local_us: Ints, interval_us: int, given: str | None, series: Sequence[Ints] = ()
+) -> None:
+    """Set the zone. `local_us` has the stamps that came without an offset, and `series` each turbine's."""
+    twice_us = np.concatenate([local_us[:0], *(us[1:][np.diff(us) == 0] for us in map(np.sort, series))])
+    written = stated_zone(heading, [*heading.names, draft.columns["time"]].index(draft.columns["time"]))
+    stated = zone_setting(written) if written else None
     if given:
         draft.choose("timezone", given, f'as you gave it, but the file says "{stated}"' * (stated not in (None, given)))
     elif "timezone" in draft.keys:
@@ -117,27 +120,13 @@ def choose_zone(draft: Draft, heading: Heading, local_us: Ints, interval_us: int
         draft.choose("timezone", "UTC")
     elif stated:
         draft.choose("timezone", stated, "as the file says")
-    elif zone := next((zone for zone in _SUMMER_TIMES if _changes_like(zone, local_us, interval_us)), None):
+    elif zone := next((zone for zone in _SUMMER_TIMES if _changes_like(zone, local_us, twice_us, interval_us)), None):
         draft.choose("timezone", zone, f"the stamps skip or repeat an hour like the clocks of {_SUMMER_TIMES[zone]}")
     else:
         draft.choose("timezone", "UTC", f"assumed: write {_ZONE_ADVICE}")
 
 
-def _stated_zone(heading: Heading, time_name: str) -> str | None:
-    unit = heading.unit_cell(heading.names.index(time_name)) if time_name in heading.names else ""
-    in_name = re.search(
-        r"(?<![a-z])(?:(?:UTC|GMT)(?: ?[+-][\d:]+)?|CET|\w+/\w{4,})(?![a-z])", f"{time_name} {unit}", re.I
-    )
-    for name in (*map(heading.stated, ("Time zone", "Timezone", "Zeitzone")), in_name and in_name[0]):
-        try:
-            if name and zone_named(name):
-                return "UTC" if name.upper() in ("UTC", "GMT") else name
-        except ValueError:
-            continue
-    return None
-
-
-def _changes_like(zone: str, local_us: Ints, interval_us: int) -> bool:
+def _changes_like(zone: str, local_us: Ints, twice_us: Ints, interval_us: int) -> bool:
     """Whether the stamps skip or repeat the hours that a zone does, and never have an hour that it skips."""
     seen = False
     for hour_us, skipped in _changes(zone, int(local_us.min()), int(local_us.max())) if interval_us <= HOUR_US else ():
@@ -149,6 +138,8 @@ def _changes_like(zone: str, local_us: Ints, interval_us: int) -> bool:
             return False
         complete = len(np.unique(near[np.abs(near // HOUR_US) == 1])) >= 2 * max(HOUR_US // interval_us - 1, 1)
         seen |= complete and (skipped or bool(within > 0.8 * (before + after)))
+        # However sparse the rows, stamps that come twice in just this hour show it.
+        seen |= not skipped and len(twice_us) > 0 and bool(((twice_us - hour_us) // HOUR_US == 0).all())
     return seen
 
 

@@ -19,6 +19,7 @@ from gearwatch.daemon.onboarding import names, vocabulary
 from gearwatch.daemon.onboarding.draft import UNNAMED, Draft, trial_spec, with_runners_up
 from gearwatch.daemon.onboarding.excerpt import Excerpt
 from gearwatch.daemon.onboarding.paths import turbine_patterns
+from gearwatch.daemon.onboarding.time_parts import is_a_field
 from gearwatch.daemon.onboarding.vocabulary import only_says, suggests
 from gearwatch.kernels.arrays import Floats, Ints
 
@@ -27,6 +28,8 @@ _MANY = 0.1
 """A share of the rows that a repeated hour or a few corrections do not reach."""
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
 _LABEL = re.compile(r"[#\s\"]*([^:=;,|\t\"]{1,40})")
+_A_TIME = r"\b(date|datum|fecha|period\w*|interval\w*|slot)\b"
+_A_NAME = r"^(name|nom|nombre|nome|navn|serial( \w+)?|名称)$"
 _A_KIND = r"typ|\btipo|model|manufact|hersteller|class|group|stat(e|us)\b|zustand|\bmode\b|型|状态|时间|故障"
 
 
@@ -54,7 +57,8 @@ class Naming:
             return self.likeness >= names.LIKE_AN_ID or one_number
         if self.kind == "turbine" or suggests(self.value, _A_KIND) or any(stated_unit("", own) for own in self.ids):
             return False
-        return is_id_name(self.value) or self.likeness == names.A_TURBINE
+        several_names = suggests(self.value, _A_NAME) and self.kind == "column" and len(self.ids) > 1
+        return is_id_name(self.value) or several_names or self.likeness == names.A_TURBINE
 
     def __str__(self) -> str:
         place = {"column": "column", "turbine_preamble": "line", "turbine_pattern": "path"}.get(self.kind)
@@ -156,7 +160,9 @@ def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load
 
 
 def _namings(excerpt: Excerpt, draft: Draft, root: str) -> Iterator[Naming]:
-    yield from (by_column(excerpt, name) for name in id_columns(excerpt) if name not in draft.columns.values())
+    columns = (name for name in id_columns(excerpt) if not draft.reads(name))
+    # A part of the time makes the rows unique too.
+    yield from (by_column(excerpt, name) for name in columns if not (is_a_field(name) or suggests(name, _A_TIME)))
     first = excerpt.tables[0]
     labels = dict.fromkeys(match[1].strip() for line in first.heading.preamble[:40] if (match := _LABEL.match(line)))
     found = [by_table(excerpt, "turbine_preamble", label) for label in labels if label]

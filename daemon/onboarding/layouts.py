@@ -91,7 +91,7 @@ def measurements(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measure
     if "tag" in draft.columns:
         return _from_tags(excerpt, draft, us, root)
     rows = np.flatnonzero(us != NO_TIME)
-    units = {name: cell for name, cell in excerpt.units.items() if name not in draft.columns.values()}
+    units = {name: cell for name, cell in excerpt.units.items() if not draft.reads(name)}
 
     @cache
     def values(name: str) -> Floats:

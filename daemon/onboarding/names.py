@@ -114,4 +114,5 @@ def _are_turbines(wide: Wide, units: Mapping[str, str], id_columns: Collection[s
     if kinds & {"speed", "wind", "oil_temperature"}:
         return True
     numbered = any(re.search(r"_\d+(_|$)", name) for name in rest) and all(own.isdecimal() for own in wide.ids)
-    return not (numbered or vocabulary.candidates("speed", rest) or all(map(_PART_OF_ONE.fullmatch, wide.ids)))
+    parts = all(_PART_OF_ONE.fullmatch(own) or vocabulary.suggests(own, vocabulary.PARK) for own in wide.ids)
+    return not (numbered or vocabulary.candidates("speed", rest) or parts)

@@ -122,6 +122,7 @@ def _describe(result: Preview, read: TableRead, spec: ReadSpec) -> None:
     result.dialect["dates"] = cleaner.clock.form
     roles = {"time": layout.time, "date": layout.date, "turbine": layout.turbine, "tag": layout.tag}
     result.columns = {role: f'"{cleaner.names[at]}"' for role, at in roles.items() if at is not None}
+    result.columns["time"] += "".join(f' with "{name}"' for name in spec.time_parts)
     result.columns["time"] += f", the {spec.stamp} of an interval, in {spec.timezone} unless it has an offset"
     found = {column for signals in layout.signals.values() for column in signals}
     for column in spec.columns:

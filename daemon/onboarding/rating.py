@@ -17,7 +17,7 @@ _CURVE_SHARES = (0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
 _LEAST_ROWS = 5
 _LEAST_RATED_KW, _MOST_RATED_KW = 200, 50_000
 _SMALL_ROTOR_RPM = 35
-_SAME = (0.02, 0.05, 0.05, 0.03)
+_SAME = (0.015, 0.05, 0.05, 0.03)
 """How far the rated power, the two rated speeds and the ratio may differ within a type."""
 _ASSUMED = "assumed, since the data does not show it"
 
@@ -89,7 +89,7 @@ def turbine_types(samples: Mapping[str, Samples], preset: Gearbox) -> list[Turbi
             types.append(TurbineType([turbine]))
     types.sort(key=lambda own: -len(own.turbines))
     for turbine in (turbine for turbine in seen if turbine not in proven):
-        fits = [t for t in like(seen[turbine]) if not seen[turbine].highest_kw > 1.1 * seen[t.turbines[0]].rated_kw]
+        fits = [t for t in like(seen[turbine]) if not seen[turbine].highest_kw > 1.05 * seen[t.turbines[0]].rated_kw]
         types += [] if fits else [TurbineType([])]
         (fits or types[-1:])[0].turbines.append(turbine)
         (fits or types[-1:])[0].unproven.append(turbine)

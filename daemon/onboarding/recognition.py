@@ -22,7 +22,7 @@ from gearwatch.daemon.onboarding.identity import id_columns
 from gearwatch.daemon.onboarding.layouts import find_tags, likeliest, measurements, ticks_of
 from gearwatch.daemon.onboarding.paths import shape
 from gearwatch.daemon.onboarding.signals import TEMPERATURES, Signals
-from gearwatch.daemon.onboarding.times import choose_time, dated_columns, stamps_of, time_candidates
+from gearwatch.daemon.onboarding.times import choose_time, dated_columns, stamps_of, time_candidates, time_columns
 from gearwatch.daemon.onboarding.totals import park_totals
 from gearwatch.daemon.settings.source import Source
 
@@ -75,7 +75,7 @@ def _columns_of_interest(excerpt: Excerpt) -> set[str]:
     if len(units) <= _FEW_COLUMNS or not likeliest(units):
         return set(units)
     means = [name for name, cell in units.items() if vocabulary.signal_of(name, cell)]
-    return {*means, *vocabulary.statistics_among(units, means), *time_candidates(excerpt), *id_columns(excerpt)}
+    return {*means, *vocabulary.statistics_among(units, means), *time_columns(excerpt), *id_columns(excerpt)}
 
 
 def _read_the_rows(excerpt: Excerpt, draft: Draft, root: str, timezone: str | None) -> None:
@@ -92,7 +92,8 @@ def _read_the_rows(excerpt: Excerpt, draft: Draft, root: str, timezone: str | No
     tables = list(zip(excerpt.tables, np.split(stamps.us[known], bounds), strict=True))
     draft.ticks_us = {table.path: grid.common_tick_us(us) for table, us in tables if len(np.unique(us)) >= _FEW_ROWS}
     grid.choose_stamp(draft, [us for table, us in tables if table.whole], interval_us)
-    grid.choose_zone(draft, excerpt.tables[0].heading, stamps.us[known & ~stamps.in_utc], interval_us, timezone)
+    local_us = stamps.us[known & ~stamps.in_utc]
+    grid.choose_zone(draft, excerpt.tables[0].heading, local_us, interval_us, timezone, series)
     Signals(rows, draft, interval_us).choose()
     names = [rows.shown.get(own["name"], own["name"]) for own in draft.columns.values() if isinstance(own, dict)]
     words = list(dict.fromkeys(word for name in names for word in excerpt.words_in(name)))
@@ -115,7 +116,9 @@ def _leave_the_time_open(excerpt: Excerpt, draft: Draft, timezone: str | None) -
             f"{quoted(cells[0])}. Correct `time` and `time_format`."
         )
     else:
-        draft.unfinished.append(f"{excerpt.tables[0].path}: has no rows yet. Run init again when it has some.")
+        draft.unfinished.append(
+            f"{excerpt.tables[0].path}: has no rows yet, or none that fit its header. Run init again when it has some."
+        )
 
 
 def _profile_of(table: Glimpse) -> str | None:

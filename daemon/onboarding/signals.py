@@ -134,11 +134,13 @@ class Signals:
         guess = sizes.power_unit(values, stated, is_energy, self._interval_us, rotor_rpm)
         if not (vocabulary.is_named(name, "power") or vocabulary.is_named(name, "energy")):
             guess = Guess(guess.keys, ", ".join(filter(None, ["its values look like power", guess.reason])))
-            self._draft.warnings.append(f"No known name marks the active power. Check that it is {quoted(name)}.")
+            self._draft.unproven["power"] = f"No known name marks the active power. Check that it is {quoted(name)}."
         elif not (stated or is_energy or vocabulary.is_named(name, "power") or guess.keys["unit"] in ENERGY_UNITS):
             guess = Guess(guess.keys, f'{guess.reason}, but it may be energy per interval: "kWh"', shaky=True)
         if guess.shaky:
             self._draft.warnings.append(f"Check the unit of {quoted(name)}: {guess.reason}.")
+        if high(-values) > 5 * high(values) > 0 and sizes.plateau(-values):
+            self._draft.warnings.append(f"{quoted(name)} is negative in production. Export it with the other sign.")
         alike = [other for other in names[1:] if shape(other) == shape(name) and self._names[other] == other]
         if alike and "turbine" not in self._draft.columns:
             self._draft.warnings.append(
@@ -170,6 +172,8 @@ class Signals:
         if names and power_kw is None:
             stated, shaft = stated_unit(names[0], self._units[names[0]]), vocabulary.shaft_of(names[0])
             self._take("torque", names, sizes.lone_torque_unit(self._values[names[0]], stated, shaft))
+            advice = f"No column can be told to be power, so {quoted(names[0])} is unchecked. Check its unit and shaft."
+            self._draft.unproven["torque"] = "" if stated and shaft else advice
         elif names and power_kw is not None:
             measured = (name for name in names if not _SHARE.search(f"{name} {self._units[name]}"))
             guesses = {

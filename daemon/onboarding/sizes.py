@@ -14,7 +14,7 @@ ASSUMED_KW = 2000
 
 _TURBINES_KW = (20, 20_000)
 _LEAST_ROWS = 5
-_LONG_RECORD_ROWS = 3000
+_LONG_RECORD_ROWS, _CEILING_ROWS = 3000, 10_000
 _FASTEST_ROTOR_RPM = 60
 _GEARED = (20, 250)
 _TIP_SPEED = 670
@@ -57,11 +57,20 @@ def plateau(values: Floats) -> float | None:
     if len(levels) < _LONG_RECORD_ROWS:  # In a few days the wind may linger anywhere, but it makes no sharp edge.
         gathered &= between(0.99, 1.01) / 0.02 > 4 * between(0.93, 0.97) / 0.04
     if not gathered.any():
-        return None
+        return _ceiling(levels)
     level = float(probes[gathered][-1])
     for width in (0.08, 0.04, 0.02):  # Down from the upper edge to where they lie thickest.
         level = float(np.median(levels[np.abs(levels / level - 1) <= width].tolist() or [level]))
     return level
+
+
+def _ceiling(levels: Floats) -> float | None:
+    """Where sorted values end abruptly. In light winds the power seldom stays at the rating, but never passes it."""
+    if len(levels) < _CEILING_ROWS:
+        return None
+    ceiling = float(levels[levels <= 1.04 * top(levels)][-1])
+    above, near = np.count_nonzero(levels > ceiling), np.count_nonzero(levels > 0.95 * ceiling)
+    return ceiling if above <= 0.0003 * len(levels) and near >= max(100, 0.002 * len(levels)) else None
 
 
 def in_kw(keys: dict[str, Any], interval_us: int) -> float:

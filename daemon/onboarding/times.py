@@ -1,7 +1,7 @@
 """Which columns hold the time, and how it is written. Each candidate is tried on the reader's clock."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from gearwatch.connectors.clock import EARLIEST_US, Clock
+from gearwatch.connectors.clock import EARLIEST_US, Clock, with_parts
 from gearwatch.connectors.dates import NO_TIME, Stamps
 from gearwatch.connectors.samples import RefusedError
 from gearwatch.connectors.table import UndecidedError, quoted
@@ -18,6 +18,7 @@ from gearwatch.daemon.onboarding import vocabulary
 from gearwatch.daemon.onboarding.draft import SIMULATION, Draft, trial_spec, with_runners_up
 from gearwatch.daemon.onboarding.excerpt import Excerpt
 from gearwatch.daemon.onboarding.grid import common_tick_us
+from gearwatch.daemon.onboarding.time_parts import is_a_field, time_parts
 from gearwatch.daemon.onboarding.vocabulary import suggests
 from gearwatch.daemon.units import DAY_US, SECOND_US
 from gearwatch.kernels.arrays import Ints
@@ -29,7 +30,9 @@ _LIKE_A_DATE = re.compile(
     r"(?![-+]?[\d.,]+[eE][-+]?\d+$)"
     r"(?:\D{0,11}\d{1,4}[^\d,]\D{0,10}\d{1,2}\D{1,2}\d|\d\d?\W?[^\W\d]{3,}\W{0,2}\d\d|\d{8}[T _]\d)"
 )
-_TIME_OF_DAY = re.compile(r"(1899-12-3\d )?\d\d?[:h]\d\d(:[\d.,]+)?( ?[AP]M)?( ?- ?\d\d?:\d\d)?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(
+    r"(1899-12-3\d )?\d\d?[:h]\d\d(:[\d.,]+)?( ?[AP]M)?( ?- ?\d\d?:\d\d)?|0\d\.[0-5]\d|\d\d\.\d\d\.00", re.IGNORECASE
+)
 _USUAL = re.compile(r"\w+([-/. ])\w+\1\d+([T ,]+\d+:\d+.*)?|[\d.,]+")
 _OF_THE_RECORD = r"insert|creat|modif|export|receiv|updat|import|upload|written|\blast\b|erstellt"
 _MONTH = r"\b(month|monat|mois|mes|mese|maned)\b|^月"
@@ -44,6 +47,7 @@ class _Trial:
     keys: dict[str, Any]
     doubts: dict[str, str]
     stamps: Stamps
+    parts: Sequence[str] = ()
 
     @cached_property
     def readable(self) -> Ints:
@@ -64,7 +68,7 @@ class _Trial:
 
     @property
     def name(self) -> str:
-        return " with ".join(map(quoted, self.columns.values()))
+        return " with ".join(map(quoted, (*self.columns.values(), *self.parts)))
 
     def says(self, pattern: str) -> bool:
         return suggests(self.columns["time"], pattern)
@@ -79,28 +83,35 @@ def time_candidates(excerpt: Excerpt) -> list[str]:
     """The columns that may hold a date or a time of day, by their cells or by their names."""
     cells = {name: own for name in excerpt.units if (own := excerpt.cells(name))}
     clocks = [name for name, own in cells.items() if _TIME_OF_DAY.fullmatch(own[0])]
-    named = [name for name in cells if suggests(name, f"{vocabulary.TIME}|{vocabulary.DAY}")]
+    named = [name for name in cells if suggests(name, f"{vocabulary.TIME}|{vocabulary.DAY}") or is_a_field(name)]
     large = [name for name, own in cells.items() if re.fullmatch(r"\d{8,19}(\.\d*)?|[345]\d{4}[.,]\d+", own[-1])]
     dated = sorted(dated_columns(cells), key=lambda name: name not in named)
     names = dict.fromkeys([*dated, *clocks, *sorted(named, key=len), *large])
     return [name for name in names if not vocabulary.signal_of(name)][:_MOST_CANDIDATES]
 
 
+def time_columns(excerpt: Excerpt) -> list[str]:
+    """The candidates, and the columns that may go with them."""
+    return list(dict.fromkeys(own for name in time_candidates(excerpt) for own in (name, *time_parts(excerpt, name))))
+
+
 def choose_time(excerpt: Excerpt, draft: Draft, *, local: bool) -> bool:
     """Give a draft its time columns and their keys, if any can be read. `local` asks for a clock that is not UTC."""
     names = time_candidates(excerpt)
-    rows = _some_runs(excerpt.rows.select(names))
+    rows = _some_runs(excerpt.rows.select(time_columns(excerpt)))
     alone = {name: _tried(excerpt, rows, {"time": name}) for name in names}
     trials = [trial for trial in alone.values() if trial]
     trials += filter(None, (_tried(excerpt, rows, columns) for columns in _pairs(excerpt, alone)))
     if not trials:
         return False
     best, *others = _ranked(trials, local=local)
-    draft.columns |= best.columns
+    draft.columns |= best.columns | ({"time_parts": list(best.parts)} if best.parts else {})
     draft.keys |= best.keys
     reason = "the only time that can be read" if not others else "the time that fits the rows best"
     rivals = (trial.name for trial in others if not set(trial.columns.values()) < set(best.columns.values()))
     draft.doubts |= best.doubts | {"time": with_runners_up(reason, rivals)}
+    if best.parts:
+        draft.doubts["time_parts"] = "their cells go on from the time's"
     if "date" in best.columns:
         draft.doubts |= {"date": "the day", "time": with_runners_up("the time of day", _other_clocks(best, others))}
         hours = {re.sub(r"[0:.]+$", "", cell) for cell in excerpt.cells(best.columns["time"])}
@@ -117,7 +128,7 @@ def stamps_of(excerpt: Excerpt, draft: Draft) -> Stamps:
     """The time of each row, on the file's clock unless it has an offset."""
     keys = {key: value for key, value in draft.keys.items() if key != "profile"}
     try:
-        stamps = _read(excerpt, excerpt.rows, draft.columns, keys)[0]
+        stamps = _read(excerpt, excerpt.rows, draft.columns, keys, draft.columns.get("time_parts", ()))[0]
     except (RefusedError, UndecidedError):  # The reader will say so of the file that has the fault.
         return Stamps(np.full(len(excerpt.rows), NO_TIME), np.zeros(len(excerpt.rows), np.bool_))
     return Stamps(np.where((stamps.us >= EARLIEST_US) & (stamps.us < _LATEST_US), stamps.us, NO_TIME), stamps.in_utc)
@@ -140,19 +151,29 @@ def _pairs(excerpt: Excerpt, alone: dict[str, _Trial | None]) -> Iterator[dict[s
     yield from ({"date": day, "time": time} for day in days for time in alone if time not in dated and time != day)
 
 
-def _read(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str], keys: dict[str, Any]) -> tuple[Stamps, Clock]:
+def _read(
+    excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str], keys: dict[str, Any], parts: Sequence[str]
+) -> tuple[Stamps, Clock]:
     roles: dict[str, str] = {role: columns[role] for role in ("time", "date") if role in columns}
     clock = Clock(trial_spec(keys, roles), None, excerpt.numbers, from_1904=excerpt.tables[0].heading.from_1904)
-    return clock.read(rows[roles["time"]], rows[roles["date"]] if "date" in roles else None), clock
+    time = with_parts(rows[roles["time"]], [rows[name] for name in parts])
+    return clock.read(time, rows[roles["date"]] if "date" in roles else None), clock
 
 
 def _tried(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str]) -> _Trial | None:
+    """The best way to read some columns, with those that complete their time if it can be read so."""
+    parts = time_parts(excerpt, columns["time"])
+    whole = _best_way(excerpt, rows, columns, parts) if parts and columns.get("date") not in parts else None
+    return whole or _best_way(excerpt, rows, columns, ())
+
+
+def _best_way(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str], parts: Sequence[str]) -> _Trial | None:
     """The way to read some columns that reads the most rows, and then leaves the least time between them."""
     trials = []
-    ways = list(_ways(excerpt, rows, columns))
+    ways: list[_Way] = [({}, {})] if parts else list(_ways(excerpt, rows, columns))
     for keys, doubts in ways:
         try:
-            stamps, clock = _read(excerpt, rows, columns, keys)
+            stamps, clock = _read(excerpt, rows, columns, keys, parts)
         except UndecidedError:
             ways += [] if "date_order" in keys else _both_orders(keys, doubts)
         except RefusedError as refusal:
@@ -162,7 +183,7 @@ def _tried(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str]) -> _Tr
         else:
             # A later file may cover only the first days of a month, and then could not settle the order itself.
             order = {"date_order": clock.dates.order} if clock.dates.order and "time_format" not in keys else {}
-            trials.append(_Trial(columns, order | keys, doubts, stamps))
+            trials.append(_Trial(columns, order | keys, doubts, stamps, parts))
     filled = len(rows) - rows[columns["time"]].null_count()
     most = max((len(trial.readable) for trial in trials), default=0)
     sound = [trial for trial in trials if len(trial.readable) > max(0.98 * most, filled / 2)]
@@ -181,6 +202,9 @@ def _ways(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str]) -> Iter
     if rows[name].dtype == pl.String and not _USUAL.fullmatch(cell):
         yield from (({"time_format": form}, doubt) for form in _formats(written))
     yield {}, {}
+    if digits := re.fullmatch(r"\d{4}(?:19|20)\d\d(?: ?(\d\d(:?)\d\d)(:?\d\d)?)", written):
+        clock = f"{' ' * (' ' in written)}%H{digits[2]}%M{f'{digits[2]}%S' if digits[3] else ''}"
+        yield from (({"time_format": f"{order}%Y{clock}"}, doubt) for order in ("%d%m", "%m%d"))
     if re.match(r"\d\d([-/.])\d\d\1\d\d(?!\d)", cell):
         yield (
             {"time_format": _format(written, "ymd")},

@@ -15,7 +15,7 @@ from gearwatch.connectors.units import stated_unit
 
 TIME = (
     r"time|date|datum|zeit|horodat|heure|stamp|\bts\b|\butc\b|\bt\b|\bhour|stunde|fecha|\bh?ora|tiempo|\btempo\b|"
-    r"\bdat[ao]\b|\btid|klokke|epoch|时间|時間|日期|时刻"
+    r"\bdat[ao]\b|\btid|klokke|\bkl\b|epoch|时间|時間|日期|时刻|時刻"
 )
 DAY = r"\b(day|tag|jour|dia|giorno|dag)\b|天|日"
 START = r"\b(start\w*|begin\w*|anfang|von|from|debut|inicio|inizio|desde|fra)\b|开始|起始"
@@ -35,19 +35,20 @@ ROTOR = r"\bw?rot(or|\b)|\brtr\b|\blss\b|\bmain|\brs\b|low speed|\bhub\b|\blent[
 PARK = r"park|farm|plant|\bsite\b|\bwf\b|\bparc|parque|total|\bsum|gesamt|\ball\b|i alt|全场|风场|电场|合计|总"
 
 _GEAR = (
-    r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|齿轮箱"
+    r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|"
+    r"齿轮箱|齒輪箱"
 )
 _WIND = (
     r"\bwind(?! ?(turbine|farm|park|power|energ|kraft))|\bvent\b|viento|\bvento\b|\bvind(?!molle|park)|\bws\b|"
-    r"\bwd ?spd|\bwspd|anemo|风速"
+    r"\bwd ?spd|\bwspd|anemo|风速|風速"
 )
 _HEAT = r"temp(?!o\b|s\b)|tmp|温|溫"
 TEMPERATURE = rf"{_HEAT}|\bt\b"
-_BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承"
+_BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承|軸承"
 _OIL = r"\boil|oil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b|sump|aceite|\boleo|\bolio|(?<!\be)olie|油"
 _OTHER_PART = (
     r"\bhyd|\bhidr|\bidra|\bhpu\b|transf|trasf|trafo|pitch|\byaw|azimut|brake|brems|frein|fren[oi]|freio|blade|tower|"
-    r"\bfan\b|pump|pompe|pompa|bomba|lufter|ventila|heater|motor\b|液压|变压|变桨|偏航|刹车|制动|泵|风扇"
+    r"\bfan\b|pump|pompe|pompa|bomba|lufter|ventila|heater|motor\b|液[压壓]|[变變][压壓桨槳]|偏航|刹车|制动|泵|[风風]扇"
 )
 _NO_MEASUREMENT = (
     r"set ?p(oin)?t|\bsp\b|soll|consign|\bref|riferim|limit|\blim\b|potential|potencial|potenziale|poss?ib|possiv|"
@@ -63,7 +64,7 @@ _NOT_ACTIVE = (
 ENERGY = r"energ|\b[km]?wh\b|yield|ertrag|电量"
 _PRODUCTION = r"produ[ckz]|erzeug|generation|generacion|geracao|output"
 _QUALIFIER = r"conv|stator|\b(net|gross|real|raw)\b|elec|elek|mech|filt|shaft|nacelle|meter"
-_NOT_HEAT = r"press|presion|druck|tryk|level|nive[al]|livello|stand\b|flow|partic|vib|压力|油压|油位|振"
+_NOT_HEAT = r"press|presion|druck|tryk|level|nive[al]|livello|stand\b|flow|partic|vib|压力|油[压壓]|油位|振"
 
 
 class _Signal(NamedTuple):
@@ -76,7 +77,7 @@ class _Signal(NamedTuple):
 _SIGNALS = {
     "power": _Signal(
         r"power|\bpwr?\b|\bpow\b|leistung|puissance|\bp\b|pact|patv|poten[cz]|\bpot\b|"
-        r"effekt|vermogen|\bwtur w\b|^w( avg)?$|功率|有功",
+        r"effekt|vermogen|\bwtur w\b|^w$|^(\w{1,4} )?w avg$|功率|有功",
         f"{_NOT_ACTIVE}|{ENERGY}|{_OTHER_PART}|{_HEAT}",
         ("W", "kW", "MW"),
         r"\ba[ck]?t+iv|\bact|wirk|\bgri?d\b|有功",
@@ -123,6 +124,7 @@ _MEAN = (
     r"\b(avg|ave?|average|mean|mittel\w*|moy\w*|med(i[oa])?|prom\w*|gennemsnit\w*|gns|middel\w*|mw|kw|w)\b|平均值?|均值"
 )
 _FOREIGN_UNIT = re.compile(r"[(\[]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]]", re.I)
+_PHASE = re.compile(r"(?<![a-z])(?:l[123]|(?:ph|phase|fase)[ _.]?[123abcuvwrst])(?![a-z\d])|[abc]相", re.IGNORECASE)
 _PER_MINUTE = re.compile(r"(?<![a-z])(?:1|[a-z]{1,4}\.?)/mi?n|min\^?-1", re.IGNORECASE)
 _ID = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{0,4}\d+(?![A-Za-z0-9/])")
 _PLACE = re.compile(r"^.*\w[./\\:][^\W\d]*[ _#-]?\d+[./\\:](?=\D)")
@@ -165,9 +167,9 @@ def candidates(key: str, units: Mapping[str, str]) -> list[str]:
     """The names that may be a signal's mean, the likeliest first. `units` has each name's cell of the units row."""
     signal = _SIGNALS[key]
 
-    def rank(name: str) -> tuple[bool, bool, bool, int]:
-        preferred = suggests(name, signal.preferred)
-        return not suggests(name, signal.wanted), not preferred, suggests(name, PARK), len(_core(name))
+    def rank(name: str) -> tuple[bool, bool, bool, bool, int]:
+        preferred, one_phase = suggests(name, signal.preferred), bool(_PHASE.search(name))
+        return one_phase, not suggests(name, signal.wanted), not preferred, suggests(name, PARK), len(_core(name))
 
     return sorted((name for name, cell in units.items() if _may_be(key, name, cell)), key=rank)
 

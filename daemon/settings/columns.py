@@ -80,6 +80,8 @@ class Columns(Table):
     """The names of a source's columns."""
 
     time: Name
+    time_parts: tuple[Name, ...] = ()
+    """Columns whose cells go on from the time's, such as the minute or the zone."""
     date: Name | None = None
     turbine: Name | None = None
     tag: Name | None = None
@@ -128,7 +130,7 @@ class Columns(Table):
             raise ValueError(f"only some names hold {TURBINE}. Write it once in the name of every signal, or in none")
         if self.names_hold_turbines and self.turbine:
             raise ValueError(f"both `turbine` and {TURBINE} in the names give the turbine. Remove one")
-        names += filter(None, (self.time, self.date, self.turbine, self.tag, self.value))
+        names += filter(None, (self.time, *self.time_parts, self.date, self.turbine, self.tag, self.value))
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f'"{twice[0]}" is named twice. Give each key its own column')
         return self

@@ -99,6 +99,7 @@ class Source(Table):
             sheet=self.sheet,
             missing=self.missing,
             time_of_day=self.time_of_day,
+            time_parts=columns.time_parts,
             hold_us=round(self.hold * SECOND_US) if self.hold else None,
         )
 

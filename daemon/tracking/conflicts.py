@@ -81,9 +81,9 @@ def _share_a_signal(these: Rows, those: Rows) -> bool:
 def conflict_warnings(turbine: str, conflicts: Sequence[Finding], stored_samples: int) -> Iterator[str]:
     """A warning on the largest of a turbine's conflicts, if they are many."""
     total = sum(conflict.samples for conflict in conflicts)
-    if total < _MANY_AT_LEAST or (
-        total < _MANY_SHARE * stored_samples and max(c.seconds for c in conflicts) <= _MANY_S
-    ):
+    longest_s = max((conflict.seconds for conflict in conflicts), default=0)
+    many = total >= _MANY_AT_LEAST and (total >= _MANY_SHARE * stored_samples or longest_s > _MANY_S)
+    if not many and all(conflict.kind != "missing_hour" for conflict in conflicts):  # That makes one sample of a day.
         return
     pairs: Counter[tuple[str, str]] = Counter()
     for conflict in conflicts:

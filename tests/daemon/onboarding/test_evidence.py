@@ -12,6 +12,7 @@ import pytest
 import xlsxwriter
 
 from gearwatch.daemon.onboarding.first_settings import Choices, initialise
+from gearwatch.daemon.onboarding.sizes import plateau
 
 START, STEP, COUNT = datetime(2023, 5, 14, tzinfo=UTC), timedelta(minutes=10), 288
 TIMES = [START + n * STEP for n in range(COUNT)]
@@ -335,9 +336,9 @@ def test_a_mixed_park_gets_a_rating_for_each_type(park):
     assert "design rating" in result.line("rated_power_kw")
 
 
-def test_a_rating_that_a_calm_spell_hides_is_warned_of(park):
+def test_a_rating_that_a_calm_spell_hides_is_noted(park):
     result = Result(park, {"a.csv": plain(**{"Power (kW)": np.random.default_rng(0).exponential(100, COUNT).round(1)})})
-    assert "2,000 kW is assumed" in result.first.warnings[0]
+    assert "2,000 kW is assumed" in result.first.notes[0]
 
 
 def test_a_ratio_that_the_preset_cannot_give_is_left_out_and_named(park):
@@ -434,3 +435,90 @@ def test_a_chinese_header_is_found_in_its_code_page(park):
 def test_a_turbine_without_values_is_listed(park):
     silent = {"Time": stamps(), "Power (kW)": [""] * COUNT, "Turbine": ["K2"] * COUNT}
     assert Result(park, {"a.csv": stacked(plain(Turbine=["K1"] * COUNT), silent)}).first.turbines["K2"] is None
+
+
+SUMMER = [moment + timedelta(hours=2) for moment in TIMES]
+SPLIT_TIMES = {
+    "year to minute": {
+        name: [getattr(moment, name.lower()) for moment in TIMES] for name in ("Minute", "Hour", "Day", "Month", "Year")
+    },
+    "the date's fields and a clock": {
+        "Ano": stamps("%Y"),
+        "Mês": stamps("%m"),
+        "Dia": stamps("%d"),
+        "Hora": stamps("%R"),
+    },
+    "hour and minute": {"Date": stamps("%d/%m/%Y"), "Hour": stamps("%-H"), "Minute": stamps("%-M")},
+    "the half of the day": {"Date": stamps("%m/%d/%Y"), "Time": stamps("%I:%M"), "AM/PM": stamps("%p")},
+    "the zone's letters": {"Time": stamps(times=SUMMER), "Time zone": ["CEST"] * COUNT},
+    "the offset": {"Time": stamps(times=SUMMER), "UTC offset": ["+02:00"] * COUNT},
+    "letters in the name": {"Time (MESZ)": stamps(times=SUMMER)},
+    "digits alone": {"Date": stamps("%d%m%Y"), "Time": stamps("%H%M%S")},
+    "a clock with a point": {"Dato": stamps("%d-%m-%Y"), "Kl.": stamps("%H.%M")},
+}
+
+
+@pytest.mark.parametrize("kind", SPLIT_TIMES)
+def test_no_part_of_the_time_is_lost_or_taken_for_the_turbine(park, kind):
+    result = Result(park, {"T1.csv": SPLIT_TIMES[kind] | {"Power (kW)": power()}})
+    result.tracks({"T1": A})
+    assert (result.turbines["T1"]["first_sample"], result.first.warnings) == ("2023-05-14T00:00:00Z", [])
+
+
+def test_a_slot_of_the_day_is_no_turbine(park):
+    result = Result(park, {"T1.csv": plain(Time=stamps("%F"), Period=[n % 144 + 1 for n in range(COUNT)])})
+    assert "missing hour column" in result.turbines["T1"]["warnings"][0]
+
+
+@pytest.mark.parametrize(("zone", "warnings"), [("UTC", 1), ("Europe/Oslo", 0), ("+01:00", 0)])
+def test_zone_letters_in_the_header_are_held_against_the_settings(park, zone, warnings):
+    result = Result(park, {"T1.csv": {"Time (CET)": stamps(), "Power (kW)": power()}}, timezone=zone)
+    assert len(result.first.warnings) == warnings
+
+
+def test_one_stamp_that_the_autumn_repeats_shows_the_zone(park):
+    times = [datetime(2023, 10, 28, tzinfo=UTC) + 3 * n * STEP for n in range(COUNT)][::2]
+    local = [moment.astimezone(ZoneInfo("Europe/Paris")) for moment in times if moment.hour in (0, 1, 4, 9, 15, 20)]
+    result = Result(park, {"T1.csv": {"Time": stamps(times=local), "Power (kW)": power(count=len(local))}})
+    assert result.source["timezone"] == "Europe/Berlin"
+
+
+def test_the_total_of_the_phases_is_the_power(park):
+    phases = {f"Power L{n}": power() / 3 for n in (1, 2, 3)}
+    Result(park, {"T1.csv": {"Time": stamps(), **phases, "Power total": power()}}).tracks({"T1": A})
+
+
+def test_names_tell_turbines_apart_that_share_no_time(park):
+    table = stacked(plain(0, Name=["Anna"] * COUNT), plain(1, Name=["Berta"] * COUNT, Time=LATER))
+    Result(park, {"a.csv": table}).tracks({"Anna": A, "Berta": B})
+
+
+def test_a_lone_value_far_above_the_plateau_is_a_code(park):
+    result = Result(park, {"T1.csv": plain(**{"Power (kW)": np.where(np.arange(COUNT) % 7, power(), 4095)})})
+    assert (result.source["missing"], result.first.turbines["T1"].rated_kw) == ([4095], 2000)
+
+
+def test_a_timer_in_another_table_is_no_second_power(park):
+    timer = np.where(power() > 500, 600, np.arange(COUNT) % 30 * 10)
+    other = {"Time": stamps(), "Driftstimer": timer, "Rotor speed (rpm)": rotor_rpm(power())}
+    Result(park, {"T1_grid.csv": plain(), "T1_turbine.csv": other}).tracks({"T1": A})
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [({"Torque": power() / 2}, "No column can be told to be power"), ({"Power": -power()}, "negative in production")],
+)
+def test_a_load_that_the_data_does_not_bear_out_is_warned_of(park, columns, words):
+    result = Result(park, {"T1.csv": {"Time": stamps(), "Rotor speed (rpm)": rotor_rpm(power())} | columns})
+    assert words in result.first.warnings[0]
+
+
+def test_too_many_lines_above_the_header_are_named(park):
+    result = Result(park, {"T1.csv": "a remark\n" * 1200 + csv(plain())})
+    assert "above its header" in result.first.unfinished[0]
+
+
+@pytest.mark.parametrize(("scale_m_s", "expected"), [(6.0, pytest.approx(2050, rel=0.005)), (3.0, None)])
+def test_light_winds_show_the_rating_as_a_ceiling_and_a_calm_does_not(scale_m_s, expected):
+    wind = scale_m_s * np.random.default_rng(0).weibull(2, 80_000)
+    assert plateau(2050 * np.tanh((wind / 11) ** 3)) == expected

@@ -19,7 +19,8 @@ from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.tracking.tracker import Hooks, Tracker
 from tests.support.random_parks import RandomPark
 
-RIGHT, NAMED, UNNAMED, SILENT = "right", "warned or refused with the cause", "warned without it", "wrong in silence"
+RIGHT, WARNED, REFUSED = "right", "warned with the cause", "refused with the cause"
+UNNAMED, SILENT = "warned without it", "wrong in silence"
 
 
 def outcome(seed, folder):
@@ -39,7 +40,7 @@ def outcome(seed, folder):
     if is_true(found, truth.turbines):
         return RIGHT, details
     if any(re.search(cause, message) for cause in truth.causes for message in said):
-        return NAMED, details
+        return WARNED if found else REFUSED, details
     return UNNAMED if said else SILENT, details
 
 
@@ -58,7 +59,7 @@ def is_true(found, turbines):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_park_ends_in_the_truth_or_in_its_cause(seed, tmp_path):
     verdict, details = outcome(seed, tmp_path)
-    assert verdict in (RIGHT, NAMED), details
+    assert verdict in (RIGHT, WARNED, REFUSED), details
 
 
 if __name__ == "__main__":

@@ -35,6 +35,7 @@ def damage(result):
         (POWER_COLUMNS, {"power": 700}, "power or torque stayed frozen", {"exclude": True}),
         (POWER_COLUMNS + TEMPERATURES, {"power": 700, "speed": 13}, "power or torque stayed", {"exclude": True}),
         (POWER_COLUMNS, {"speed": 14.5}, "speed stayed frozen", {"exclude": ["speed"]}),
+        (POWER_COLUMNS, {"speed": 0}, "speed stayed frozen", {"exclude": ["speed"]}),
         (POWER_COLUMNS + TORQUE, {"torque": 0}, "torque disagrees", {"exclude": ["torque"]}),
         (POWER_COLUMNS + TORQUE, {"power": POWER / 1000}, "power shows none", {"exclude": ["power"]}),
         (POWER_COLUMNS + TEMPERATURES, {"oil": 55}, "oil temperature was stuck", {"exclude": ["oil_temperature"]}),
