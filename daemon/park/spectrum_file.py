@@ -116,7 +116,8 @@ def _summaries(rows: Sequence[Row], hours: Floats, torque: Floats) -> Bools:
         return labelled & incomplete
     below = np.arange(len(rows)) > cases[-1]
     is_sum, is_mean = (np.isclose(hours, of(hours[cases]), rtol=_ROUNDED_SUM) for of in (np.sum, np.mean))
-    return (labelled & (incomplete | is_sum | (below & is_mean))) | (below & is_sum & incomplete & (len(cases) > 1))
+    bare_sum = below & is_sum & incomplete & (len(cases) > 1)
+    return np.asarray(bare_sum | (labelled & (incomplete | is_sum | (below & is_mean))))
 
 
 def _checked(name: str, rows: Sequence[Row], column: _Numbers, is_case: Bools) -> Floats:
