@@ -49,11 +49,11 @@ def assess(
 
     Raises DataError. Dropped rows give a DataWarning, and are counted in the result's `rows`.
     """
-    park, now_us = _park(gearbox, interval, settings), time.time_ns() // 1000
-    reading = FrameReading(frame, park.sources[0].spec(), now_us)
+    reading, now_us = FrameReading(frame), time.time_ns() // 1000
+    park = _park(reading, gearbox, interval, settings)
     with in_memory() as db:
         books = Books(db, checkpoint=lambda: None)
-        rows = _take_in(reading, park, books)
+        rows = _take_in(reading, park, books, now_us)
         books.settle_changes(park)
         for turbine in books.stale(park):
             books.settle(park, turbine)
@@ -67,7 +67,7 @@ def assess(
     return result
 
 
-def _park(gearbox: object, interval: object, settings: Mapping[str, Any]) -> Park:
+def _park(reading: FrameReading, gearbox: object, interval: object, settings: Mapping[str, Any]) -> Park:
     """A park whose one source is the frame. Its files are found from the working folder."""
     source = {
         "path": _FRAME,
@@ -75,7 +75,7 @@ def _park(gearbox: object, interval: object, settings: Mapping[str, Any]) -> Par
         "stamp": "start",
         "interval": f"{interval.total_seconds():f}s" if isinstance(interval, timedelta) else interval,
         "turbine": _ONE_TURBINE,
-        "columns": {"time": "time", "power": {"name": "power_kw", "unit": "kW"}},
+        "columns": {"time": "time", "power": {"name": "power_kw", "unit": "kW"}, **reading.temperatures},
     }
     tables = {key: value for key, value in settings.items() if key in _TABLES}
     keys = {key: value for key, value in settings.items() if key not in _TABLES}
@@ -95,11 +95,11 @@ def _as_toml(value: Any) -> Any:
     return fspath(value) if isinstance(value, PathLike) else value.tolist() if hasattr(value, "tolist") else value
 
 
-def _take_in(reading: FrameReading, park: Park, books: Books) -> dict[str, int]:
+def _take_in(reading: FrameReading, park: Park, books: Books, now_us: int) -> dict[str, int]:
     """Store the frame's samples as those of one file, and give its rows by outcome."""
     file = files.save_record(books.db, files.FileRecord(_FRAME, park.sources[0].fingerprint()))
     plausibility, merged, filled = Plausibility(), Counter[str](), set[str]()
-    for samples in reading:
+    for samples in reading.samples(park.sources[0].spec(), now_us):
         plausibility.add_corrected(samples, park, _FRAME)
         merged += books.samples.add(samples, file)
         filled.add(samples.turbine)

@@ -28,26 +28,32 @@ _TYPES = 'Give "time" a datetime type, and the signals a number type.'
 
 
 class FrameReading:
-    """Gives a frame's samples, and an account of the other rows. `spec` says all but which columns it has."""
+    """Gives a frame's samples, and an account of the other rows."""
 
-    def __init__(self, frame: Any, spec: ReadSpec, now_us: int) -> None:
+    def __init__(self, frame: Any) -> None:
         self._frame, others = _known_columns(frame)
-        names = self._frame.columns
         _check_columns(self._frame, others)
-        _check_intervals(self._frame, spec.interval_us / SECOND_US)
-        columns = tuple(Column(_SIGNALS[name], name, _unit(name)) for name in names if name in _SIGNALS)
-        self._spec = replace(spec, time_column=TIME, columns=columns)
-        if TURBINE in names:
-            self._spec = replace(self._spec, turbine_column=TURBINE, turbine=None)
-        self._now_us = now_us
-        self.account = Account(warnings=list(_near_misses(others, names)))
+        self.account = Account(warnings=list(_near_misses(others, self._frame.columns)))
 
-    def __iter__(self) -> Iterator[Samples]:
+    @property
+    def temperatures(self) -> dict[str, dict[str, str]]:
+        """Those that the frame has, as [source.columns] would name them. The heat monitor goes by that table."""
+        names = (name for name in self._frame.columns if name.endswith("_c"))
+        return {name.removesuffix("_c"): {"name": name, "unit": _unit(name)} for name in names}
+
+    def samples(self, spec: ReadSpec, now_us: int) -> Iterator[Samples]:
+        """`spec` says all but which columns the frame has."""
+        _check_intervals(self._frame, spec.interval_us / SECOND_US)
+        names = self._frame.columns
+        columns = tuple(Column(_SIGNALS[name], name, _unit(name)) for name in names if name in _SIGNALS)
+        spec = replace(spec, time_column=TIME, columns=columns)
+        if TURBINE in names:
+            spec = replace(spec, turbine_column=TURBINE, turbine=None)
         packed, account = io.BytesIO(), self.account
         self._frame.write_parquet(packed, compression="uncompressed")  # The reader then evens out the column types.
         try:
             table = ParquetTable(packed)
-            cleaner = Cleaner(self._spec, table, "frame", "", Conventions(), self._now_us)
+            cleaner = Cleaner(spec, table, "frame", "", Conventions(), now_us)
             for batch in table.frames(cleaner.positions, account):
                 yield from cleaner.clean(batch, account)
         except UndecidedError:

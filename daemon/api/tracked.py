@@ -26,7 +26,7 @@ from gearwatch.daemon.units import BEGINNING_US, END_US, to_us
 Time = str | date | datetime | None
 
 _LIVES = ("rul_seconds", "rul_lower_seconds", "rul_upper_seconds", "rul_revolutions", "miner_life_seconds")
-_TIMES = ("commissioned", "first_sample", "last_sample", "since")
+_TIMES = ("commissioned", "first_sample", "last_sample", "since", "heat_began")
 
 
 def open_park(path: str | PathLike[str] = "park.toml") -> "TrackedPark":

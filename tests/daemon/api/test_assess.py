@@ -8,7 +8,8 @@ import polars as pl
 import pytest
 
 from gearwatch.daemon.api import DataError, DataWarning, assess
-from tests.support.parks import GEARBOX, RATED_KW, START, assert_same, steady, varying
+from tests.support.hourly import TEMPERATURES, HourlyPark, during, hourly
+from tests.support.parks import GEARBOX, POWER_COLUMNS, RATED_KW, START, assert_same, steady, varying
 from tests.support.process import gearwatch, status_of
 from tests.support.shared import SHARED, needs_shared
 
@@ -56,6 +57,17 @@ def test_it_gives_the_daemons_figures_under_the_same_settings(park):
             turbine["warnings"] = len(turbine["warnings"])
     assert_same(dict(result), status["turbines"])
     assert (result.rows, result.field) == (status["rows"], status["field"])
+
+
+def test_it_judges_the_heat_as_the_daemon_does(tmp_path):
+    rows = during(hourly(130, turbines=3), 115, oil=pl.col("oil") + 6)
+    park = HourlyPark(tmp_path, more="[heat]\nbaseline_until = 2021-04-15", columns=POWER_COLUMNS + TEMPERATURES)
+    names = {name: f"{name}_temperature_c" for name in ("oil", "bearing", "ambient")}
+    frame = rows.drop("torque").rename({"power": "power_kw", "speed": "speed_rpm", **names})
+    gearbox = {"preset": "generic-2mw", "rated_power_kw": 2000, "rated_speed_rpm": 15}
+    result = assess(frame, gearbox, "1h", heat={"baseline_until": "2021-04-15"})
+    assert result["T1"]["heat"]["oil"]["alarm"]
+    assert_same(dict(result), park.put(rows).ingest()["turbines"], rel=1e-9)
 
 
 @pytest.mark.parametrize(
