@@ -75,7 +75,7 @@ class Heat(TypedDict):
     heat_began: NotRequired[str]
     """The first day that is priced, which is a few days before the alarm."""
     priced_component: NotRequired[str]
-    """The most worn bearing. The cost is its extra damage, as time of its normal wear."""
+    """The bearing to which the heat added the most damage. The cost is that damage, as time of its normal wear."""
     rul_shortening_seconds: NotRequired[float | None]
     """How much longer `rul_seconds` would be without the excess, from which the forecast learns too."""
 

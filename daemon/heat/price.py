@@ -23,7 +23,10 @@ from gearwatch.kernels.laws import BearingLaw
 
 
 class Price(NamedTuple):
-    """For the bearing that wears fastest."""
+    """For the bearing to which the heat added the most damage, counting all its units.
+
+    That need not be the one that wears fastest: a fast bearing's film may stay thicker than a_ISO gives credit for.
+    """
 
     component: str
     damage_factor: float
@@ -66,7 +69,7 @@ class Pricing:
             return np.asarray(sum(sums[len(Tally) :][bearings] for sums in added if sums[Tally.MEASURED_S]))
 
         hot_damage, cool_damage = damage(hot), damage(cool)
-        worst = int(np.argmax(hot_damage))
+        worst = int(np.argmax((hot_damage - cool_damage) * [components[index].count for index in bearings]))
         if not cool_damage[worst]:
             return None
         sums = cool[plan.chapters.index(plan.chapter_at(end_day * DAY_US - 1))].sums.sum(axis=0)

@@ -61,6 +61,11 @@ def test_at_edp_nothing_alarms_and_a_step_is_found_and_priced(tmp_path):
     assert list(alarms) == [("T06", "oil")]
     assert "2017-09-01" < alarms["T06", "oil"] < "2017-09-08"
     heat = hot["T06"]["heat"]
+    # The intermediate thrust bearing wears fastest, but its viscosity ratio stays above 4, so the heat spares it.
+    assert (cool["T06"]["limiting_component"], heat["priced_component"]) == (
+        "intermediate_thrust_bearing",
+        "planet_bearing",
+    )
     damage = [own["T06"]["components"][heat["priced_component"]]["measured_damage"] for own in (hot, cool)]
     lost_s = (damage[0] / damage[1] - 1) * cool["T06"]["measured_seconds"]
     # The turbine's own excess of a few tenths of a kelvin is priced too.
