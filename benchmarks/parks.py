@@ -1,5 +1,6 @@
 """Synthetic exports and settings for the benchmarks."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,14 +9,36 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import polars as pl
 
+from gearwatch.daemon.demo.temperatures import temperatures
 from gearwatch.daemon.demo.turbine import readings
 from gearwatch.daemon.demo.wind import weather
 from gearwatch.daemon.units import YEAR_S
 
 END_S = 1_735_732_800  # Noon of 1 January 2025.
 TIME_FORMAT = "%Y-%m-%d %H:%M:%S"
-USED_COLUMNS = ["time", "power_kw", "rotor_rpm", "oil_c"]
+USED_COLUMNS = ["time", "power_kw", "rotor_rpm", "oil_c", "bearing_c", "ambient_c"]
 STATISTICS = ', std = "power_std_kw", min = "power_min_kw", max = "power_max_kw"'
+
+_SOURCE = """
+timezone = "UTC"
+stamp = "start"
+interval = "{interval}"
+turbine_pattern = "{{turbine}}_*"
+
+[source.columns]
+time = "time"
+power = {{ name = "power_kw", unit = "kW"{statistics} }}
+speed = {{ name = "rotor_rpm", unit = "rpm", shaft = "rotor" }}
+oil_temperature = {{ name = "oil_c", unit = "degC" }}
+"""
+_HEAT_COLUMNS = """
+bearing_temperature = { name = "bearing_c", unit = "degC" }
+ambient_temperature = { name = "ambient_c", unit = "degC" }
+"""
+_FIELD = """
+[field]
+recorded_since = 2000-01-01
+"""
 
 
 @contextmanager
@@ -27,8 +50,10 @@ def scratch_park() -> Iterator[Path]:
 
 
 def rows_between(start_s: float, end_s: float, step_s: float = 600, turbine: int = 0) -> pl.DataFrame:
-    """A demo turbine's rows, with naive UTC times and nine columns of numbers."""
-    rows = readings(turbine, weather(np.arange(start_s, end_s, step_s, dtype=np.float64)))
+    """A demo turbine's rows, with naive UTC times and ten columns of numbers."""
+    outside = weather(np.arange(start_s, end_s, step_s, dtype=np.float64))
+    rows = readings(turbine, outside)
+    rows = rows.with_columns(**temperatures(turbine, outside, rows, cooler_fails_s=math.inf))
     return rows.drop("turbine").with_columns(pl.col("time").dt.replace_time_zone(None))
 
 
@@ -59,34 +84,27 @@ def configure(
     power_kw: int = 2050,
     poll: str = "1h",
     source: str = "",
+    threads: int | None = None,
+    released: bool = False,
 ) -> Path:
-    """Write park.toml for `typical-2mw`, with exports named after their turbines, such as T1_any.csv."""
-    source = (
-        source
-        or f"""
-timezone = "UTC"
-stamp = "start"
-interval = "{interval}"
-turbine_pattern = "{{turbine}}_*"
+    """Write park.toml for exports that are named after their turbines, such as T1_any.csv.
 
-[source.columns]
-time = "time"
-power = {{ name = "power_kw", unit = "kW"{statistics} }}
-speed = {{ name = "rotor_rpm", unit = "rpm", shaft = "rotor" }}
-oil_temperature = {{ name = "oil_c", unit = "degC" }}
-"""
-    )
+    It has `generic-2mw`, three temperatures and a failure record, unless the `released` version must run it too.
+    """
+    own_source = _SOURCE.format(interval=interval, statistics=statistics) + ("" if released else _HEAT_COLUMNS)
+    preset = "typical-2mw" if released else "generic-2mw"
     draft = folder / ".park.toml"
     draft.write_text(f"""
 [park]
 name = "synthetic"
-gearbox = {{ preset = "typical-2mw", rated_power_kw = {power_kw}, rated_speed_rpm = 17.1, ratio = 105.3 }}
-
+gearbox = {{ preset = "{preset}", rated_power_kw = {power_kw}, rated_speed_rpm = 17.1, ratio = 105.3 }}
+{"" if released else _FIELD}
 [server]
 poll = "{poll}"
+{f"threads = {threads}" if threads else ""}
 
 [[source]]
 path = "exports"
-{source}
+{source or own_source}
 """)
     return draft.replace(folder / "park.toml")
