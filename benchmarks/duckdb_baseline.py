@@ -16,7 +16,8 @@ with duckdb.connect(database) as db:
         FROM read_csv('{exports}/*.csv', filename = true, header = true, timestampformat = '%Y-%m-%d %H:%M:%S');
 
         CREATE TABLE damage AS
-        SELECT turbine, time::DATE AS day, sum(turns * torque ** (10 / 3)) AS bearings, sum(turns * torque ** 8.738) AS gears
+        SELECT turbine, time::DATE AS day,
+            sum(turns * torque ** (10 / 3)) AS bearings, sum(turns * torque ** 8.738) AS gears
         FROM (SELECT *, power_kw / 2050 * 17.1 / rotor_rpm AS torque, 10 * rotor_rpm AS turns FROM samples)
         WHERE power_kw > 0 AND rotor_rpm > 0
         GROUP BY ALL;

@@ -1,9 +1,7 @@
 """The daemon: a scheduler that polls, a server that answers, and the snapshot between them."""
 
-import ctypes
 import logging
 import os
-import platform
 import signal
 import threading
 import time
@@ -18,6 +16,7 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from gearwatch.daemon.errors import UserError
+from gearwatch.daemon.heap import tune_heap
 from gearwatch.daemon.page.route import PageRoute
 from gearwatch.daemon.park.watch import SettingsWatch
 from gearwatch.daemon.results import Status
@@ -25,6 +24,7 @@ from gearwatch.daemon.settings.address import Address
 from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.store.failures import SwappedError
 from gearwatch.daemon.store.results import load_status
+from gearwatch.daemon.threads import limit_libraries
 from gearwatch.daemon.web.metrics import Health
 from gearwatch.daemon.web.routes import ROUTES, Route, application
 from gearwatch.daemon.web.scrapes import MetricsRoute
@@ -39,7 +39,6 @@ log = logging.getLogger(__name__)
 
 _GRACE_S = 3.0
 _CLOCK_STEP_S = 1.0
-_M_ARENA_MAX = -8
 
 
 class _StoppedError(Exception):
@@ -75,6 +74,7 @@ class Service:
         self._settings = SettingsWatch(config)
         self._progress, self._before_poll = progress, before_poll
         park = self._settings.park
+        limit_libraries(park.threads)
         self._writer = Writer(park.state_dir)
         self._tracker: Tracker | None = None
         self._scheduler = BackgroundScheduler(timezone=UTC, executors={"default": ThreadPoolExecutor(1)})
@@ -86,7 +86,7 @@ class Service:
 
     def run(self, listen: Address | None = None, on_exit: Callable[[], None] = lambda: None) -> None:
         """Serve and poll until SIGTERM or SIGINT. SIGHUP polls at once."""
-        _share_one_heap()
+        tune_heap()
         for number in (signal.SIGTERM, signal.SIGINT, getattr(signal, "SIGHUP", signal.SIGTERM)):
             signal.signal(number, self._on_signal)
         with closing(self._writer):
@@ -188,12 +188,6 @@ class Service:
         self.snapshot = self.snapshot.after(status, self._health, complete=complete)
         if status and self.snapshot.ready and not was_ready:
             log.info("Results are ready for %s.", counted(len(status["turbines"]), "turbine"))
-
-
-def _share_one_heap() -> None:
-    """glibc gives threads heaps of their own, and each keeps its peak size. Memory would creep up for weeks."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _is_bug(error: Exception) -> bool:

@@ -14,6 +14,8 @@ from functools import cache
 from typing import Any
 
 from numba.core import caching, serialize
+from numba.core.environment import Environment
+from numba.core.runtime import rtsys
 
 from gearwatch import kernels
 
@@ -37,8 +39,10 @@ class _CheckedCache(caching.FunctionCache):  # type: ignore[misc]
         self._cache_file = _SealedFiles(self.cache_path, self._impl.filename_base, stamp)
 
     def load_overload(self, signature: object, context: object) -> object:
+        """numba's own first imports all that its compiler needs, and SciPy. Compiled code needs only the runtime."""
+        rtsys.initialize(context)
         try:
-            compiled = super().load_overload(signature, context)
+            compiled = self._load_overload(signature, context)
         except Exception:  # Unpickling damaged bytes can raise anything.
             compiled = None
         if compiled is None:
@@ -61,8 +65,8 @@ class _NoCache(caching.NullCache):  # type: ignore[misc]
 class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
     """An entry carries its own checksum, stamp and key: after a failed write the index names an older entry."""
 
-    def save(self, key: object, data: object) -> None:
-        content = serialize.dumps((self._source_stamp, key, data))
+    def save(self, key: object, data: tuple[object, ...]) -> None:
+        content = serialize.dumps((self._source_stamp, key, tuple(map(_without_empty_environments, data))))
         super().save(key, (hashlib.sha256(content).digest(), content))
 
     def load(self, key: object) -> object:
@@ -76,6 +80,13 @@ class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
             return super()._load_index()
         except Exception:
             return {}
+
+
+def _without_empty_environments(part: object) -> object:
+    """Each inlined function of numba's own leaves one. Loading it would import that function's module for nothing."""
+    if type(part) is tuple and all(isinstance(item, Environment) for item in part):
+        return tuple(environment for environment in part if environment.consts)
+    return part
 
 
 @cache

@@ -1,6 +1,5 @@
 """The `gearwatch` command: wires the subcommands together."""
 
-import gc
 import io
 import sys
 from typing import Annotated
@@ -67,7 +66,6 @@ def _before_any_command(
 
 def main() -> None:
     """Run the command line, and show a user's error without a traceback."""
-    gc.set_threshold(20_000)  # Imports and large parks make many objects, and few cycles to collect.
     if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a Greek letter, or a turbine's.
         sys.stdout.reconfigure(errors="backslashreplace")
     refuse_unfit_processors()

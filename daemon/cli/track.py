@@ -72,11 +72,15 @@ def status(
 
 def one_pass(config: "Path") -> "Status":
     """Bring a park's state up to date, showing progress."""
+    from gearwatch.daemon.heap import tune_heap
     from gearwatch.daemon.park.loading import load_park
     from gearwatch.daemon.store.database import Writer
+    from gearwatch.daemon.threads import limit_libraries
 
     start_logging(timestamps=False)
     park = load_park(config)
+    limit_libraries(park.threads)
+    tune_heap()
     with closing(Writer(park.state_dir)) as writer, progress_bar() as progress:
         from gearwatch.daemon.tracking.tracker import Hooks, Tracker
 

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Collection, Iterator
+from functools import partial
 
 from gearwatch.daemon.ledger.booking import book
 from gearwatch.daemon.ledger.loads import windows
@@ -10,9 +11,11 @@ from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.store import ledgers
 from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore
+from gearwatch.daemon.threads import Pipeline
 from gearwatch.daemon.units import BEGINNING_US, DAY_US
 
 _OPEN_DAYS = 3  # Most new data falls within so many days of a ledger's end.
+_WORTH_A_THREAD_ROWS = 10_000
 
 
 class LedgerKeeper:
@@ -34,22 +37,29 @@ class LedgerKeeper:
 
         The samples are read from `corrected`, if that is given.
         """
+        with Pipeline() as pipeline:
+            self.rebook(turbine, plan, corrected or self._samples, pipeline)
+        return self.totals(turbine, plan)
+
+    def rebook(self, turbine: str, plan: TurbinePlan, samples: SampleStore, pipeline: Pipeline) -> None:
+        """Give a pipeline the work that brings a turbine's ledgers up to date."""
         changed = list(runs_of(self._samples.changed_days.pop(turbine, ())))
         wanted = {ledger.key: ledger for ledger in ledger_plans(plan)}
         stored = self.drop(turbine, keep=wanted)
-        totals = {}
         for key, ledger in wanted.items():
             number = stored.get(key) or ledgers.create_ledger(self._db, turbine, key)
+            save = partial(ledgers.save_entries, self._db, number)
             for days in changed if key in stored else [ALL_DAYS]:
-                self._recompute(corrected or self._samples, turbine, number, ledger, days)
-                self.recomputed_from[turbine] = min(days.start, self.recomputed_from.get(turbine, days.start))
-            totals[key] = self._totals(number, ledger)
-        return [totals[ledger.key] for ledger in ledger_plans(plan)]
+                self._clear(turbine, number, days)
+                for window, rows in windows(samples, turbine, days):
+                    self._checkpoint()
+                    pipeline.compute(partial(book, ledger, rows, window), save, brief=len(rows) < _WORTH_A_THREAD_ROWS)
 
     def totals(self, turbine: str, plan: TurbinePlan) -> list[Totals]:
         """Those of each chapter's ledger, for a turbine that is up to date."""
         stored = ledgers.ledgers_of(self._db, turbine)
-        return [self._totals(stored[ledger.key], ledger) for ledger in ledger_plans(plan)]
+        totals = {ledger: self._totals(stored[ledger.key], ledger) for ledger in set(ledger_plans(plan))}
+        return [totals[ledger] for ledger in ledger_plans(plan)]
 
     def drop(self, turbine: str, keep: Collection[str] = ()) -> dict[str, int]:
         """Delete a turbine's ledgers but for some keys, and give the ids of those that are left."""
@@ -59,13 +69,11 @@ class LedgerKeeper:
             self._closed.pop(stored.pop(key), None)
         return stored
 
-    def _recompute(self, samples: SampleStore, turbine: str, number: int, ledger: LedgerPlan, days: range) -> None:
+    def _clear(self, turbine: str, number: int, days: range) -> None:
         if number in self._closed and days.start * DAY_US < self._closed[number][0]:
             del self._closed[number]
         ledgers.delete_entries(self._db, number, days.start * DAY_US, days.stop * DAY_US)
-        for window, rows in windows(samples, turbine, days):
-            self._checkpoint()
-            ledgers.save_entries(self._db, number, book(ledger, rows, window))
+        self.recomputed_from[turbine] = min(days.start, self.recomputed_from.get(turbine, days.start))
 
     def _totals(self, number: int, ledger: LedgerPlan) -> Totals:
         until_us, closed = self._closed.get(number) or (BEGINNING_US, Totals.empty(ledger))

@@ -23,6 +23,7 @@ from gearwatch.daemon.settings.fields import duration_seconds
 from gearwatch.daemon.settings.pitting import TrackedPitting
 from gearwatch.daemon.settings.source import Source
 from gearwatch.daemon.settings.toml import nearest, read_toml, validate
+from gearwatch.daemon.threads import usable_threads
 from gearwatch.daemon.units import BEGINNING_US, to_us
 
 PlacedEvent = tuple[str, EventTable]
@@ -48,6 +49,8 @@ class Park:
     field: FieldRate = dataclasses.field(default_factory=FieldRate)
     heat: HeatSettings = dataclasses.field(default_factory=HeatSettings)
     corrections: Corrections = dataclasses.field(default_factory=Corrections)
+    threads: int = 1
+    """How many files or turbines are worked on at once."""
 
     @property
     def method(self) -> Method:
@@ -97,6 +100,7 @@ def resolve_park(tables: ParkFile, path: Path) -> Park:
         state_dir=planner.folder / tables.park.state_dir,
         listen=tables.server.listen,
         poll_s=tables.server.poll,
+        threads=usable_threads(tables.server.threads),
         sources=tables.source,
         default_plan=default_plan,
         plans=plans,

@@ -71,6 +71,7 @@ class ServerTable(Table):
 
     listen: Annotated[Address, BeforeValidator(parse_address)] = parse_address(DEFAULT_LISTEN)
     poll: Annotated[Seconds, Field(ge=0.01, le=7 * DAY_S)] = 60.0
+    threads: Annotated[int, Field(ge=1, strict=True)] | None = None
 
 
 class TurbineTable(Table):

@@ -1,7 +1,7 @@
-"""Parsing a large file's next batch on a second core, while the last one is stored."""
+"""Parsing a large file's next batch on another core, while the last one is stored."""
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -12,7 +12,7 @@ _WORTH_A_THREAD_BYTES = 2**20
 
 @contextmanager
 def read_ahead(batches: Iterable[Batch], new_bytes: int) -> Iterator[Iterable[Batch]]:
-    """The same batches and errors, in the same order. Once the block ends, nothing reads any more."""
+    """The same batches and errors, in the same order. Reading begins with the block, and ends with it."""
     if new_bytes < _WORTH_A_THREAD_BYTES:
         yield batches
         return
@@ -24,7 +24,9 @@ def _one_ahead(batches: Iterator[Batch], reader: ThreadPoolExecutor) -> Iterator
     def take() -> Batch | None:
         return next(batches, None)
 
-    coming = reader.submit(take)
-    while (batch := coming.result()) is not None:
-        coming = reader.submit(take)
-        yield batch
+    def given(coming: Future[Batch | None]) -> Iterator[Batch]:
+        while (batch := coming.result()) is not None:
+            coming = reader.submit(take)
+            yield batch
+
+    return given(reader.submit(take))

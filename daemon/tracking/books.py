@@ -4,7 +4,7 @@ import logging
 import re
 import sqlite3
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from gearwatch.daemon.digest import digest
 from gearwatch.daemon.ledger.corrected import CorrectedStore
@@ -15,6 +15,7 @@ from gearwatch.daemon.prognosis.fleet import assess_fleet
 from gearwatch.daemon.results import Addition, ParkFigures, ParkReport, Status, TurbineResult, added, whole_status
 from gearwatch.daemon.store import results
 from gearwatch.daemon.store.samples import SampleStore
+from gearwatch.daemon.threads import Pipeline
 from gearwatch.daemon.tracking.audit import Audit
 from gearwatch.daemon.tracking.comparison import Comparison
 from gearwatch.daemon.tracking.conflicts import CAUSES, conflict_warnings
@@ -54,11 +55,19 @@ class Books:
             for name, span in self.samples.spans(self.samples.reranked.pop()).items():
                 if days := self._audit.contested_days(park.corrections.present_name(name), span):
                     self.samples.changed_days[name].update(days)
-        for turbine in dict.fromkeys(map(park.corrections.present_name, list(self.samples.changed_days))):
-            self.settle(park, turbine)
+        self.settle_all(park, dict.fromkeys(map(park.corrections.present_name, self.samples.changed_days)))
 
     def settle(self, park: Park, turbine: str) -> None:
         """Bring a turbine's findings, ledgers and result up to date."""
+        self.settle_all(park, [turbine])
+
+    def settle_all(self, park: Park, turbines: Iterable[str]) -> None:
+        """`settle` each of some turbines, on as many threads as the park may use."""
+        with Pipeline(park.threads) as pipeline:
+            for turbine in turbines:
+                self._settle(park, turbine, pipeline)
+
+    def _settle(self, park: Park, turbine: str, pipeline: Pipeline) -> None:
         self._checkpoint()
         store, changed = CorrectedStore(self.db, park), self.samples.changed_days
         names, days = park.corrections.names_of(turbine), set[int]()
@@ -72,8 +81,12 @@ class Books:
         if (touched := self._audit.update(park, store, turbine, days)) is None:
             self._keeper.drop(turbine)
         changed[turbine] = touched or set()
-        plan = park.plan_for(turbine)
-        result = assess(plan, self._keeper.update(turbine, plan, store), turbine)
+        self._keeper.rebook(turbine, park.plan_for(turbine), store, pipeline)
+        pipeline.then(lambda: self._assess(park, turbine))
+
+    def _assess(self, park: Park, turbine: str) -> None:
+        plan, names = park.plan_for(turbine), park.corrections.names_of(turbine)
+        result = assess(plan, self._keeper.totals(turbine, plan), turbine)
         conflicts = [finding for finding in self._audit.findings(turbine) if finding.kind in CAUSES]
         result["conflicting_samples"] = sum(conflict.samples for conflict in conflicts)
         if conflicts:

@@ -3,7 +3,7 @@
 import logging
 import sqlite3
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from gearwatch.connectors.reading import Reading
@@ -14,13 +14,12 @@ from gearwatch.daemon.store.database import savepoint
 from gearwatch.daemon.store.files import OVERDUE_US, FileRecord
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.samples import SampleStore
-from gearwatch.daemon.tracking.ahead import read_ahead
 from gearwatch.daemon.tracking.carrying import forget_again
 from gearwatch.daemon.tracking.plausibility import Plausibility
 from gearwatch.daemon.tracking.rereading import Inheritance, Rereading
 from gearwatch.daemon.tracking.resending import Resending
-from gearwatch.daemon.tracking.survey import Survey, Task
-from gearwatch.daemon.tracking.watchdog import WatchedReading
+from gearwatch.daemon.tracking.survey import Key, Survey, Task
+from gearwatch.daemon.tracking.watched import WatchedReading
 from gearwatch.daemon.units import SECOND_US
 from gearwatch.daemon.wording import counted, listed
 
@@ -39,13 +38,27 @@ class Intake:
         self._park = park
         self._survey = survey
         self._rereading = Rereading(db, samples, survey)
+        self._begun: dict[Key, WatchedReading] = {}
+
+    def begin(self, tasks: Iterable[Task], now_us: int) -> None:
+        """Let other threads start on the large ones among some files that will be taken. `close` must follow."""
+        for task in tasks:
+            if task.key not in self._begun:
+                record = self._record_of(task)
+                self._begun[task.key] = reading = self._reading(task, record, now_us)
+                reading.begin(task.export.size - record.size)
+
+    def close(self) -> None:
+        """Stop reading the files that were begun and not taken."""
+        while self._begun:
+            self._begun.popitem()[1].close()
 
     def take(self, task: Task, now_us: int, on_batch: Callable[[float], None]) -> None:
         """Read what is new in a file, and record the outcome. `on_batch` is told the share read so far."""
-        previous = self._survey.records.get(task.key) or FileRecord(*task.key)
+        previous = self._record_of(task)
         if previous.id is None:
             previous = replace(previous, id=files.save_record(self._db, previous))
-        reading = self._reading(task, previous, now_us)
+        reading = self._begun.pop(task.key, None) or self._reading(task, previous, now_us)
         try:
             with savepoint(self._db), reading:
                 record = self._read(task, reading, previous, on_batch)
@@ -64,7 +77,10 @@ class Intake:
         """Call this once the files of the pass have been taken."""
         self._rereading.log_what_stays()
 
-    def _reading(self, task: Task, record: FileRecord, now_us: int) -> Reading:
+    def _record_of(self, task: Task) -> FileRecord:
+        return self._survey.records.get(task.key) or FileRecord(*task.key)
+
+    def _reading(self, task: Task, record: FileRecord, now_us: int) -> WatchedReading:
         export = task.export
         only_touched = record.outcome == "read" and record.size == export.size and not record.unfinished
         return WatchedReading(
@@ -126,17 +142,16 @@ class Intake:
         assert record.id is not None
         merged, filled = Counter[str](), set[str]()
         blanks_withdraw = task.source.columns.tag is None
-        with read_ahead(reading, task.export.size - record.size) as batches:
-            for batch in batches:
-                for samples in batch:
-                    plausibility.add_corrected(samples, self._park, record.path)
-                    merged += self._samples.add(
-                        samples, record.id, blanks_withdraw=blanks_withdraw, revises=reading.revises
-                    )
-                    filled.add(samples.turbine)
-                    if resending:
-                        resending.note(samples)
-                on_batch(reading.progress)
+        for batch in reading:
+            for samples in batch:
+                plausibility.add_corrected(samples, self._park, record.path)
+                merged += self._samples.add(
+                    samples, record.id, blanks_withdraw=blanks_withdraw, revises=reading.revises
+                )
+                filled.add(samples.turbine)
+                if resending:
+                    resending.note(samples)
+            on_batch(reading.progress)
         plausibility.check()
         self._samples.add_silent(record.id, reading.account.turbines - filled)
         if self._samples.was_overwritten(record.path):

@@ -3,8 +3,9 @@
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from itertools import islice
 
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import CorrectionReport, ParkFigures, ParkReport, Scan, Status
@@ -51,16 +52,17 @@ class Tracker:
                 survey = Survey(db, park, self._records, self._watchdog)
                 # A file may have been refused for the gearbox's sake, or by an older gearwatch.
                 work = _Pass(park, books, survey, self._hooks, retry_refused=self._settings != park.key)
-            while True:
-                with self._writer.transaction():
-                    work.advance(until=time.monotonic() + self._hooks.commit_every_s)
-                    report = work.report(time.monotonic() - started)
-                    books.save_report(report)
-                status = books.status(report)
-                self._hooks.publish(status)
-                if work.is_done:
-                    self._records, self._settings = survey.records, park.key
-                    return status
+            with closing(work):
+                while True:
+                    with self._writer.transaction():
+                        work.advance(until=time.monotonic() + self._hooks.commit_every_s)
+                        report = work.report(time.monotonic() - started)
+                        books.save_report(report)
+                    status = books.status(report)
+                    self._hooks.publish(status)
+                    if work.is_done:
+                        self._records, self._settings = survey.records, park.key
+                        return status
 
     def forget(self, park: Park, turbines: Collection[str], start_us: int, end_us: int) -> dict[str, int]:
         """Take a period's values from some turbines, and give the number of samples that each has lost."""
@@ -76,8 +78,7 @@ class Tracker:
         with self._open_books() as books, self._writer.transaction():
             samples = {turbine: edit(books, turbine) for turbine in turbines}
             books.settle_changes(park)
-            for turbine in books.stale(park):
-                books.settle(park, turbine)
+            books.settle_all(park, books.stale(park))
             if books.report is not None:
                 books.save_report({**books.report, **_park_figures(park, books, self._hooks.now_us())})
             return samples
@@ -128,13 +129,7 @@ class _Pass:
         if self._tasks:
             return
         self._intake.finish()
-        stale = self._books.stale(self._park)
-        for done, turbine in enumerate(stale):
-            if done and time.monotonic() >= until:
-                return
-            self._hooks.progress(f"Recomputing {turbine}", 1 - (len(stale) - done) / max(self._stale, len(stale)))
-            self._books.settle(self._park, turbine)
-        self.is_done = True
+        self._books.settle_all(self._park, self._stale_until(until))
 
     def report(self, duration_s: float) -> ParkReport:
         """The park's part of the results, as of now."""
@@ -159,6 +154,19 @@ class _Pass:
             **_park_figures(park, self._books, self._hooks.now_us(), complete=self.is_done),
         )
 
+    def close(self) -> None:
+        """Stop whatever reads ahead."""
+        self._intake.close()
+
+    def _stale_until(self, until: float) -> Iterator[str]:
+        stale = self._books.stale(self._park)
+        for done, turbine in enumerate(stale):
+            if done and time.monotonic() >= until:
+                return
+            self._hooks.progress(f"Recomputing {turbine}", 1 - (len(stale) - done) / max(self._stale, len(stale)))
+            yield turbine
+        self.is_done = True
+
     def _read_next(self) -> None:
         task = self._tasks.popleft()
 
@@ -167,5 +175,7 @@ class _Pass:
             self._hooks.progress(f"Reading {task.key[0]}", (self._bytes_done + share * task.export.size) / self._bytes)
 
         on_batch(0.0)
+        if (threads := self._park.threads) > 1:
+            self._intake.begin([task, *islice(self._tasks, threads)], self._hooks.now_us())
         self._intake.take(task, self._hooks.now_us(), on_batch)
         self._bytes_done += task.export.size + 1

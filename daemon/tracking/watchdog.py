@@ -1,17 +1,17 @@
 """Listings and reads that may never return, as on a dead share. They run on a thread that can be left behind."""
 
 import logging
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypeVar
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple, TypeVar
 
 from gearwatch.connectors.discovery import Listing, find_exports
-from gearwatch.connectors.reading import Reading
-from gearwatch.connectors.samples import RefusedError, Samples
-from gearwatch.connectors.spec import ReadSpec
+from gearwatch.connectors.samples import RefusedError
 from gearwatch.daemon.tracking.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -41,11 +41,15 @@ class _Hang(NamedTuple):
 
 
 class Watchdog:
-    """Gives up on a call that makes no progress, and remembers it, so that the next pass need not wait again."""
+    """Gives up on a call that makes no progress, and remembers it, so that the next pass need not wait again.
+
+    Several threads may call at once.
+    """
 
     def __init__(self, patience_s: float | None = None) -> None:
         self._patience_s = patience_s or PATIENCE_S
-        self._worker: Worker | None = None
+        self._idle: SimpleQueue[Worker] = SimpleQueue()
+        self._lock = threading.Lock()
         self._hangs: list[_Hang] = []
 
     def find_exports(self, pattern: str, base: Path) -> Listing:
@@ -58,14 +62,19 @@ class Watchdog:
     def call(self, source: str, place: str, function: Callable[[], Result]) -> Result:
         """The result of a function that touches a file or a folder of a source. Raises HungError."""
         self._refuse_if_hung(source, place)
-        worker = self._worker = self._worker or Worker()
+        try:
+            worker = self._idle.get_nowait()
+        except Empty:
+            worker = Worker()
         call = worker.submit(function)
         try:
             self._wait(worker, call, place)
         finally:
-            if not call.done():
-                self._worker = None
-                self._hangs.append(_Hang(source, place, time.monotonic(), call))
+            if call.done():
+                self._idle.put(worker)
+            else:
+                with self._lock:
+                    self._hangs.append(_Hang(source, place, time.monotonic(), call))
         return call.result()
 
     def _wait(self, worker: Worker, call: Future[Any], place: str) -> None:
@@ -84,7 +93,8 @@ class Watchdog:
         raise HungError
 
     def _refuse_if_hung(self, source: str, place: str) -> None:
-        self._hangs = [hang for hang in self._hangs if not hang.call.done()]
+        with self._lock:
+            self._hangs = [hang for hang in self._hangs if not hang.call.done()]
         if self._too_soon([hang for hang in self._hangs if hang.place == place], 1):
             raise HungError
         if self._too_soon([hang for hang in self._hangs if hang.source == source], _MOST_HUNG_IN_A_SOURCE):
@@ -94,35 +104,3 @@ class Watchdog:
         """A new try may work where the old one still hangs. Each failure costs a thread, so the pauses double."""
         pause_s = _FIRST_RETRY * self._patience_s * 2.0 ** (len(hangs) - allowed)
         return len(hangs) >= allowed and time.monotonic() < hangs[-1].since_s + pause_s
-
-
-class WatchedReading(Reading):
-    """A reading that touches its file only through a watchdog."""
-
-    def __init__(self, watchdog: Watchdog, source: str, path: str, spec: ReadSpec, **options: Any) -> None:
-        super().__init__(path, spec, **options)
-        self._watchdog, self._place = watchdog, (source, path)
-        self._share_read = 0.0
-
-    def __enter__(self) -> Self:
-        self._watchdog.call(*self._place, super().__enter__)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        with suppress(HungError):  # The file closes itself once the hung call has let go of it.
-            self._watchdog.call(*self._place, super().__exit__)
-
-    @property
-    def progress(self) -> float:
-        """As of the last batch: even asking a file for its position waits for a read that hangs."""
-        return self._share_read
-
-    def __iter__(self) -> Iterator[list[Samples]]:
-        batches = super().__iter__()
-        while (batch := self._watchdog.call(*self._place, lambda: self._next_of(batches))) is not None:
-            yield batch
-
-    def _next_of(self, batches: Iterator[list[Samples]]) -> list[Samples] | None:
-        batch = next(batches, None)
-        self._share_read = super().progress
-        return batch

@@ -14,7 +14,8 @@ from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.tracking import watchdog as module
 from gearwatch.daemon.tracking.tracker import Tracker
-from gearwatch.daemon.tracking.watchdog import HungError, Watchdog, WatchedReading
+from gearwatch.daemon.tracking.watchdog import HungError, Watchdog
+from gearwatch.daemon.tracking.watched import WatchedReading
 from tests.support.parks import source, steady
 from tests.support.process import wait_for
 
