@@ -47,7 +47,7 @@ def book(plan: LedgerPlan, rows: Rows, days: range) -> Entries:
     values = np.zeros((len(edges_us) - 1, plan.columns))
     values[:, plan.damage_columns], values[:, plan.scatter_columns], faulty = _damage(plan, measured)
     _tally_time(values, plan, samples, measured)
-    sample_bounds = np.searchsorted(rows.start_us, edges_us)
+    sample_bounds = rows.start_us.searchsorted(edges_us)
     _tally_samples(values, plan, samples, measured, faulty, sample_bounds)
     shown, values[:, Tally.PLATEAU] = signs.load_signs(samples, measured, values[:, Tally.MEASURED_S], edges_us)
     shown |= _tallied_signs(values.T, plan, samples, sample_bounds)
@@ -56,16 +56,18 @@ def book(plan: LedgerPlan, rows: Rows, days: range) -> Entries:
     values[:, Tally.SIGNS] = signs.packed(shown)
 
     first_us, end_us = edges_us[:-1].copy(), edges_us[:-1].copy()
-    has_time = np.diff(measured.bounds) > 0
+    has_time = measured.bounds[1:] > measured.bounds[:-1]
     first_us[has_time] = measured.start_us[measured.bounds[:-1][has_time]]
     end_us[has_time] = measured.end_us[measured.bounds[1:][has_time] - 1]
-    kept = has_time | (np.diff(sample_bounds) > 0)
+    kept = has_time | shown[Sign.SAMPLED]
     return Entries(edges_us[:-1][kept], first_us[kept], end_us[kept], values[kept])
 
 
 def accumulate(model: DamageModel, measured: Stretches, curve: SpeedCurve, factor: float = 1.0) -> tuple[Floats, Bools]:
     """Each period's damage if torque were `factor` times as high, and the pieces whose statistics are faulty."""
-    loads, scatter = measured.loads._replace(torque=measured.loads.torque * factor), measured.scatter
+    loads, scatter = measured.loads, measured.scatter
+    if factor != 1:
+        loads = loads._replace(torque=loads.torque * factor)
     if scatter is None:
         return model.accumulate(loads, measured.bounds), np.zeros(len(loads.torque), dtype=np.bool_)
     scatter = scatter._replace(std=scatter.std * factor, low=scatter.low * factor, high=scatter.high * factor)
@@ -81,15 +83,17 @@ def _damage(plan: LedgerPlan, measured: Stretches) -> tuple[Floats, Floats | flo
 
 
 def _tally_time(values: Floats, plan: LedgerPlan, samples: Operation, measured: Stretches) -> None:
-    length_us = measured.end_us - measured.start_us
-    for tally, weight in (
-        (Tally.MEASURED_S, 1),
-        (Tally.NEAR_RATED_S, measured.loads.torque * measured.loads.speed >= NEAR_RATED),
-        (Tally.FROM_CURVE_S, samples.verdict[measured.sample] == operation.SPEED_FROM_CURVE),
-        (Tally.FROZEN_S, _frozen(samples)[measured.sample]),
-        (Tally.REVOLUTIONS, measured.loads.speed * (plan.gearbox.rated_speed_rpm / 60)),
-        (Tally.ENERGY_J, measured.power * (plan.gearbox.rated_power_kw * 1000)),
-    ):
+    length_us, frozen = (measured.end_us - measured.start_us).astype(np.float64), _frozen(samples)
+    weights: dict[Tally, Bools | Floats | int] = {
+        Tally.MEASURED_S: 1,
+        Tally.NEAR_RATED_S: measured.loads.torque * measured.loads.speed >= NEAR_RATED,
+        Tally.REVOLUTIONS: measured.loads.speed * (plan.gearbox.rated_speed_rpm / 60),
+        Tally.ENERGY_J: measured.power * (plan.gearbox.rated_power_kw * 1000),
+    }
+    for tally, marked in (Tally.FROM_CURVE_S, samples.verdict == operation.SPEED_FROM_CURVE), (Tally.FROZEN_S, frozen):
+        if np.count_nonzero(marked):
+            weights[tally] = marked[measured.sample]
+    for tally, weight in weights.items():
         values[:, tally] = _period_sums(length_us * weight, measured.bounds) / SECOND_US
 
 
@@ -119,7 +123,7 @@ def _tally_samples(
         marks[Tally.BOTH_SPEEDS], marks[Tally.OTHER_RATIO] = both, other
         marks[Tally.OTHER_RATIO_SUM] = other * np.minimum(relative * plan.gearbox.ratio, 1e6)
     for tally, mark in marks.items():
-        if mark.any():
+        if np.count_nonzero(mark):
             values[:, tally] = _period_sums(mark.astype(np.float64), bounds)
 
 
@@ -134,7 +138,7 @@ def _tallied_signs(tallies: Floats, plan: LedgerPlan, samples: Operation, bounds
         Sign.IMPOSSIBLE_POWER: tallies[Tally.DEEPLY_NEGATIVE] > 0,
     }
     for tally in _GAP_TALLIES.values():
-        if (gaps := tallies[tally]).any():
+        if np.count_nonzero(gaps := tallies[tally]):
             gaps = gaps - tallies[Tally.DEEPLY_NEGATIVE]
             shown[Sign[tally.name]] = gaps >= np.maximum(tallies[Tally.LOADED], _LEAST_GAPS)
     if samples.contradicted.any():
@@ -156,7 +160,7 @@ def _frozen(samples: Operation) -> Bools:
     for name, signal in rows.signals.items():
         if name not in HEAT_SIGNALS:  # These may come by another link.
             same &= (signal[1:] == signal[:-1]) | (np.isnan(signal[1:]) & np.isnan(signal[:-1]))
-        if not same.any():
+        if not np.count_nonzero(same):
             return np.zeros(len(rows), dtype=np.bool_)
     same &= np.diff(rows.start_us // DAY_US) == 0
     firsts = np.flatnonzero(np.concatenate([[True], ~same]))

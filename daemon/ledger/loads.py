@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from gearwatch.daemon.units import DAY_US, SECOND_US
 from gearwatch.kernels import checks, operation
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 from gearwatch.kernels.loads import Loads, Scatter, SpeedCurve
-from gearwatch.kernels.timeline import share_out
+from gearwatch.kernels.timeline import pieces
 
 OIL_RANGE_C = (-40.0, 150.0)
 LEAST_POWER = -0.25
 """A turbine's own consumption is a few per cent of its rated power at most."""
 
 
+@lru_cache(maxsize=256)
 def speed_curve(gearbox: Gearbox) -> SpeedCurve:
     """A gearbox's speed curve in shares of rated."""
     power_kw, speed_rpm = np.array(gearbox.speed_curve, dtype=np.float64).reshape(-1, 2).T
@@ -49,10 +50,6 @@ class Operation:
         self.rows = rows
         self._rated = rated_values(gearbox)
         self._missing = np.full(len(rows), np.nan)
-        self._rotor_torque = ~np.isnan(self.share("rotor_torque_knm"))
-        rotor, generator = self.share("rotor_speed_rpm"), self.share("generator_speed_rpm")
-        backwards = (generator < -operation.STANDSTILL) & (rotor >= -operation.STANDSTILL)
-        self._rotor_speed = (rotor > 0) | np.isnan(generator) | backwards
         self._curve = speed_curve(gearbox)
         self.power = self.share("power_kw")
         self.measured_torque = self._torque()
@@ -113,11 +110,19 @@ class Operation:
 
     def _torque(self, statistic: str | None = None) -> Floats:
         rotor, generator = self.share("rotor_torque_knm", statistic), self.share("generator_torque_knm", statistic)
-        return rotor if generator is self._missing else np.where(self._rotor_torque, rotor, generator)
+        if generator is self._missing:
+            return rotor
+        return np.where(np.isnan(self.share("rotor_torque_knm")), generator, rotor)
 
     def _speed(self, statistic: str | None = None) -> Floats:
         rotor, generator = self.share("rotor_speed_rpm", statistic), self.share("generator_speed_rpm", statistic)
-        return np.where(self._rotor_speed, rotor, generator)
+        return np.where(self._rotor_speed, rotor, generator) if "generator_speed_rpm" in self.rows.signals else rotor
+
+    @cached_property
+    def _rotor_speed(self) -> Bools:
+        rotor, generator = self.share("rotor_speed_rpm"), self.share("generator_speed_rpm")
+        backwards = (generator < -operation.STANDSTILL) & (rotor >= -operation.STANDSTILL)
+        return (rotor > 0) | np.isnan(generator) | backwards
 
 
 @dataclass(frozen=True)
@@ -138,16 +143,9 @@ class Stretches:
 def stretches(samples: Operation, edges_us: Ints) -> Stretches:
     """The measured time in the periods between `edges_us`. Where resolutions overlap, the finer one counts."""
     rows = samples.rows
-    order = np.argsort(rows.interval_us, kind="stable")
-    start_us, interval_us = rows.start_us[order], rows.interval_us[order]
-    layers = np.flatnonzero(np.diff(interval_us, prepend=0, append=0))
-    end_us = start_us + interval_us
-    np.minimum(end_us[:-1], start_us[1:], out=end_us[:-1], where=interval_us[:-1] == interval_us[1:])
-    usable = np.flatnonzero(samples.verdict[order] < operation.NO_LOAD)
-    owner, first_us, last_us, bounds = share_out(
-        start_us[usable], end_us[usable], np.searchsorted(usable, layers), edges_us
-    )
-    sample = order[usable[owner]]
+    usable = samples.verdict < operation.NO_LOAD
+    order = None if rows.has_one_interval else np.argsort(rows.interval_us, kind="stable")
+    sample, first_us, last_us, bounds = pieces(rows.start_us, rows.interval_us, usable, edges_us, order)
     oil = during(rows, samples.oil_temperature_c, sample, first_us)
     loads = Loads(samples.torque[sample], samples.speed[sample], (last_us - first_us) / SECOND_US, oil)
     measured_power = samples.power[sample]
@@ -158,7 +156,7 @@ def stretches(samples: Operation, edges_us: Ints) -> Stretches:
 def during(rows: Rows, values: Floats, sample: Ints, at_us: Ints) -> Floats:
     """The values of some samples. Temperatures are often logged at another rate, whose rows fill in for a time."""
     found = values[sample]
-    if (rows.interval_us != rows.interval_us[:1]).any():
+    if not rows.has_one_interval:
         for interval_us in np.unique(rows.interval_us):
             layer = np.flatnonzero(rows.interval_us == interval_us)
             covering = layer[np.maximum(np.searchsorted(rows.start_us[layer], at_us, side="right") - 1, 0)]

@@ -90,6 +90,9 @@ class TurbinePlan:
     forecast_since_us: int | None = None
     retired_us: int | None = None
 
+    def __hash__(self) -> int:
+        return hash(self.key)
+
     @cached_property
     def key(self) -> str:
         """Changes whenever the result may."""

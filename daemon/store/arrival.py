@@ -36,8 +36,8 @@ class Arrival:
         """All the rows afterwards. `earlier` are the origins of the file's former contents."""
         filled = self.rows.has_values()
         new = self.rows if filled.all() else self.rows[filled]
-        if old is None or not (_places(old, self.rows) >= 0).any():
-            return together(old, *self._merged(new[:0], new, tally))
+        if old is None or old.start_us[-1] < self.rows.start_us[0] or not (_places(old, self.rows) >= 0).any():
+            return together(old, *self._merged(new[:0], new, tally)) if new.repeats.any() else together(old, new)
         stored, old = split(old, [self.file], (_places(old, new) >= 0) & (old.marks == 0))
         overridden, new = self._merged(stored, new, tally)
         resent = forgetting.resent(new, old)

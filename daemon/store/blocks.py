@@ -6,6 +6,7 @@ previous start (from the first day's midnight for the first), the interval, the 
 these. A block of format version 1 is one day without the last two parts, and its forgotten rows have the origin 0.
 """
 
+import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -26,7 +27,19 @@ MOST_DAYS = 32
 UNKNOWN_ORIGIN = -1
 """That of the rows which format version 1 had forgotten."""
 
-_HAS_HIDDEN = 1 << 62
+HAS_HIDDEN = 1 << 62
+"""A bit of `Block.signals`."""
+
+
+class _Codecs(threading.local):
+    """Each thread's own. Making one takes longer than using it on a day's rows."""
+
+    def __init__(self) -> None:
+        self.compress = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
+        self.decompress = zstandard.ZstdDecompressor().decompress
+
+
+_codecs = _Codecs()
 
 
 class Block(NamedTuple):
@@ -47,23 +60,21 @@ def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
     """The blocks of some rows. Days share a block while they have no more than `most_rows` together."""
     if not len(rows):
         return
-    days = rows.start_us // DAY_US
-    bounds = _bounds(days, most_rows)
-    firsts = bounds[:-1]
-    steps = np.diff(rows.start_us, prepend=0)
-    steps[firsts] = rows.start_us[firsts] % DAY_US
+    bounds = _bounds(rows.start_us, most_rows)
     names = [name for name in SIGNALS if name in rows.signals]
     signals = sum(1 << SIGNALS.index(name) for name in names)
-    parts = [steps, rows.interval_us, rows.origin, *(rows.signals[name].view(np.int64) for name in names)]
+    parts = [rows.start_us, rows.interval_us, rows.origin, *(rows.signals[name].view(np.int64) for name in names)]
     if rows.hidden is not None and rows.hidden.any():
-        parts, signals = [*parts, rows.hidden], signals | _HAS_HIDDEN
-    columns = np.stack(parts, dtype="<i8")
+        parts, signals = [*parts, rows.hidden], signals | HAS_HIDDEN
     contested_us = contested_starts(rows if rows.hidden is None else rows[rows.hidden & FORGOTTEN == 0])
-    contested = set(rows.start_us[firsts].searchsorted(contested_us, "right").tolist())
-    compress = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
+    contested = set(rows.start_us[bounds[:-1]].searchsorted(contested_us, "right").tolist())
     for number, ((first, end), counts) in enumerate(zip(pairwise(bounds), _counts(rows, bounds), strict=True), start=1):
-        data = compress(columns[:, first:end].tobytes() + _packed_origins(rows, first, end))
-        yield Block(int(days[first]), end - first, number in contested, signals, data, int(days[end - 1]), *counts)
+        day, last_day = int(rows.start_us[first]) // DAY_US, int(rows.start_us[end - 1]) // DAY_US
+        words = np.concatenate([*(part[first:end] for part in parts), _packed_origins(rows, first, end)], dtype="<i8")
+        words[0] -= day * DAY_US
+        words[1 : end - first] -= rows.start_us[first : end - 1]
+        data = _codecs.compress(words.data)
+        yield Block(day, end - first, number in contested, signals, data, last_day, *counts)
 
 
 def unpack(blocks: Sequence[Block]) -> Rows:
@@ -78,13 +89,14 @@ def unpack(blocks: Sequence[Block]) -> Rows:
     return replace(rows.marked(forgotten, FORGOTTEN), origin=np.where(forgotten, UNKNOWN_ORIGIN, rows.origin))
 
 
-def _bounds(days: Ints, most_rows: int) -> list[int]:
+def _bounds(start_us: Ints, most_rows: int) -> list[int]:
     """Each block's first row, and the end of the last."""
     bounds = [0]
-    while (first := bounds[-1]) < len(days):
-        day = int(days[first])
-        too_far = int(days[first + most_rows]) if first + most_rows < len(days) else day + MOST_DAYS
-        bounds.append(int(days.searchsorted(max(min(too_far, (day // MOST_DAYS + 1) * MOST_DAYS), day + 1))))
+    while (first := bounds[-1]) < len(start_us):
+        day = int(start_us[first]) // DAY_US
+        too_far = int(start_us[first + most_rows]) // DAY_US if first + most_rows < len(start_us) else day + MOST_DAYS
+        end_day = max(min(too_far, (day // MOST_DAYS + 1) * MOST_DAYS), day + 1)
+        bounds.append(int(start_us.searchsorted(end_day * DAY_US)))
     return bounds
 
 
@@ -100,31 +112,29 @@ def _counts(rows: Rows, bounds: list[int]) -> list[list[int]]:
     return list(np.add.reduceat(by_row, bounds[:-1]).tolist())
 
 
-def _packed_origins(rows: Rows, first: int, end: int) -> bytes:
+def _packed_origins(rows: Rows, first: int, end: int) -> Ints:
     words: list[int] = []
     for label in distinct(rows.origin[first:end])[0] if rows.shared else ():
         if origins := rows.shared.get(label):
             words += (label, len(origins), *origins)
-    return np.array(words, dtype="<i8").tobytes()
+    return np.array(words, dtype=np.int64)
 
 
 def _unpack_alike(blocks: list[Block]) -> Rows:
     names = [name for bit, name in enumerate(SIGNALS) if blocks[0].signals >> bit & 1]
-    has_hidden = bool(blocks[0].signals & _HAS_HIDDEN)
-    width, decompress = 3 + len(names) + has_hidden, zstandard.ZstdDecompressor().decompress
-    tables, shared = [], {}
+    has_hidden = bool(blocks[0].signals & HAS_HIDDEN)
+    table = np.empty((3 + len(names) + has_hidden, sum(block.rows for block in blocks)), np.int64)
+    first, shared = 0, {}
     for block in blocks:
-        words = np.frombuffer(decompress(block.data), "<i8")
-        tables.append(words[: width * block.rows].reshape(width, block.rows))
-        rest, at = words[width * block.rows :].tolist(), 0
+        words, own = np.frombuffer(_codecs.decompress(block.data), "<i8"), table[:, first : first + block.rows]
+        own[:] = words[: own.size].reshape(len(table), block.rows)
+        own[0, 0] += block.day * DAY_US
+        np.add.accumulate(own[0], out=own[0])
+        first, rest, at = first + block.rows, words[own.size :].tolist(), 0
         while at < len(rest):
             shared[rest[at]] = tuple(rest[at + 2 : at + 2 + rest[at + 1]])
             at += 2 + max(rest[at + 1], 0)
-    steps, interval_us, origin, *values = np.concatenate(tables, axis=1, dtype=np.int64)
+    start_us, interval_us, origin, *values = table
     hidden = values.pop() if has_hidden else None
-    days, counts = np.array([(block.day, block.rows) for block in blocks]).T
-    firsts = np.cumsum(counts) - counts
-    running = np.cumsum(steps)
-    start_us = running + np.repeat(days * DAY_US + steps[firsts] - running[firsts], counts)
     signals = {name: column.view(np.float64) for name, column in zip(names, values, strict=True)}
     return Rows(start_us, interval_us, origin, signals, hidden, shared)

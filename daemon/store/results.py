@@ -5,13 +5,15 @@ import sqlite3
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic_core import to_json
+
 from gearwatch.daemon.results import Addition, ParkReport, Status, TurbineResult, whole_status
 from gearwatch.daemon.store.failures import DamagedError
 
 
 def save_result(db: sqlite3.Connection, turbine: str, key: str, result: TurbineResult) -> None:
     """Store a turbine's result. `key` is a digest of the settings that it follows from."""
-    db.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?)", (turbine, key, json.dumps(result, allow_nan=False)))
+    db.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?)", (turbine, key, _text(result)))
 
 
 def delete_result(db: sqlite3.Connection, turbine: str) -> None:
@@ -56,6 +58,12 @@ def _load_park(db: sqlite3.Connection) -> tuple[ParkReport | None, dict[str, Add
     row = db.execute("SELECT document FROM park").fetchone()
     report = None if row is None else _parse(row[0])
     return report, report.pop("additions", {}) if report else {}
+
+
+def _text(document: object) -> str:
+    """Strict JSON. pydantic writes numbers several times as fast as `json`, but cannot refuse those that JSON lacks."""
+    text = to_json(document).decode()
+    return json.dumps(document, allow_nan=False) if "NaN" in text or "Infinity" in text else text
 
 
 def _parse(document: str) -> Any:

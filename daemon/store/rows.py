@@ -53,10 +53,8 @@ class Rows:
     @classmethod
     def of(cls, samples: Samples, origin: int) -> "Rows":
         """A connector's samples."""
-        start_us = samples.start_us
-        return cls(
-            start_us, np.full_like(start_us, samples.interval_us), np.full_like(start_us, origin), samples.signals
-        )
+        count = len(samples.start_us)
+        return cls(samples.start_us, np.full(count, samples.interval_us), np.full(count, origin), samples.signals)
 
     def __len__(self) -> int:
         return len(self.start_us)
@@ -90,7 +88,12 @@ class Rows:
 
     def has_values(self) -> Bools:
         """Which of them have a value at all."""
-        return np.asarray(np.any([~np.isnan(values) for values in self.signals.values()], axis=0))
+        missing = np.ones(len(self), dtype=np.bool_)
+        for values in self.signals.values():
+            missing &= np.isnan(values)
+            if not np.count_nonzero(missing):
+                break
+        return ~missing
 
     @cached_property
     def repeats(self) -> Bools:
@@ -98,6 +101,11 @@ class Rows:
         repeats = np.zeros(len(self), dtype=np.bool_)
         repeats[1:] = (self.start_us[1:] == self.start_us[:-1]) & (self.interval_us[1:] == self.interval_us[:-1])
         return repeats
+
+    @cached_property
+    def has_one_interval(self) -> bool:
+        """Whether all last equally long."""
+        return not np.count_nonzero(self.interval_us != self.interval_us[:1])
 
     def sorted_by(self, precedence: Ints) -> "Rows":
         """The rows by start and interval, and within a sample by rising precedence. Ties keep their order."""
@@ -129,7 +137,7 @@ def together(*parts: Rows | None) -> Rows:
     rows = concatenate(filled)
     if len(filled) == 1 or (rows.start_us[1:] > rows.start_us[:-1]).all():
         return rows
-    if (rows.interval_us == rows.interval_us[0]).all():
+    if rows.has_one_interval:
         return rows[np.argsort(rows.start_us, kind="stable")]
     return rows[np.lexsort((rows.interval_us, rows.start_us))]
 

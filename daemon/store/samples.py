@@ -3,6 +3,8 @@
 import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from copy import copy
 from itertools import pairwise
 
 import numpy as np
@@ -10,8 +12,9 @@ import numpy as np
 from gearwatch.connectors.samples import Samples
 from gearwatch.daemon.store import forgetting
 from gearwatch.daemon.store.arrival import Arrival
-from gearwatch.daemon.store.blocks import MOST_DAYS, Block, pack, unpack
+from gearwatch.daemon.store.blocks import HAS_HIDDEN, MOST_DAYS, Block, pack, unpack
 from gearwatch.daemon.store.copies import given_by, origins_in, reassigned, split, without_copies
+from gearwatch.daemon.store.database import savepoint
 from gearwatch.daemon.store.origins import UNNAMED, describe, merge
 from gearwatch.daemon.store.origins import former_origin as former_origin
 from gearwatch.daemon.store.rows import (
@@ -24,6 +27,7 @@ from gearwatch.daemon.store.rows import (
     matched,
     together,
 )
+from gearwatch.daemon.store.waiting import Waiting
 from gearwatch.daemon.units import DAY_US
 from gearwatch.kernels.arrays import Ints
 
@@ -51,6 +55,8 @@ def period_of(days: range) -> tuple[int, int]:
 
 def days_in(start_us: Ints) -> list[int]:
     """The days that some sorted times lie in."""
+    if len(start_us) and (first := int(start_us[0]) // DAY_US) == int(start_us[-1]) // DAY_US:
+        return [first]
     days = start_us // DAY_US
     return [*days[:1].tolist(), *days[1:][days[1:] != days[:-1]].tolist()]
 
@@ -67,19 +73,46 @@ class SampleStore:
         """By turbine, the days whose merged samples may have changed. The ledger's keeper empties it."""
         self.reranked: set[int] = set()
         """The files whose rank has changed. A correction may put their rows in contests that the store cannot see."""
+        self._waiting: Waiting | None = None
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Within the block, new files' rows wait, and are stored together. Read the samples only through this store."""
+        self._waiting = Waiting()
+        try:
+            yield
+            for turbine in self._waiting.turbines():
+                self._store_waiting(turbine)
+        finally:
+            self._waiting = None
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Undo the block's writes to the state if it raises, and what it did to the waiting rows."""
+        before = copy(self._waiting)
+        try:
+            with savepoint(self._db):
+                yield
+        except BaseException:
+            self._waiting = before
+            raise
 
     def has(self, turbine: str) -> bool:
         """Whether a turbine has a sample that counts, or a file names it without giving any."""
+        self._store_waiting(turbine)
         query = "SELECT 1 FROM counts WHERE turbine = ?1 AND accepted UNION ALL SELECT 1 FROM silent WHERE turbine = ?1"
         return self._db.execute(query, (turbine,)).fetchone() is not None
 
     def names(self) -> dict[str, int]:
         """Every name that something is stored under, with its accepted rows."""
+        for turbine in self._waiting.turbines() if self._waiting else ():
+            self._store_waiting(turbine)
         found = self._db.execute("SELECT turbine, accepted FROM counts WHERE accepted OR forgotten")
         return dict(self._db.execute("SELECT DISTINCT turbine, 0 FROM silent")) | dict(found)
 
     def extents(self, turbine: str, days: range = ALL_DAYS, having: str = "1") -> list[Extent]:
         """The blocks that reach into some days, perhaps only those for which a condition on their columns holds."""
+        self._store_waiting(turbine)
         query = f"SELECT day, last_day, rows {_BLOCKS_OF} AND ({having}) ORDER BY day"
         return self._db.execute(query, _place(turbine, days)).fetchall()
 
@@ -131,13 +164,16 @@ class SampleStore:
             return tally
         turbine, new = samples.turbine, Rows.of(samples, file)
         span = _span(new)
-        cuts = [chunk.start for chunk in self.chunks(turbine, span)][1:] if len(span) > 1 else []
-        for first, end in pairwise([span.start, *cuts, span.stop]):
-            if part := new.between(first * DAY_US, end * DAY_US):
-                days = _span(part)
-                old = self._load(turbine, days)
-                earlier = {*replacing, *self._former_contents(file, old)}
-                self._save(turbine, days, Arrival(part, file, blanks_withdraw, revises).join(old, earlier, tally))
+
+        def join(part: Rows, old: Rows | None) -> Rows:
+            earlier = {*replacing, *self._former_contents(file, old)}
+            return Arrival(part, file, blanks_withdraw, revises).join(old, earlier, tally)
+
+        if self._waiting and not replacing and self._meets_nothing(turbine, file, span):
+            if self._waiting.add(turbine, join(new, None)) >= _BLOCK_ROWS:
+                self._store_waiting(turbine)
+        else:
+            self._insert(turbine, new, join)
         self.changed_days[turbine].update(days_in(new.start_us))
         self._db.execute(
             "INSERT INTO spans VALUES (?, ?, ?, ?) ON CONFLICT (file, turbine) DO UPDATE SET "
@@ -155,6 +191,8 @@ class SampleStore:
     def reconsider(self, file: int, since_ns: int = 0) -> None:
         """Note that a file's rank has changed, which may turn its contests with the files of a time or later."""
         self.reranked.add(file)
+        for turbine in self.spans(file):
+            self._store_waiting(turbine)
         for turbine, first_day, last_day in self._db.execute(
             "SELECT spans.turbine, day, blocks.last_day FROM spans CROSS JOIN blocks INDEXED BY contested_blocks "
             "WHERE file = ? AND blocks.turbine = spans.turbine AND day BETWEEN first_day - ? AND spans.last_day "
@@ -228,6 +266,27 @@ class SampleStore:
                 self._save(turbine, days, together(rows[~rows.within(start_us, end_us)], after))
                 self.changed_days[turbine].update(days_in(before.start_us))
 
+    def _meets_nothing(self, turbine: str, file: int, days: range) -> bool:
+        """Whether a file's rows will simply stand beside the stored ones: it has given none, and none is hidden."""
+        query = (
+            f"SELECT 1 {_BLOCKS_OF} AND signals & {HAS_HIDDEN} UNION ALL SELECT 1 FROM spans WHERE file = ?5 AND "
+            "turbine = ?1 UNION ALL SELECT 1 FROM files JOIN paths USING (path) WHERE files.id = ?5"
+        )
+        return self._db.execute(query, (*_place(turbine, days), file)).fetchone() is None
+
+    def _store_waiting(self, turbine: str) -> None:
+        for rows in self._waiting.take(turbine) if self._waiting else ():
+            self._insert(turbine, rows, lambda part, old: together(old, part))
+
+    def _insert(self, turbine: str, new: Rows, join: Callable[[Rows, Rows | None], Rows]) -> None:
+        """Store what a function makes of new rows and the blocks that they fall in, a chunk at a time."""
+        span = _span(new)
+        cuts = [chunk.start for chunk in self.chunks(turbine, span)][1:] if len(span) > 1 else []
+        for first, end in pairwise([span.start, *cuts, span.stop]):
+            if part := new.between(first * DAY_US, end * DAY_US):
+                days = _span(part)
+                self._save(turbine, days, join(part, self._load(turbine, days)))
+
     def _let_go(self, file: int, change: Callable[[Rows], Rows]) -> None:
         for turbine, days in self.spans(file).items():
             self.edit(turbine, *period_of(days), change)
@@ -247,6 +306,7 @@ class SampleStore:
 
     def _load(self, turbine: str, days: range) -> Rows | None:
         """The whole of the blocks that reach into some days."""
+        self._store_waiting(turbine)
         blocks = self._db.execute(f"SELECT {_COLUMNS} {_BLOCKS_OF} ORDER BY day", _place(turbine, days)).fetchall()
         return unpack(list(map(Block._make, blocks))) if blocks else None
 

@@ -10,7 +10,6 @@ from gearwatch.connectors.reading import Reading
 from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store import files
-from gearwatch.daemon.store.database import savepoint
 from gearwatch.daemon.store.files import OVERDUE_US, FileRecord
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.samples import SampleStore
@@ -38,6 +37,7 @@ class Intake:
         self._park = park
         self._survey = survey
         self._rereading = Rereading(db, samples, survey)
+        self._specs = {id(source): source.spec() for source in park.sources}
         self._begun: dict[Key, WatchedReading] = {}
 
     def begin(self, tasks: Iterable[Task], now_us: int) -> None:
@@ -60,7 +60,7 @@ class Intake:
             previous = replace(previous, id=files.save_record(self._db, previous))
         reading = self._begun.pop(task.key, None) or self._reading(task, previous, now_us)
         try:
-            with savepoint(self._db), reading:
+            with self._samples.all_or_nothing(), reading:
                 record = self._read(task, reading, previous, on_batch)
         except SkippedError as error:
             record = replace(previous, outcome="skipped", reason=str(error), unfinished=False)
@@ -87,7 +87,7 @@ class Intake:
             self._survey.watchdog,
             task.source.path,
             export.path,
-            task.source.spec(),
+            self._specs[id(task.source)],
             now_us=now_us,
             settled=only_touched or abs(now_us - export.mtime_ns // 1000) >= SETTLING_S * SECOND_US,
             bookmark=None if record.due_us == OVERDUE_US else record.bookmark,

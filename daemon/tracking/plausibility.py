@@ -43,14 +43,15 @@ class Plausibility:
 
     def _add(self, rows: Rows, plan: TurbinePlan) -> None:
         chapters = [chapter for chapter in plan.chapters if chapter.new_gearbox]
-        firsts = np.searchsorted(rows.start_us, [chapter.start_us for chapter in chapters]).tolist()
+        firsts = rows.start_us.searchsorted([chapter.start_us for chapter in chapters]).tolist()
         for chapter, first, end in zip(chapters, firsts, [*firsts[1:], len(rows)], strict=True):
             if first < end:
-                producing, implausible = (int(mask.sum()) for mask in _judge(rows[first:end], chapter.gearbox))
+                own = rows if end - first == len(rows) else rows[first:end]
+                producing, implausible = (int(np.count_nonzero(mask)) for mask in _judge(own, chapter.gearbox))
                 self.producing_rows += producing
                 self.implausible_rows += implausible
                 if implausible > (self._example[0] if self._example else 0):
-                    self._example = implausible, rows[first:end], chapter.gearbox
+                    self._example = implausible, own, chapter.gearbox
 
     def check(self) -> None:
         """Raise RefusedError if over a fifth of the producing rows are implausible."""
@@ -68,6 +69,8 @@ class Plausibility:
 def _judge(rows: Rows, gearbox: Gearbox) -> tuple[Bools, Bools]:
     """The producing rows, and the implausible ones among them. The signals that a row lacks may be in another table."""
     samples = Operation(rows, gearbox)
+    if samples.verdict.max(initial=operation.IDLE) < operation.NO_LOAD:
+        return samples.verdict != operation.IDLE, np.zeros(len(rows), dtype=np.bool_)
     no_speed, no_load = samples.verdict == operation.NO_SPEED, samples.verdict == operation.NO_LOAD
     load = np.fmax(samples.power, np.abs(samples.measured_torque))
     implausible = (

@@ -121,10 +121,11 @@ class _Pass:
 
     def advance(self, until: float) -> None:
         """Do at least one step, go on until a time, and leave the books fit to commit."""
-        while self._tasks:
-            self._read_next()
-            if time.monotonic() >= until:
-                break
+        with self._books.samples.gathering():
+            while self._tasks:
+                self._read_next()
+                if time.monotonic() >= until:
+                    break
         self._books.settle_changes(self._park)
         if self._tasks:
             return
