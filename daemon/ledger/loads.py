@@ -21,11 +21,15 @@ LEAST_POWER = -0.25
 """A turbine's own consumption is a few per cent of its rated power at most."""
 
 
-@lru_cache(maxsize=256)
 def speed_curve(gearbox: Gearbox) -> SpeedCurve:
     """A gearbox's speed curve in shares of rated."""
-    power_kw, speed_rpm = np.array(gearbox.speed_curve, dtype=np.float64).reshape(-1, 2).T
-    return SpeedCurve(power_kw / gearbox.rated_power_kw, speed_rpm / gearbox.rated_speed_rpm)
+    return _in_shares(gearbox.speed_curve, gearbox.rated_power_kw, gearbox.rated_speed_rpm)
+
+
+@lru_cache(maxsize=256)
+def _in_shares(points: tuple[tuple[float, float], ...], rated_power_kw: float, rated_speed_rpm: float) -> SpeedCurve:
+    power_kw, speed_rpm = np.array(points, dtype=np.float64).reshape(-1, 2).T
+    return SpeedCurve(power_kw / rated_power_kw, speed_rpm / rated_speed_rpm)
 
 
 def rated_values(gearbox: Gearbox) -> dict[str, float]:

@@ -7,13 +7,13 @@ from typing import TypeVar
 
 Batch = TypeVar("Batch")
 
-_WORTH_A_THREAD_BYTES = 2**20
+WORTH_A_THREAD_BYTES = 2**18
 
 
 @contextmanager
 def read_ahead(batches: Iterable[Batch], new_bytes: int) -> Iterator[Iterable[Batch]]:
     """The same batches and errors, in the same order. Reading begins with the block, and ends with it."""
-    if new_bytes < _WORTH_A_THREAD_BYTES:
+    if new_bytes < WORTH_A_THREAD_BYTES:
         yield batches
         return
     with ThreadPoolExecutor(1, thread_name_prefix="read-ahead") as reader:

@@ -5,6 +5,7 @@ import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import islice, takewhile
 
 from gearwatch.connectors.reading import Reading
 from gearwatch.connectors.samples import RefusedError, SkippedError
@@ -13,6 +14,7 @@ from gearwatch.daemon.store import files
 from gearwatch.daemon.store.files import OVERDUE_US, FileRecord
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.samples import SampleStore
+from gearwatch.daemon.tracking.ahead import WORTH_A_THREAD_BYTES
 from gearwatch.daemon.tracking.carrying import forget_again
 from gearwatch.daemon.tracking.plausibility import Plausibility
 from gearwatch.daemon.tracking.rereading import Inheritance, Rereading
@@ -26,6 +28,7 @@ log = logging.getLogger(__name__)
 
 SETTLING_S = 60
 _MOST_WARNINGS = 10
+_SMALL_FILES_AT_ONCE = 32
 
 
 class Intake:
@@ -41,12 +44,19 @@ class Intake:
         self._begun: dict[Key, WatchedReading] = {}
 
     def begin(self, tasks: Iterable[Task], now_us: int) -> None:
-        """Let other threads start on the large ones among some files that will be taken. `close` must follow."""
-        for task in tasks:
-            if task.key not in self._begun:
-                record = self._record_of(task)
-                self._begun[task.key] = reading = self._reading(task, record, now_us)
-                reading.begin(task.export.size - record.size)
+        """Start on the first of the files that will be taken next, in their order. `close` must follow.
+
+        Small files are read a few dozen in a row, and large ones on other threads while the one before is stored.
+        """
+        coming = list(islice(tasks, _SMALL_FILES_AT_ONCE))
+        if coming[0].key not in self._begun and (small := list(takewhile(self._is_small, coming))):
+            readings = [self._reading(task, now_us) for task in small]
+            tried = WatchedReading.begin_together(readings)
+            self._begun.update(zip((task.key for task in small[:tried]), readings, strict=False))
+        for task in coming[: self._park.threads + 1] if self._park.threads > 1 else ():
+            if task.key not in self._begun and not self._is_small(task):
+                self._begun[task.key] = self._reading(task, now_us)
+                self._begun[task.key].begin(task.export.size)
 
     def close(self) -> None:
         """Stop reading the files that were begun and not taken."""
@@ -58,7 +68,7 @@ class Intake:
         previous = self._record_of(task)
         if previous.id is None:
             previous = replace(previous, id=files.save_record(self._db, previous))
-        reading = self._begun.pop(task.key, None) or self._reading(task, previous, now_us)
+        reading = self._begun.pop(task.key, None) or self._reading(task, now_us)
         try:
             with self._samples.all_or_nothing(), reading:
                 record = self._read(task, reading, previous, on_batch)
@@ -80,8 +90,13 @@ class Intake:
     def _record_of(self, task: Task) -> FileRecord:
         return self._survey.records.get(task.key) or FileRecord(*task.key)
 
-    def _reading(self, task: Task, record: FileRecord, now_us: int) -> WatchedReading:
-        export = task.export
+    def _is_small(self, task: Task) -> bool:
+        """The bytes that were read before are only hashed, which is much faster than parsing them."""
+        record, size = self._survey.records.get(task.key), task.export.size
+        return size - (0.98 * record.size if record and record.size <= size else 0) < WORTH_A_THREAD_BYTES
+
+    def _reading(self, task: Task, now_us: int) -> WatchedReading:
+        export, record = task.export, self._record_of(task)
         only_touched = record.outcome == "read" and record.size == export.size and not record.unfinished
         return WatchedReading(
             self._survey.watchdog,

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain
 
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import CorrectionReport, ParkFigures, ParkReport, Scan, Status
@@ -176,7 +176,6 @@ class _Pass:
             self._hooks.progress(f"Reading {task.key[0]}", (self._bytes_done + share * task.export.size) / self._bytes)
 
         on_batch(0.0)
-        if (threads := self._park.threads) > 1:
-            self._intake.begin([task, *islice(self._tasks, threads)], self._hooks.now_us())
+        self._intake.begin(chain([task], self._tasks), self._hooks.now_us())
         self._intake.take(task, self._hooks.now_us(), on_batch)
         self._bytes_done += task.export.size + 1

@@ -3,9 +3,10 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import Future
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeVar
@@ -61,21 +62,34 @@ class Watchdog:
 
     def call(self, source: str, place: str, function: Callable[[], Result]) -> Result:
         """The result of a function that touches a file or a folder of a source. Raises HungError."""
-        self._refuse_if_hung(source, place)
+        return self.call_each([(source, place, function)])[0].result()
+
+    def call_each(self, calls: Sequence[tuple[str, str, Callable[[], Result]]]) -> list[Future[Result]]:
+        """Several calls in turn, at the cost of one. Gives their outcomes, up to that of the first which hangs."""
         try:
             worker = self._idle.get_nowait()
         except Empty:
             worker = Worker()
-        call = worker.submit(function)
-        try:
-            self._wait(worker, call, place)
-        finally:
-            if call.done():
-                self._idle.put(worker)
-            else:
+        outcomes = [worker.submit(partial(self._unless_hung, *call)) for call in calls]
+        if len(outcomes) > 1:
+            wait(outcomes[-1:], self._patience_s / _LOOKS)
+        for number, ((source, place, _), outcome) in enumerate(zip(calls, outcomes, strict=True)):
+            try:
+                self._wait(worker, outcome, place)
+            except HungError as error:
                 with self._lock:
-                    self._hangs.append(_Hang(source, place, time.monotonic(), call))
-        return call.result()
+                    self._hangs.append(_Hang(source, place, time.monotonic(), outcome))
+                for later in outcomes[number + 1 :]:
+                    later.cancel()
+                given_up = Future[Result]()
+                given_up.set_exception(error)
+                return [*outcomes[:number], given_up]
+        self._idle.put(worker)
+        return outcomes
+
+    def _unless_hung(self, source: str, place: str, function: Callable[[], Result]) -> Result:
+        self._refuse_if_hung(source, place)
+        return function()
 
     def _wait(self, worker: Worker, call: Future[Any], place: str) -> None:
         """Counting looks, and not seconds, keeps a suspension of the whole process out of it."""

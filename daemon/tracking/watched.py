@@ -1,7 +1,9 @@
 """Reading an export through the watchdog, and ahead of the thread that stores it."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import ExitStack, suppress
+from itertools import chain
 from typing import Any, NamedTuple, Self
 
 from gearwatch.connectors.reading import Reading
@@ -21,7 +23,7 @@ class _Batch(NamedTuple):
 
 
 class WatchedReading(Reading):
-    """A reading that touches its file only through a watchdog. A small file takes one call, from opening to closing."""
+    """A reading that touches its file only through a watchdog."""
 
     def __init__(self, watchdog: Watchdog, source: str, path: str, spec: ReadSpec, **options: Any) -> None:
         super().__init__(path, spec, **options)
@@ -33,8 +35,17 @@ class WatchedReading(Reading):
         self._share_read = 0.0
 
     def begin(self, new_bytes: int) -> None:
-        """Read on another thread from now on, if that is worth it. Entering or `close` must follow."""
+        """Read on another thread from now on. Entering or `close` must follow."""
         self._parts = iter(self._ahead.enter_context(read_ahead(self._parts, new_bytes)))
+
+    @staticmethod
+    def begin_together(readings: Sequence["WatchedReading"]) -> int:
+        """Read some small files now, in one go. Gives how many were tried: the others are of no more use."""
+        calls = [(*reading._place, reading._next_part) for reading in readings]
+        outcomes = readings[0]._watchdog.call_each(calls)
+        for reading, outcome in zip(readings, outcomes, strict=False):
+            reading._parts = chain(map(Future.result, [outcome]), reading._parts)
+        return len(outcomes)
 
     def close(self) -> None:
         """Stop reading. After a call that hangs, the file closes itself once that call has let go of it."""

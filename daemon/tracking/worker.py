@@ -54,7 +54,8 @@ class Worker:
 
 def _work(calls: _Calls) -> None:
     while (item := calls.get()) is not None:
-        _settle(*item)
+        if item[1].set_running_or_notify_cancel():
+            _settle(*item)
         del item  # What it refers to would keep the watchdog, and so this thread, alive.
 
 

@@ -78,6 +78,17 @@ def test_a_dead_share_costs_three_waits_however_many_files_it_has(share):
     assert watchdog.call("other", "a.csv", lambda: 1) == 1
 
 
+def test_of_several_calls_those_after_a_hang_are_never_made(share):
+    watchdog, made = Watchdog(0.1), []
+    calls = {"a.csv": lambda: 1 / 0, "b.csv": lambda: 2, "c.csv": share.wait, "d.csv": lambda: made.append("d")}
+    failed, read, hung = watchdog.call_each([("source", place, call) for place, call in calls.items()])
+    assert (type(failed.exception()), read.result(), type(hung.exception())) == (ZeroDivisionError, 2, HungError)
+    assert [hang.place for hang in watchdog._hangs] == ["c.csv"]
+    share.set()
+    wait_for(watchdog._hangs[0].call.done, "the answer")
+    assert watchdog.call("source", "c.csv", lambda: made) == []
+
+
 def test_a_slow_call_that_keeps_working_is_waited_for():
     def slow():
         for _ in range(100):
