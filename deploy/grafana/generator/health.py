@@ -4,8 +4,8 @@ from grafana_foundation_sdk.builders.dashboard import Dashboard
 
 from deploy.grafana.generator.frame import dashboard
 from deploy.grafana.generator.panels import Column, figure, lines, rows
-from deploy.grafana.generator.quantities import AGE, COVERAGE, FAULTS, NUMBER, SECONDS
-from deploy.grafana.generator.queries import DATA_AGE, PARKS, TURBINES
+from deploy.grafana.generator.quantities import AGE, AGE_IN_DAYS, COUNT, COVERAGE, FAULTS, NUMBER, SECONDS
+from deploy.grafana.generator.queries import DATA_AGE, DAY_S, PARKS, TURBINES
 
 
 def health_dashboard() -> Dashboard:
@@ -41,13 +41,13 @@ def health_dashboard() -> Dashboard:
     board.with_panel(rows("Turbines, by coverage", turbines, "Coverage"))
     board.with_panel(lines("Coverage", COVERAGE, {each: TURBINES.history("turbine_coverage_ratio")}))
     age = TURBINES.history("turbine_data_age_seconds", scraped=scraped_age)
-    board.with_panel(lines("Age of the data", AGE, {each: age}).min(0))
+    board.with_panel(lines("Age of the data", AGE_IN_DAYS, {each: f"{age} / {DAY_S}"}).min(0))
     for title, quantity, legend, query in (
-        ("Dropped rows so far", NUMBER, by_outcome, _dropped_rows()),
-        ("Files", NUMBER, by_outcome, PARKS.scrapes("files", by="outcome")),
+        ("Dropped rows so far", COUNT, by_outcome, _dropped_rows()),
+        ("Files", COUNT, by_outcome, PARKS.scrapes("files", by="outcome")),
         (
             "Failed scans since the daemon's start",
-            NUMBER,
+            COUNT,
             "{{park}}",
             PARKS.scrapes("scans_total", 'outcome="failure"'),
         ),

@@ -13,6 +13,7 @@ from grafana_foundation_sdk.models.common import (
     GraphThresholdsStyleMode,
     LegendDisplayMode,
     LegendPlacement,
+    ScaleDistribution,
     VisibilityMode,
     VizOrientation,
 )
@@ -20,12 +21,10 @@ from grafana_foundation_sdk.models.dashboard import DataTransformerConfig, Dynam
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
 from deploy.grafana.generator.frame import DATASOURCE
-from deploy.grafana.generator.quantities import LIFE, Quantity
+from deploy.grafana.generator.quantities import LIFE, LONGEST_YEARS, Quantity
 from deploy.grafana.generator.queries import years
 
-LONGEST_DRAWN_YEARS = 30
-"""A longer life outlasts the turbine, and would flatten the lines that matter."""
-
+_SHORTEST_DRAWN_YEARS = 0.1
 _DAILY_POINTS_APART_MS = 25 * 3600 * 1000
 _LABEL_TITLES = {"park": "Park", "turbine": "Turbine", "component": "Component"}
 _TO_TURBINE = (
@@ -92,17 +91,22 @@ def lines(title: str, quantity: Quantity, queries: Mapping[str, str], descriptio
         .legend(legend.placement(LegendPlacement.BOTTOM))
     )
     if quantity.colours:
-        panel.thresholds(quantity.thresholds)
+        panel.thresholds(quantity.threshold_lines)
         panel.thresholds_style(common.GraphThresholdsStyleConfig().mode(GraphThresholdsStyleMode.DASHED))
+    if quantity.axis:
+        panel.axis_soft_min(quantity.axis[0]).axis_soft_max(quantity.axis[1])
     for ref_id, (name, query) in zip(ascii_uppercase, queries.items(), strict=False):
         panel.with_target(Dataquery().expr(query).range().legend_format(name).ref_id(ref_id))
     return panel
 
 
 def lives(title: str, seconds: Mapping[str, str], description: str = "") -> timeseries.Panel:
-    """A chart of remaining lives, in years."""
-    queries = {name: f"clamp_max({years(query)}, {LONGEST_DRAWN_YEARS})" for name, query in seconds.items()}
-    return lines(f"{title} (longer lives at {LONGEST_DRAWN_YEARS} y)", LIFE, queries, description).min(0)
+    """A chart of remaining lives, in years. On a bounded logarithmic axis, a long life cannot flatten a short one."""
+    ends = f"{_SHORTEST_DRAWN_YEARS}, {LONGEST_YEARS}"
+    queries = {name: f"clamp({years(query)}, {ends})" for name, query in seconds.items()}
+    beyond = f"Lives beyond {_SHORTEST_DRAWN_YEARS} and {LONGEST_YEARS} years are drawn at those values."
+    panel = lines(f"{title} (log scale, up to {LONGEST_YEARS} y)", LIFE, queries, f"{description} {beyond}".strip())
+    return panel.scale_distribution(common.ScaleDistributionConfig().type(ScaleDistribution.LOG).log(10))
 
 
 def rows(title: str, columns: Sequence[Column], sort_by: str, *, falling: bool = False) -> table.Panel:
@@ -119,6 +123,7 @@ def rows(title: str, columns: Sequence[Column], sort_by: str, *, falling: bool =
         .min_width(110)
         .no_value("no data")
         .override_by_name("Turbine", [DynamicConfigValue("links", [{"title": "This turbine", "url": _TO_TURBINE}])])
+        .override_by_name("Component", [DynamicConfigValue("custom.minWidth", 240)])
     )
     for column in columns:
         if column.quantity:

@@ -5,7 +5,8 @@ Every variable is matched with `=~`, because Grafana garbles an apostrophe in a 
 
 from dataclasses import dataclass
 
-YEAR_S = 365.25 * 86400
+DAY_S = 86400
+YEAR_S = 365.25 * DAY_S
 MISSION = 'mission=~"$mission"'
 
 # Grafana rounds a chart's end down to its step, which is a day in a chart of years. This looks past that end.
@@ -48,9 +49,10 @@ class Scope:
         """The scraped series, as long as they may reach back further than the recorded ones."""
         return self._series(f"gearwatch_{metric}", matcher, _UNRECORDED)
 
-    def latest(self, metric: str, by: str = "") -> str:
+    def latest(self, metric: str, matcher: str = "", by: str = "") -> str:
         """The last point of `history`, at every step of a chart."""
-        return self._each(f"last_over_time({self._series(f'gearwatch:history:{metric}')}[2d] {_PAST_THE_END})", by)
+        recorded = self._series(f"gearwatch:history:{metric}", matcher)
+        return self._each(f"last_over_time({recorded}[2d] {_PAST_THE_END})", by)
 
     def _series(self, name: str, *matchers: str) -> str:
         return f"{name}{{{', '.join(filter(None, [self.matchers, *matchers]))}}}"

@@ -10,18 +10,17 @@ from deploy.grafana.generator.panels import Column, figure, lines, lives, rows
 from deploy.grafana.generator.quantities import (
     AGE,
     COVERAGE,
-    DAY_S,
     FAULTS,
     HEAT,
     LIFE,
     NUMBER,
     RATIO,
     RELIABILITY,
-    RISK,
+    RISKS,
     YEARS,
     Quantity,
 )
-from deploy.grafana.generator.queries import DATA_AGE, MISSION, TURBINES, years
+from deploy.grafana.generator.queries import DATA_AGE, DAY_S, MISSION, TURBINES, years
 
 _now, _history = TURBINES.now, TURBINES.history
 _RANGE = "The 90 % range is for the weather to come, the length of the record and torque_uncertainty."
@@ -58,10 +57,9 @@ def _figures() -> list[stat.Panel]:
         "at least": years(_now("gearbox_forecast_rul_lower_seconds")),
         "at most": years(_now("gearbox_forecast_rul_upper_seconds")),
     }
-    risk = _now("gearbox_mission_risk_ratio", by="mission")
     oil_is_judged = _now("turbine_heat_alarm", 'signal="oil"')
     life_lost = f"{_now('turbine_heat_life_lost_seconds')} / {DAY_S} or ({oil_is_judged} == 0)"
-    days_lost = Quantity("suffix: d", decimals=0, words={(0, 0): "none"}, absent=HEAT.absent)
+    days_lost = Quantity("suffix:d", decimals=0, words={(0, 0): "none"}, absent=HEAT.absent)
     data = {"warnings": _now("turbine_warnings"), "conflicts": _now("turbine_conflicting_samples")}
     return [
         _names("Turbine", "{{park}} {{turbine}}", _now("turbine_info")),
@@ -70,7 +68,7 @@ def _figures() -> list[stat.Panel]:
         _names("Limiting component", "{{component}}", _now("gearbox_limiting_component_info", by="component")),
         figure("Reliability", RELIABILITY, _now("gearbox_reliability_ratio"), "Of no fatigue failure so far."),
         figure("Coverage", COVERAGE, _now("turbine_coverage_ratio")),
-        figure("Fatigue risk: for ranking", RISK, {"in {{mission}}": risk}),
+        _fatigue_risks(),
         figure(
             "Any-cause risk: for budgeting",
             RATIO,
@@ -78,10 +76,24 @@ def _figures() -> list[stat.Panel]:
             "Fatigue, and all else that fails gearboxes in the field.",
         ),
         figure("Heat above normal", HEAT, {"{{signal}}": _now("turbine_heat_excess_kelvin", by="signal")}),
-        figure("Life lost in this heat alarm", days_lost, life_lost, "The remaining life already allows for it."),
+        figure(
+            "Bearing life lost to the heat",
+            days_lost,
+            life_lost,
+            "In the present oil alarm, by the bearing that it harms most. The remaining life already allows for it.",
+        ),
         figure("Doubts about the data", FAULTS, data, "gearwatch status lists the warnings."),
         figure("Age of the data", AGE, DATA_AGE),
     ]
+
+
+def _fatigue_risks() -> stat.Panel:
+    """Each mission's, in the colours of its own threshold."""
+    risks = {"in {{mission}}": _now("gearbox_mission_risk_ratio", by="mission")}
+    panel = figure("Fatigue risk: for ranking", RISKS[None], risks)
+    for mission in filter(None, RISKS):
+        panel.override_by_name(f"in {mission}", [DynamicConfigValue("thresholds", RISKS[mission].thresholds.build())])
+    return panel
 
 
 def _names(title: str, legend: str, query: str) -> stat.Panel:
@@ -96,18 +108,21 @@ def _charts() -> list[timeseries.Panel]:
         _HIGH: _history("gearbox_forecast_rul_upper_seconds"),
         "By Miner's rule": _history("gearbox_miner_life_seconds"),
     }
+    middle, upper = _history("gearbox_mission_risk_ratio", MISSION), "gearbox_forecast_mission_risk_upper_ratio"
+    high = _history(upper, MISSION)
     risk = {
-        "Fatigue risk": _history("gearbox_mission_risk_ratio", MISSION),
+        "Fatigue risk": middle,
         _LOW: _history("gearbox_forecast_mission_risk_lower_ratio", MISSION),
-        _HIGH: _history("gearbox_forecast_mission_risk_upper_ratio", MISSION),
+        _HIGH: f"{high} <= 2 * {TURBINES.latest(upper, MISSION)} or {high} <= 3 * {middle}",
     }
+    left_out = "Its high end is left out where it dwarfs both the risk then and the range now, as in the first weeks."
     reliability = {
         "Tracked": _history("gearbox_reliability_ratio"),
         "Static, on the design spectrum": _history("gearbox_static_reliability_ratio"),
     }
     return [
         _with_range(lives("Remaining life", life, _RANGE)),
-        _with_range(lines("Fatigue risk in $mission", RATIO, risk, _RANGE).min(0)),
+        _with_range(lines("Fatigue risk in $mission", RATIO, risk, f"{_RANGE} {left_out}").min(0)),
         lines("Reliability", RELIABILITY, reliability),
         lines("Heat above normal", HEAT, {"{{signal}}": _history("turbine_heat_excess_kelvin", by="signal")}),
     ]
