@@ -1,4 +1,4 @@
-"""The text format of Prometheus, as far as gauges and counters need it.
+"""The text format of Prometheus, for `export`.
 
 An export writes millions of points, for which prometheus-client would check and sort the same labels again and again.
 """
@@ -10,9 +10,14 @@ from functools import lru_cache
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 
+def kind_of(name: str) -> str:
+    """A metric's type, which its name tells."""
+    return "counter" if name.endswith("_total") else "gauge"
+
+
 def heading(name: str, help_text: str) -> str:
     """The lines that come before a metric's series."""
-    return f"# HELP {name} {help_text}\n# TYPE {name} {'counter' if name.endswith('_total') else 'gauge'}\n"
+    return f"# HELP {name} {help_text}\n# TYPE {name} {kind_of(name)}\n"
 
 
 def label_set(pairs: Iterable[tuple[str, str]]) -> str:

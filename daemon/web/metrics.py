@@ -2,17 +2,21 @@
 
 import dataclasses
 import platform
-from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+
+from prometheus_client import Metric, generate_latest
+from prometheus_client.registry import Collector
 
 from gearwatch.daemon.results import Heat, Status, TurbineResult, endless
 from gearwatch.daemon.units import SECOND_US, YEAR_S, time_us
 from gearwatch.daemon.version import VERSION
-from gearwatch.daemon.web.exposition import heading, label_set, number
+from gearwatch.daemon.web.exposition import kind_of
 
 Point = tuple[str, dict[str, str], float]
 """A metric's name without `gearwatch_`, its further labels, and its value."""
+Encoder = Callable[[Collector], bytes]
+"""Writes one of prometheus-client's formats."""
 
 HELP = {
     "gearbox_reliability_ratio": "Probability that a gearbox with this load history has had no fatigue failure.",
@@ -112,26 +116,20 @@ def turbine_points(result: TurbineResult, *, components: bool = True) -> Iterato
         yield from component_points(result) if components else ()
 
 
-def render_turbines(status: Status) -> bytes:
+def render_turbines(status: Status, encode: Encoder = generate_latest) -> bytes:
     """The exposition of every turbine."""
-    return _render(
+    points = (
         (name, {"park": status["park"], "turbine": turbine, **labels}, value)
         for turbine, result in status["turbines"].items()
         for name, labels, value in turbine_points(result)
     )
+    return _render(points, encode)
 
 
-def render_park(status: Status | None, health: Health) -> bytes:
+def render_park(status: Status | None, health: Health, encode: Encoder = generate_latest) -> bytes:
     """The exposition of the park and the daemon."""
-    return _render(
-        (name, {"park": health.park, **labels}, value) for name, labels, value in park_points(status, health)
-    )
-
-
-def park_points(status: Status | None, health: Health) -> Iterator[Point]:
-    """The series of the park and the daemon."""
-    yield from _daemon_points(status, health)
-    yield from _park_points(status) if status else ()
+    points = (*_daemon_points(status, health), *(_park_points(status) if status else ()))
+    return _render(((name, {"park": health.park, **labels}, value) for name, labels, value in points), encode)
 
 
 def _gearbox_points(result: TurbineResult) -> Iterator[Point]:
@@ -220,8 +218,19 @@ def _by(name: str, label: str, values: Mapping[str, float]) -> Iterator[Point]:
     return ((name, {label: key}, value) for key, value in values.items())
 
 
-def _render(points: Iterable[Point]) -> bytes:
-    series: defaultdict[str, list[str]] = defaultdict(list)
-    for name, labels, value in points:
-        series[name].append(f"gearwatch_{name}{label_set(labels.items())} {number(value)}\n")
-    return "".join(heading(f"gearwatch_{name}", HELP[name]) + "".join(lines) for name, lines in series.items()).encode()
+def _render(points: Iterable[Point], encode: Encoder) -> bytes:
+    """Without OpenMetrics' last line, so that more can follow."""
+    return encode(_Families(points)).removesuffix(b"# EOF\n")
+
+
+class _Families(Collector):
+    def __init__(self, points: Iterable[Point]) -> None:
+        self._points = points
+
+    def collect(self) -> Iterable[Metric]:
+        families: dict[str, Metric] = {}
+        for name, labels, value in self._points:
+            if name not in families:
+                families[name] = Metric(f"gearwatch_{name.removesuffix('_total')}", HELP[name], kind_of(name))
+            families[name].add_sample(f"gearwatch_{name}", labels, value)
+        return families.values()

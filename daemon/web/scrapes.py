@@ -2,26 +2,22 @@
 
 import time
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from http import HTTPStatus
 from typing import NamedTuple
 
-from prometheus_client import CollectorRegistry, Metric, PlatformCollector, ProcessCollector, exposition
+from prometheus_client import CollectorRegistry, PlatformCollector, ProcessCollector, exposition
 from prometheus_client.openmetrics import exposition as openmetrics
-from prometheus_client.registry import Collector
 
 from gearwatch.daemon.results import Status
-from gearwatch.daemon.web.metrics import HELP, Point, park_points, turbine_points
+from gearwatch.daemon.web.metrics import Encoder, render_park, render_turbines
 from gearwatch.daemon.web.routes import NegotiatedRoute, Response
 from gearwatch.daemon.web.snapshot import Snapshot
 
-Encoder = Callable[[Collector], bytes]
-
 _PATIENCE_S = 0.5
 _IN_USE_S = 600.0
-_END = b"# EOF\n"
 
 
 class MetricsRoute(NegotiatedRoute):
@@ -117,39 +113,10 @@ class _Format:
         if last is not None and _turbines(last.snapshot.status) == _turbines(snapshot.status):
             turbines = last.turbines
         else:
-            turbines = _Text(self._text(_turbine_series(snapshot.status)))
-        park = self._text([({"park": snapshot.health.park}, park_points(snapshot.status, snapshot.health))])
-        self._body = _Body(snapshot, turbines, park)
+            turbines = _Text(render_turbines(snapshot.status, self.encode) if snapshot.status else b"")
+        self._body = _Body(snapshot, turbines, render_park(snapshot.status, snapshot.health, self.encode))
         return self._body
-
-    def _text(self, series: "_Series") -> bytes:
-        return self.encode(_Families(series)).removesuffix(_END)
-
-
-_Series = Iterable[tuple[Mapping[str, str], Iterable[Point]]]
-"""Groups of points, each with the labels that they share."""
-
-
-class _Families(Collector):
-    def __init__(self, series: _Series) -> None:
-        self._series = series
-
-    def collect(self) -> Iterable[Metric]:
-        families: dict[str, Metric] = {}
-        for shared, points in self._series:
-            for name, labels, value in points:
-                if name not in families:
-                    kind = "counter" if name.endswith("_total") else "gauge"
-                    families[name] = Metric(f"gearwatch_{name.removesuffix('_total')}", HELP[name], kind)
-                families[name].add_sample(f"gearwatch_{name}", {**shared, **labels}, value)
-        return families.values()
 
 
 def _turbines(status: Status | None) -> object:
     return None if status is None else (status["park"], status["turbines"])
-
-
-def _turbine_series(status: Status | None) -> Iterator[tuple[Mapping[str, str], Iterable[Point]]]:
-    if status is not None:
-        for turbine, result in status["turbines"].items():
-            yield {"park": status["park"], "turbine": turbine}, turbine_points(result)

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from deploy.grafana.generator.quantities import ALERT_THRESHOLDS, GENERIC_RELIABILITY_THRESHOLD
+from deploy.grafana.generator.quantities import ALERT_THRESHOLDS, GENERIC_RELIABILITY_THRESHOLD, RISK_THRESHOLDS
 from gearwatch.daemon.demo.settings import prepare_folder
 from tests.support.grafana import DAY_S, Board
 from tests.support.monitoring import follow_manual, needs_prometheus, prometheus
@@ -21,7 +21,7 @@ def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     prepare_folder(folder, time.time())
     config = folder / "park.toml"
-    config.write_text(config.read_text().replace("demo-synthetic", PARK))
+    config.write_text(config.read_text().replace("demo-synthetic", PARK).replace('poll = "5s"', 'poll = "1h"'))
     with Daemon("demo", "--dir", folder) as daemon:
         yield daemon.wait_until_ready(), config
 
@@ -52,12 +52,17 @@ def test_every_panel_has_data_on_the_first_day_and_every_history_chart_after_a_b
 
         lives = Board(server, "park").lines("Remaining life")
         for name, result in daemon.status()["turbines"].items():
-            expected = min(result["rul_seconds"] / YEAR_S, 30)
+            expected = min(result["rul_seconds"] / YEAR_S, 100)
             assert list(lives[f"{PARK} {name}"].values()) == pytest.approx([expected], rel=1e-3)
+
+        overheating = 'ALERTS{alertname="GearwatchOverheating", alertstate="firing", signal="oil"}'
+        assert wait_for(lambda: server.values(overheating, "turbine"), "the failing cooler") == {"T04": 1}
 
         coloured_at = ALERT_THRESHOLDS | {"reliability_ratio": GENERIC_RELIABILITY_THRESHOLD}
         for name, value in coloured_at.items():
             assert server.values(f"gearwatch:threshold:{name}", "turbine")["T01"] == value
+        risks = server.values('gearwatch:threshold:mission_risk_ratio{turbine="T01"}', "mission")
+        assert risks == {"30d": RISK_THRESHOLDS["30d"], "1y": RISK_THRESHOLDS[None]}
 
     follow_manual("Backfilling Prometheus", config, tmp_path / "backfilled")
     with prometheus(tmp_path / "backfilled", "prometheus/prometheus.yml", [daemon.address]) as server:
@@ -69,4 +74,8 @@ def test_every_panel_has_data_on_the_first_day_and_every_history_chart_after_a_b
                     # The demo has 4.5 years, of which the first is the baseline of its temperatures.
                     for line in board.answer(chart, target)["result"]:
                         assert len(line["values"]) > 3 * 365, (chart["title"], line["metric"])
-        assert len(Board(server, "turbine").lines("Life of the weakest")) == 5
+        turbine = Board(server, "turbine")
+        assert len(turbine.lines("Life of the weakest")) == 5
+        # In the first days the range reaches 100 %, which would flatten the chart.
+        (high,) = turbine.lines("Fatigue risk", "90 % range, high").values()
+        assert max(high.values()) < 0.2

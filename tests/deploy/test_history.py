@@ -94,7 +94,8 @@ def test_the_scrapes_are_read_only_while_they_reach_further_back(tmp_path, recor
             wait_for(lambda: server.values("gearwatch:history_complete", "job"), "its result")
         board = Board(server, "park")
         assert board.variables["recorded"] == ("" if reads_scrapes else "gearwatch")
-        assert list(board.lines("Reliability over time")["p A"])[:21] == [*range(midnight_s - 20 * DAY_S, now_s, DAY_S)]
+        midnights_s = [at_s for at_s in board.lines("Reliability over time")["p A"] if at_s % DAY_S == 0]
+        assert midnights_s[:21] == [*range(midnight_s - 20 * DAY_S, now_s, DAY_S)]
 
 
 def test_a_chart_names_scraped_series_of_turbines_only_behind_that_check():

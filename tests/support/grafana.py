@@ -73,10 +73,10 @@ class Board:
     def charts(self):
         return [panel for panel in self.panels if panel["type"] == "timeseries"]
 
-    def lines(self, title):
-        """The lines of a chart's first query, by their legend, each with its values by time."""
+    def lines(self, title, legend=None):
+        """The lines of a chart's first or named query, by their legend, each with its values by time."""
         (panel,) = [panel for panel in self.charts if panel["title"].startswith(title)]
-        target = panel["targets"][0]
+        target = next(target for target in panel["targets"] if legend in (None, target["legendFormat"]))
         return {
             re.sub(r"{{(\w+)}}", r"{\1}", target["legendFormat"]).format(**line["metric"]): {
                 at_s: float(value) for at_s, value in line["values"]

@@ -79,7 +79,7 @@ def lines(title: str, quantity: Quantity, queries: Mapping[str, str], descriptio
         .description(description)
         .datasource(DATASOURCE)
         .span(12)
-        .height(9)
+        .height(11)
         .unit(quantity.unit)
         .no_value(quantity.absent)
         # However narrow the panel, the step stays within the day by which the queries look past the end.

@@ -1,30 +1,30 @@
 # promtool test rules deploy/prometheus/tests/*.yml. The cases assume the thresholds as shipped.
 rule_files: [../rules/thresholds.yml, ../rules/alerts.yml]
 group_eval_order: [gearwatch-thresholds, gearwatch-turbines, gearwatch-daemon]
-evaluation_interval: 30m
+evaluation_interval: 2h
 
 tests:
   - name: A wears three times as fast as the median, B 1.5 times, and F was replaced
-    interval: 30m
+    interval: 2h
     input_series:
-      - {series: 'gearwatch_turbine_info{park="p", turbine="A"}', values: '1x720'}
-      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="A", component="sun"}', values: '1x720'}
-      - {series: 'gearwatch_turbine_info{park="p", turbine="B"}', values: '1x720'}
-      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="B", component="sun"}', values: '1x720'}
-      - {series: 'gearwatch_turbine_info{park="p", turbine="C"}', values: '1x720'}
-      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="C", component="sun"}', values: '1x720'}
-      - {series: 'gearwatch_turbine_info{park="p", turbine="D"}', values: '1x720'}
-      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="D", component="sun"}', values: '1x720'}
-      - {series: 'gearwatch_turbine_info{park="p", turbine="E"}', values: '1x720'}
-      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="E", component="sun"}', values: '1x720'}
-      - {series: 'gearwatch_turbine_info{park="p", turbine="F"}', values: '1x720'}
-      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="F", component="sun"}', values: '1x720'}
-      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="A", component="sun"}', values: '0+0.0006x720'}
-      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="B", component="sun"}', values: '0+0.0003x720'}
-      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="C", component="sun"}', values: '0+0.0002x720'}
-      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="D", component="sun"}', values: '0+0.0002x720'}
-      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="E", component="sun"}', values: '0+0.0001x720'}
-      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="F", component="sun"}', values: '0.9x100 0+0.0002x619'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="A"}', values: '1x180'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="A", component="sun"}', values: '1x180'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="B"}', values: '1x180'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="B", component="sun"}', values: '1x180'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="C"}', values: '1x180'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="C", component="sun"}', values: '1x180'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="D"}', values: '1x180'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="D", component="sun"}', values: '1x180'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="E"}', values: '1x180'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="E", component="sun"}', values: '1x180'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="F"}', values: '1x180'}
+      - {series: 'gearwatch_gearbox_limiting_component_info{park="p", turbine="F", component="sun"}', values: '1x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="A", component="sun"}', values: '0+0.0024x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="B", component="sun"}', values: '0+0.0012x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="C", component="sun"}', values: '0+0.0008x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="D", component="sun"}', values: '0+0.0008x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="E", component="sun"}', values: '0+0.0004x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="F", component="sun"}', values: '0.9x25 0+0.0008x154'}
     alert_rule_test:
       - {alertname: GearwatchWearingFast, eval_time: 14d, exp_alerts: []}
       - alertname: GearwatchWearingFast

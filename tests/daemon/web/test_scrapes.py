@@ -6,7 +6,7 @@ import pytest
 from prometheus_client import parser
 from prometheus_client.openmetrics import parser as strict_parser
 
-from gearwatch.daemon.web import scrapes
+from gearwatch.daemon.web import metrics, scrapes
 from gearwatch.daemon.web.metrics import Health
 from gearwatch.daemon.web.routes import application
 from gearwatch.daemon.web.scrapes import MetricsRoute
@@ -57,13 +57,14 @@ def test_each_format_has_the_same_series_and_those_of_the_process(served, accept
         assert {key: v for key, v in found.items() if key[0].startswith("gearwatch_")} == series(
             served.snapshot.metrics
         )
+        assert found["gearwatch_turbine_measured_seconds", ("park", "test"), ("turbine", 'Å "1" \\')] == 6000
         assert found["process_resident_memory_bytes",] > 1e6
 
 
 def test_turbines_are_rendered_once_for_each_format_and_never_by_the_publisher(served, park, monkeypatch):
-    threads, points = [], scrapes.turbine_points
+    threads, points = [], metrics.turbine_points
     monkeypatch.setattr(scrapes, "_PATIENCE_S", 60)
-    monkeypatch.setattr(scrapes, "turbine_points", lambda r: threads.append(threading.get_ident()) or points(r))
+    monkeypatch.setattr(metrics, "turbine_points", lambda r: threads.append(threading.get_ident()) or points(r))
     for _ in range(2):
         served.publish(park.ingest())
         served.route.prepare()
@@ -78,8 +79,8 @@ def test_a_slow_rendering_does_not_hold_up_a_regular_scraper(served, park, monke
         return series(served.get()[0])["gearwatch_turbine_measured_seconds", ("park", "test"), ("turbine", "T1")]
 
     assert measured_s() == 6000
-    go_on, points = threading.Event(), scrapes.turbine_points
-    monkeypatch.setattr(scrapes, "turbine_points", lambda result: go_on.wait(60) and points(result))
+    go_on, points = threading.Event(), metrics.turbine_points
+    monkeypatch.setattr(metrics, "turbine_points", lambda result: go_on.wait(60) and points(result))
     park.write("b.csv", steady(20))
     served.publish(park.ingest())
     assert measured_s() == 6000
