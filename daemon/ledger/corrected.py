@@ -11,6 +11,7 @@ from gearwatch.daemon.park.corrections import CorrectionTable
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store.copies import given_by, origins_in, split
 from gearwatch.daemon.store.forgetting import joined
+from gearwatch.daemon.store.moves import paths_of
 from gearwatch.daemon.store.origins import describe, merge
 from gearwatch.daemon.store.rows import DECLARED, Rows, beside, together
 from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore, chunks_of, days_of, period_of
@@ -73,6 +74,20 @@ class CorrectedStore(SampleStore):
         """The rows that a correction changes."""
         return chosen_in_period(table, rows) & (table.file is None or given_by(rows, self._origins_of(table, rows)))
 
+    def missed_copy(self, turbine: str, table: CorrectionTable, rows: Rows) -> tuple[str, Bools] | None:
+        """A file with the same bytes as one that a correction names, which none names, and its rows in the period."""
+        if table.file is None or not rows.shared:
+            return None
+        origins = describe(self._db, origins_in(rows))
+        checksums = {origins[origin].checksum for origin in self._origins_of(table, rows)} - {""}
+        copies = {origin for origin, facts in origins.items() if facts.checksum in checksums}
+        for other in self._corrections.tables_for(turbine):
+            copies -= self._origins_of(other, rows) if other.file and copies else set()
+        if not copies:
+            return None
+        copy = min(copies, key=origins.__getitem__)
+        return origins[copy].path, chosen_in_period(table, rows) & given_by(rows, [copy]) & (rows.marks == 0)
+
     def standstill(self, turbine: str, table: CorrectionTable) -> Period:
         """The part of a declared standstill that lies between the commissioning and the end of the last sample."""
         if turbine not in self._records:
@@ -105,9 +120,9 @@ class CorrectedStore(SampleStore):
         return periods
 
     def _origins_of(self, table: CorrectionTable, rows: Rows) -> set[int]:
-        return {
-            origin for origin, facts in describe(self._db, origins_in(rows)).items() if table.names_file(facts.path)
-        }
+        origins = describe(self._db, origins_in(rows))
+        paths = paths_of(self._db, (facts.path for facts in origins.values()))
+        return {origin for origin, facts in origins.items() if any(map(table.names_file, paths[facts.path]))}
 
 
 def chosen_in_period(table: CorrectionTable, rows: Rows) -> Bools:

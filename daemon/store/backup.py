@@ -24,7 +24,7 @@ from gearwatch.daemon.store.database import (
 from gearwatch.daemon.store.failures import DamagedError, explained
 from gearwatch.daemon.store.guard import HEADER_BYTES, has_write_ahead_log
 from gearwatch.daemon.store.results import load_status
-from gearwatch.daemon.store.succession import objection, renew_identity, stored_blocks
+from gearwatch.daemon.store.succession import objection, stored_blocks
 
 _SQLITE_MAGIC = b"SQLite format 3\0"
 
@@ -73,8 +73,6 @@ def restore(state_dir: Path, source: Path, park: str | None = None) -> Restored:
                 "If the park was renamed since, add --force."
             )
         with explained(path), closing(take_lock(state_dir)), _draft(backup, Path(f"{path}.new")) as draft:
-            with closing(sqlite3.connect(draft, isolation_level=None)) as copy:
-                renew_identity(copy)
             _hand_to_owner(state_dir, draft, state_dir / LOCK_FILE)
             replaced = _move_aside(path)
             draft.replace(path)

@@ -12,6 +12,7 @@ from gearwatch.daemon.store.failures import DamagedError as DamagedError
 from gearwatch.daemon.store.failures import NoStateError as NoStateError
 from gearwatch.daemon.store.failures import explained as explained
 from gearwatch.daemon.store.guard import Guard
+from gearwatch.daemon.store.lineage import Lineage
 from gearwatch.daemon.store.migration import FORMAT_VERSION as FORMAT_VERSION
 from gearwatch.daemon.store.migration import migrate, present
 
@@ -67,6 +68,7 @@ class Writer:
             _prepare_for_writing(self.db, self.path)
             self._guard = Guard(self.db, self.path, state_dir / LOCK_FILE)
             on_failure.pop_all()
+        self._lineage = Lineage()
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
@@ -74,8 +76,11 @@ class Writer:
         with explained(self.path):
             self._guard.check()
             self.db.execute("BEGIN IMMEDIATE")
+            changes = self.db.total_changes
             try:
                 yield self.db
+                if self.db.total_changes != changes:
+                    self._lineage.sign(self.db)
                 self._guard.check()
                 try:
                     self.db.commit()

@@ -21,6 +21,7 @@ class Origin(NamedTuple):
     modified_ns: int
     path: str
     fingerprint: str = ""
+    checksum: str = ""
 
 
 def former_origin(modified_ns: int) -> int:
@@ -45,8 +46,9 @@ def describe(db: sqlite3.Connection, origins: Collection[int]) -> dict[int, Orig
     """What is known of some origins."""
     found = {origin: Origin(max(-origin, 0), UNNAMED) for origin in origins}
     for origin, *facts in db.execute(
-        "SELECT id, modified_ns, path, fingerprint FROM files WHERE id IN (SELECT value FROM json_each(?1)) UNION ALL "
-        "SELECT origin, -origin, paths.path, '' FROM formers JOIN paths ON id = formers.path "
+        "SELECT id, modified_ns, path, fingerprint, coalesce(checksum, '') FROM files "
+        "WHERE id IN (SELECT value FROM json_each(?1)) UNION ALL "
+        "SELECT origin, -origin, paths.path, '', '' FROM formers JOIN paths ON id = formers.path "
         "WHERE origin IN (SELECT value FROM json_each(?1))",
         (json.dumps(list(origins)),),
     ):

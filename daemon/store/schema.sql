@@ -1,8 +1,7 @@
 -- Format version 2. Times are microseconds since 1970 UTC unless named otherwise; a day is a UTC day since then.
 
--- What a state shares with its backups.
-CREATE TABLE identity (id TEXT NOT NULL);
-INSERT INTO identity VALUES (lower(hex(randomblob(16))));
+-- The latest writers, in their order, and how often each has committed. They show that a state descends from a backup.
+CREATE TABLE writers (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, commits INTEGER NOT NULL);
 
 -- What was measured, from `day` to `last_day`. Everything below `row_counts` can be derived again from this.
 CREATE TABLE blocks (
@@ -61,6 +60,9 @@ CREATE INDEX files_by_name ON files (name, fingerprint);
 CREATE TABLE formers (origin INTEGER PRIMARY KEY, path INTEGER);
 CREATE TABLE paths (id INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE);
 
+-- All the paths that a file had before it was moved or renamed.
+CREATE TABLE moves (path TEXT NOT NULL, earlier TEXT NOT NULL, PRIMARY KEY (path, earlier)) WITHOUT ROWID;
+
 -- Where a file's rows lie.
 CREATE TABLE spans (
     file INTEGER NOT NULL,
@@ -97,7 +99,7 @@ CREATE TABLE entries (
 CREATE TABLE findings (
     turbine TEXT NOT NULL,
     day INTEGER NOT NULL,
-    kind TEXT NOT NULL,   -- "forgotten", "contested", a conflict's likely cause, or a correction's key
+    kind TEXT NOT NULL,   -- "forgotten", "contested", a conflict's likely cause, or made of a correction's key
     file TEXT NOT NULL,   -- in a conflict, the file whose values count, and the one whose values do not
     other TEXT NOT NULL,
     samples INTEGER NOT NULL,

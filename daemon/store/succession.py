@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gearwatch.daemon.store.blocks import Block, unpack
+from gearwatch.daemon.store.lineage import descends
 from gearwatch.daemon.store.results import load_report
 from gearwatch.daemon.store.samples import ALL_DAYS
 from gearwatch.daemon.units import DAY_US
 
 _BLOCKS = "SELECT turbine, day, rows, contested, signals, data FROM main.blocks"
-# Settings and files that are sent again withdraw a few values. A state that was put back by hand lacks more.
-_MOST_WITHDRAWN = 0.01
+_MOST_WITHDRAWN = 0.5  # Edited settings and files that are sent again withdraw values, but hardly most of them.
 _ROWS_AT_ONCE = 50_000
 
 _Points = NDArray[np.complex128]
@@ -33,7 +33,7 @@ class _Values:
 
 def objection(state: sqlite3.Connection, backup: sqlite3.Connection) -> str | None:
     """Why the backup must stay, if it must."""
-    continued = identity(backup) is not None and identity(backup) == identity(state)
+    continued = descends(state, backup)
     names = park_name(backup), park_name(state)
     if not continued and all(names) and names[0] != names[1]:
         return f'it is a backup of the park "{names[0]}", and this is "{names[1]}"'
@@ -47,19 +47,6 @@ def objection(state: sqlite3.Connection, backup: sqlite3.Connection) -> str | No
     if not continued and 2 * values.different > values.in_backup:
         return "most of its values differ from the state's, so it is a backup of another park or of other settings"
     return None
-
-
-def identity(db: sqlite3.Connection) -> str | None:
-    """What a state shares with its backups until it is rebuilt or restored. Format version 1 has none."""
-    if db.execute("SELECT 1 FROM main.sqlite_master WHERE name = 'identity'").fetchone() is None:
-        return None
-    return str(db.execute("SELECT max(id) FROM main.identity").fetchone()[0])
-
-
-def renew_identity(db: sqlite3.Connection) -> None:
-    """A restored state no longer continues the backups that were made after its own."""
-    if identity(db) is not None:
-        db.execute("UPDATE identity SET id = lower(hex(randomblob(16)))")
 
 
 def park_name(db: sqlite3.Connection) -> str | None:

@@ -25,6 +25,11 @@ _CONTESTED_KIND = "contested"
 _MOST_OPEN_DAYS = 32
 
 
+def missed_kind(table: CorrectionTable) -> str:
+    """The kind of the findings on a copy of a correction's file, which gives the same rows uncorrected."""
+    return f"missed by {table.key}"
+
+
 class _Applied(TypedDict):
     """What a turbine's entries and findings follow from, besides its samples."""
 
@@ -141,6 +146,9 @@ class Audit:
                     if table.stopped
                     else affected.items()
                 )
+                if rows and (missed := store.missed_copy(turbine, table, rows)):
+                    for day, finding in _by_day(missed_kind(table), rows[missed[1]]):
+                        yield day, finding._replace(file=missed[0])
             if rows:
                 yield from _by_day(FORGOTTEN_KIND, rows[rows.marks == FORGOTTEN])
                 rows = store.corrected(turbine, rows)

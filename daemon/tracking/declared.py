@@ -1,16 +1,16 @@
 """The list of what the user has declared about the samples, with what each declaration affects."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from shlex import quote
 
-from gearwatch.daemon.park.corrections import Corrections, CorrectionTable, period_words, turbine_lines, written_time
-from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.park.corrections import Corrections, CorrectionTable, period_words, written_time
 from gearwatch.daemon.results import CorrectionReport
 from gearwatch.daemon.settings.toml import nearest
 from gearwatch.daemon.store.findings import Finding
-from gearwatch.daemon.tracking.audit import FORGOTTEN_KIND
+from gearwatch.daemon.tracking.audit import FORGOTTEN_KIND, missed_kind
 from gearwatch.daemon.units import SECOND_US
-from gearwatch.daemon.wording import rough_time
+from gearwatch.daemon.wording import listed, rough_time
 
 Declared = tuple[CorrectionReport, str | None]
 """With a warning, if it does not do what was meant."""
@@ -23,7 +23,8 @@ def declarations(
     for number, table in enumerate(corrections.tables, start=1):
         turbines = dict.fromkeys(map(corrections.present_name, table.turbine)) or findings
         found = {name: [f for f in findings.get(name, ()) if f.kind == table.key] for name in turbines}
-        yield _of_table(f"correction {number}", table, found, list(stored))
+        report, warning = _of_table(f"correction {number}", table, found, list(stored))
+        yield report, warning or _of_missed_copies(report["place"], table, chain.from_iterable(findings.values()))
     for turbine, formers in corrections.former_names.items():
         for former in formers:
             yield _of_name(f"turbines.{turbine}.formerly", f"{former} is now {turbine}", former, stored)
@@ -36,20 +37,6 @@ def declarations(
             undo = f"gearwatch forget --undo -t {quote(turbine)} {period}"
             description = f"{turbine}, {period_words(start_us, end_us)}: forgotten values. `{undo}` brings them back"
             yield CorrectionReport(place="forget", description=description, samples=_samples(forgotten)), None
-
-
-def split_histories(park: Park, turbines: Collection[str]) -> Iterator[str]:
-    """A source's `rename` reaches only the files that are still there, and leaves the older samples to a ghost."""
-    renames = [dict(source.spec().rename) for source in park.sources]
-    targets = {new for rename in renames for new in rename.values()}
-    for old, new in renames[0].items() if renames else ():
-        present = park.corrections.present_name(new)
-        if old in turbines and old not in targets and old != present and all(old in rename for rename in renames):
-            yield (
-                f'`rename` turns "{old}" into "{new}", but samples whose files are gone are still stored as "{old}", '
-                "so one gearbox counts twice. To join them, add:"
-                + turbine_lines(present, "formerly", [*park.corrections.former_names.get(present, ()), old])
-            )
 
 
 def _of_table(place: str, table: CorrectionTable, found: Mapping[str, list[Finding]], names: list[str]) -> Declared:
@@ -69,6 +56,16 @@ def _of_table(place: str, table: CorrectionTable, found: Mapping[str, list[Findi
     else:
         advice = f"Check its period{', its file' if table.file else ''} and its signals with `gearwatch samples`."
     return report, f"{place} ({description}) affects nothing. {advice}"
+
+
+def _of_missed_copies(place: str, table: CorrectionTable, findings: Iterable[Finding]) -> str | None:
+    kind = missed_kind(table)
+    if table.file is None or not (copies := sorted({finding.file for finding in findings if finding.kind == kind})):
+        return None
+    return (
+        f"{place} ({table.description}) misses a copy of its file, so the same values still count uncorrected, from "
+        f"{listed(copies)}. Repeat the correction with that `file`, or give a pattern that fits both."
+    )
 
 
 def _of_name(place: str, description: str, name: str, stored: Mapping[str, int]) -> Declared:

@@ -12,6 +12,7 @@ from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.files import OVERDUE_US, FileRecord
+from gearwatch.daemon.store.moves import paths_of
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking.ahead import WORTH_A_THREAD_BYTES
@@ -118,6 +119,13 @@ class Intake:
             record = FileRecord(*task.key, overwritten=record.overwritten or not reading.repeats, id=file)
         plausibility = Plausibility(record.producing_rows, record.implausible_rows)
         merged = self._store(task, reading, record, plausibility, resending, on_batch)
+        is_new = previous.bookmark is None and reading.account.rows
+        if is_new and (moved := self._rereading.follow_move(task, file, reading.checksum)):
+            record = replace(record, overwritten=moved.overwritten)
+            plausibility = Plausibility(moved.producing_rows, moved.implausible_rows)
+            inherited.ranks_ns[reading.checksum] = moved.modified_ns
+        plausibility.check()
+        self._take_back(reading, record, resending, merged.pop("blanked", 0))
         if merged.pop("forgotten", 0):
             self._samples.readmit(file)
         forget_again(self._samples, file, record.path, inherited.forgotten, task.source.spec().rename)
@@ -156,10 +164,11 @@ class Intake:
         """Judge and store the new rows. Gives those that did not become samples of their own."""
         assert record.id is not None
         merged, filled = Counter[str](), set[str]()
+        paths = paths_of(self._db, [record.path])[record.path] if self._park.corrections.tables else []
         blanks_withdraw = task.source.columns.tag is None
         for batch in reading:
             for samples in batch:
-                plausibility.add_corrected(samples, self._park, record.path)
+                plausibility.add_corrected(samples, self._park, *paths)
                 merged += self._samples.add(
                     samples, record.id, blanks_withdraw=blanks_withdraw, revises=reading.revises
                 )
@@ -167,20 +176,22 @@ class Intake:
                 if resending:
                     resending.note(samples)
             on_batch(reading.progress)
-        plausibility.check()
         self._samples.add_silent(record.id, reading.account.turbines - filled)
+        # A row that was read before it was finished comes again, and is no duplicate in the file.
+        merged["duplicate"] -= min(reading.account.revised, merged["duplicate"])
+        return merged
+
+    def _take_back(self, reading: Reading, record: FileRecord, resending: Resending | None, blanked: int) -> None:
+        """Withdraw the values that a file, sent again, now leaves blank or gives to another turbine."""
+        assert record.id is not None
         if self._samples.was_overwritten(record.path):
-            for blanks in reading.account.blanks:
-                merged["blanked"] += self._samples.add(blanks, record.id)["blanked"]
-        if blanked := merged.pop("blanked", 0):
+            blanked += sum(self._samples.add(blanks, record.id)["blanked"] for blanks in reading.account.blanks)
+        if blanked:
             log.warning(
                 "%s: now has blanks in %s that had values. Those are withdrawn.", record.path, counted(blanked, "row")
             )
         if resending and (renamed := resending.withdraw_renamed()):
             log.warning("%s: now names another turbine in rows of %s, which loses them.", record.path, listed(renamed))
-        # A row that was read before it was finished comes again, and is no duplicate in the file.
-        merged["duplicate"] -= min(reading.account.revised, merged["duplicate"])
-        return merged
 
     def _save(self, record: FileRecord, previous: FileRecord) -> None:
         """Copies that were read before their original take its rank too, so the order of reading does not matter."""

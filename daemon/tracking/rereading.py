@@ -1,4 +1,4 @@
-"""A file that was read before under other settings, perhaps in another place: withdrawing what it gave then."""
+"""A file that was read before, under other settings or in another place: what becomes of the rows it gave then."""
 
 import logging
 import sqlite3
@@ -12,6 +12,7 @@ from gearwatch.connectors.bookmark import checksum_of, extends
 from gearwatch.connectors.containers import refusing
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.files import FileRecord
+from gearwatch.daemon.store.moves import save_move
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking.carrying import ForgottenRun, forgotten_runs
@@ -62,8 +63,22 @@ class Rereading:
                 else:
                     log.warning("%s: was overwritten too. Rows that it no longer has stay as they were read.", old.path)
                     self._samples.detach(old.id, new_former(self._db, old.path, old.modified_ns))
-            files.delete_record(self._db, old)
+            self._retire(old, task)
         return left
+
+    def follow_move(self, task: Task, file: int, checksum: str) -> FileRecord | None:
+        """Once a new file is read, give it the rows of the vanished files that had its bytes. Gives one of those.
+
+        Where the path names the turbine, the same bytes may be another turbine's, and are then another file.
+        """
+        moved = None
+        for old in files.twins(self._db, checksum):
+            assert old.id is not None
+            same_reading = old.fingerprint == task.key[1] and self._is_gone(old)
+            if same_reading and self._samples.spans(old.id) == self._samples.spans(file):
+                self._samples.detach(old.id, file)
+                self._retire(moved := old, task)
+        return moved
 
     def log_what_stays(self) -> None:
         """Once the files have been read, say which rows could not be read again."""
@@ -76,6 +91,11 @@ class Rereading:
                     f" ({len(gone)} gone, such as {min(gone)})" if gone else "",
                 )
         self._vanished.clear()
+
+    def _retire(self, old: FileRecord, task: Task) -> None:
+        if old.path != task.key[0]:
+            save_move(self._db, old.path, task.key[0])
+        files.delete_record(self._db, old)
 
     def _under_earlier_names(self, task: Task) -> list[FileRecord]:
         """The file's records from before it was moved or renamed."""

@@ -13,9 +13,9 @@ from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.store.files import FileRecord
 from gearwatch.daemon.tracking.books import Books
-from gearwatch.daemon.tracking.declared import split_histories
 from gearwatch.daemon.tracking.forgetting import forget, recall
 from gearwatch.daemon.tracking.intake import Intake
+from gearwatch.daemon.tracking.naming import name_warnings
 from gearwatch.daemon.tracking.survey import Key, Survey
 from gearwatch.daemon.tracking.watchdog import Watchdog
 from gearwatch.daemon.units import iso_time
@@ -103,8 +103,7 @@ def _park_figures(park: Park, books: Books, now_us: int, *, complete: bool = Tru
     """The part of a report that follows from the samples. Until a pass is complete, a correction may lack its own."""
     figures, declared = books.compare(park, now_us, settled=complete), books.corrections(park)
     if complete:
-        measured = [turbine for turbine, result in books.turbines.items() if result["measured_seconds"]]
-        figures["warnings"] += [*(warning for _, warning in declared if warning), *split_histories(park, measured)]
+        figures["warnings"] += [*(warning for _, warning in declared if warning), *name_warnings(park, books.turbines)]
     return _Figures(**figures, rows=files.row_counts(books.db), corrections=[report for report, _ in declared])
 
 

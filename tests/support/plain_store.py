@@ -63,6 +63,7 @@ class PlainStore:
     def __init__(self):
         self.rows = []
         self.contents = []
+        self.earlier_paths = defaultdict(set)
 
     def poll(self, disk, reading):
         """`disk` has each file's time of modification and lines."""
@@ -78,6 +79,11 @@ class PlainStore:
             else:
                 content = Content(path, reading, list(lines), rank)
                 (self._overwrite(own[0], content) if own else self._read_first(content, disk))
+                for old in [] if own else list(self.contents):
+                    if (old.lines, old.reading) == (lines, reading) and old.path not in disk:
+                        self._retire(old, content)
+                        for row in self.rows:
+                            row.content = content if row.content is old else row.content
                 self.contents.append(content)
             for twin in self.contents:
                 twin.rank = rank if twin.lines == lines else twin.rank
@@ -87,7 +93,7 @@ class PlainStore:
         foremost = self._by_sample(
             row
             for row in self._joined(turbines)
-            if row.counts and not any(row.content.path == file and row.slot in within for file, within in excluded)
+            if row.counts and not any(self._is_from(row, file) and row.slot in within for file, within in excluded)
         )
         for (_, slot), rows in self._by_sample(
             r for r in self.rows if r.turbine in turbines and r.slot in slots
@@ -110,7 +116,7 @@ class PlainStore:
         slots = [row.slot for row in self.rows if row.turbine in names and row.counts]
         for correction in corrections:
             for row in own:
-                if row.slot in correction["slots"] and correction.get("file") in (None, row.content.path):
+                if row.slot in correction["slots"] and self._is_from(row, correction["file"]):
                     row.values = correction["change"](*row.values)
         values, conflicts = {}, 0
         for (_, slot), rows in self._by_sample(own).items():
@@ -142,6 +148,13 @@ class PlainStore:
             found[row.sample].append(row)
         return found
 
+    def _retire(self, old, content):
+        self.contents.remove(old)
+        self.earlier_paths[content.path] |= {old.path, *self.earlier_paths[old.path]}
+
+    def _is_from(self, row, file):
+        return file in (None, row.content.path, *self.earlier_paths[row.content.path])
+
     def _read_first(self, content, disk):
         older = [c for c in self.contents if c.path == content.path] or [
             c
@@ -153,7 +166,7 @@ class PlainStore:
         ]
         carried = set()
         for old in older:
-            self.contents.remove(old)
+            self._retire(old, content)
             given = [row for row in self.rows if row.content is old]
             if old.lines != content.lines[: len(old.lines)]:
                 old.overwritten = True

@@ -80,6 +80,26 @@ def test_another_parks_backup_stays(copy, tmp_path, name, rows, reason):
     assert_refused(other.folder / "state", copy, reason)
 
 
+def test_its_own_backup_is_refreshed_after_some_values_are_withdrawn_but_not_after_most(park, state, copy):
+    rows = varying(500)
+    blanks = [(time, turbine, None, None) for time, turbine, _, _ in rows]
+    park.write("a.csv", rows[:250] + blanks[250:])
+    park.ingest()
+    assert rows_in(back_up(state, copy)) == 250
+    park.write("a.csv", rows[:10] + blanks[10:])
+    park.ingest()
+    assert_refused(state, copy, "480 measured values")
+
+
+def test_a_park_that_began_as_a_copy_of_another_does_not_replace_its_backup(park, state, copy, tmp_path):
+    clone = ParkFolder(tmp_path / "clone")
+    shutil.copytree(state, clone.folder / "state")
+    for own, rows in ((park, varying(10, start=LATER)), (clone, varying(100, turbine="T2"))):
+        own.write("b.csv", rows)
+        own.ingest()
+    assert_refused(clone.folder / "state", back_up(state, copy), "20 measured values")
+
+
 def test_states_and_other_files_stay(park, state, tmp_path):
     with closing(sqlite3.connect(other := tmp_path / "other.db")) as db:
         db.execute("CREATE TABLE dashboards (x)")
@@ -123,6 +143,7 @@ def test_an_older_state_does_not_replace_a_newer_backup(park, state, copy, tmp_p
         shutil.copy(copy, state / "gearwatch.sqlite")
     else:
         restore(state, copy)
+    park.write("c.csv", varying(1000, start=LATER + timedelta(days=1)))
     park.ingest()
     assert_refused(state, newer, "200 measured values")
 

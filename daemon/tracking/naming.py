@@ -1,0 +1,78 @@
+"""Names that make one gearbox count twice: a turbine that was renamed, and an id that was mistyped."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from difflib import SequenceMatcher
+from statistics import median_high
+
+from gearwatch.daemon.park.corrections import turbine_lines
+from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.results import TurbineResult
+from gearwatch.daemon.units import DAY_S, DAY_US, from_us, time_us
+from gearwatch.daemon.wording import rough_time
+
+_LATE_US = 2 * DAY_US
+"""Data that ends this much before the park's is not merely late. A new name's data begins within as much."""
+_STRAY_SHARE = 0.01  # Of the usual turbine's measured time.
+_STRAY_MOST_S = DAY_S
+
+
+def name_warnings(park: Park, turbines: Mapping[str, TurbineResult]) -> Iterator[str]:
+    """Each has the lines that end it."""
+    measured = {name: result for name, result in turbines.items() if result["measured_seconds"]}
+    split = dict(_split_by_rename(park, measured))
+    yield from split.values()
+    periods = {
+        name: (time_us(r["first_sample"] or ""), time_us(r["last_sample"] or "")) for name, r in measured.items()
+    }
+    if not periods:
+        return
+    newest_us = max(last_us for _, last_us in periods.values())
+    usual_s = median_high(result["measured_seconds"] for result in measured.values())
+    for name, (first_us, last_us) in periods.items():
+        if name in split or newest_us - last_us < _LATE_US or park.plan_for(name).retired_us is not None:
+            continue
+        measured_s = measured[name]["measured_seconds"]
+        if measured_s < min(_STRAY_SHARE * usual_s, _STRAY_MOST_S) and name not in park.plans:
+            yield (
+                f'"{name}" has only {rough_time(measured_s)} of data, yet counts as a gearbox. If it is a mistyped '
+                f'"{_most_alike(name, periods.keys() - {name})}", list it in that turbine\'s `formerly`. If it never '
+                "was a turbine, add:" + turbine_lines(name, "ignore", True)
+            )
+        elif heirs := [other for other, (us, _) in periods.items() if abs(us - last_us) <= _LATE_US < us - first_us]:
+            heir = _most_alike(name, heirs)
+            yield (
+                f'The data of "{name}" ends on {from_us(last_us).date()}, where that of "{heir}" begins. If it was '
+                "taken down, set its `retired`. If it was renamed, one gearbox counts twice, so add:"
+                + _joining(park, heir, name)
+            )
+
+
+def _most_alike(name: str, others: Collection[str]) -> str:
+    """A new name most often keeps the turbine's number."""
+
+    def numbers(text: str) -> list[int]:
+        return list(map(int, re.findall("[0-9]+", text)[-1:]))
+
+    return max(
+        sorted(others), key=lambda other: (numbers(other) == numbers(name), SequenceMatcher(a=name, b=other).ratio())
+    )
+
+
+def _split_by_rename(park: Park, turbines: Collection[str]) -> Iterator[tuple[str, str]]:
+    """A source's `rename` reaches only the files that are still there, and leaves the older samples to a ghost."""
+    renames = [dict(source.spec().rename) for source in park.sources]
+    targets = {new for rename in renames for new in rename.values()}
+    for old, new in renames[0].items() if renames else ():
+        present = park.corrections.present_name(new)
+        if old in turbines and old not in targets and old != present and all(old in rename for rename in renames):
+            warning = (
+                f'`rename` turns "{old}" into "{new}", but samples whose files are gone are still stored as "{old}", '
+                "so one gearbox counts twice. To join them, add:"
+            )
+            yield old, warning + _joining(park, present, old)
+
+
+def _joining(park: Park, present: str, former: str) -> str:
+    known = park.corrections.former_names
+    return turbine_lines(present, "formerly", [*known.get(present, ()), *known.get(former, ()), former])
