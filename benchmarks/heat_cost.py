@@ -1,24 +1,18 @@
 """What the heat monitor adds to a first ingest and to a poll, in CPU time: `python -m benchmarks.heat_cost`."""
 
-import resource
 import shutil
-import subprocess
 import sys
 import time
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks.measure import show
-from benchmarks.parks import END_S, configure, csv_text, rows_between, scratch_park, widened, years_of
+from benchmarks.measure import Options, cost_of, run_parts, show
+from benchmarks.parks import END_S, HEAT_COLUMNS, configure, csv_text, rows_between, scratch_park, write_histories
 from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.tracking.tracker import Tracker
 
-TURBINES, YEARS, RUNS = 14, 4.5, 5
-MORE_COLUMNS = """
-bearing_temperature = { name = "bearing_c", unit = "degC" }
-ambient_temperature = { name = "ambient_c", unit = "degC" }
-"""
+TURBINES, YEARS = 14, 4.5
 
 # The same settings and files, as if the monitor did not exist.
 _INGEST = """
@@ -27,33 +21,23 @@ from gearwatch.daemon.park import loading
 if sys.argv.pop() == "off":
     method = loading.Method
     loading.Method = lambda **keys: method(**keys | {"temperatures": False})
-from gearwatch.daemon.cli.app import main
+from gearwatch.daemon.__main__ import main
 main()
 """
 
 
 def first_ingest_s(config: Path, monitor: str) -> float:
     shutil.rmtree(config.parent / "state", ignore_errors=True)
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [sys.executable, "-c", _INGEST, "ingest", "-c", str(config), monitor]
-    subprocess.run(command, check=True, capture_output=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return cost_of(sys.executable, "-c", _INGEST, "ingest", "-c", config, monitor).cpu_s
 
 
-def write_exports(folder: Path, years: float) -> None:
-    for turbine in range(TURBINES):
-        (folder / f"exports/T{turbine}_all.csv").write_text(csv_text(widened(years_of(years, turbine), 20)))
-
-
-def first_ingest() -> None:
+def first_ingest(options: Options) -> None:
     with scratch_park() as folder:
-        write_exports(folder, YEARS)
-        oil = configure(folder)
-        three = folder / "three.toml"
-        three.write_text(oil.read_text() + MORE_COLUMNS)
+        write_histories(folder, TURBINES, YEARS * options.scale, "csv")
+        three, oil = configure(folder), folder / "oil.toml"
+        oil.write_text(three.read_text().replace(HEAT_COLUMNS, ""))
         cases = [(oil, "off"), (oil, "on"), (three, "off"), (three, "on")]
-        runs = [[first_ingest_s(*case) for case in cases] for _ in range(RUNS)]
+        runs = [[first_ingest_s(*case) for case in cases] for _ in range(options.runs)]
         oil_off, oil_on, three_off, three_on = map(min, zip(*runs, strict=True))
     for work, on_s, off_s in (
         ("First ingest with the oil temperature, against no monitor", oil_on, oil_off),
@@ -63,12 +47,11 @@ def first_ingest() -> None:
         show(work, f"{on_s:.2f} s against {off_s:.2f} s, {on_s / off_s - 1:+.0%}")
 
 
-def polls(years: float) -> None:
+def poll_after(years: float) -> None:
     """Each poll brings a whole day, so that each has a day to judge."""
     with scratch_park() as folder:
-        write_exports(folder, years)
+        write_histories(folder, TURBINES, years, "csv")
         config = configure(folder)
-        config.write_text(config.read_text() + MORE_COLUMNS)
         park, costs_s = load_park(config), []
         with closing(Writer(park.state_dir)) as writer:
             tracker = Tracker(writer)
@@ -83,7 +66,10 @@ def polls(years: float) -> None:
     show(f"A poll that completes a day, after {years:g} years", f"{min(costs_s) * 1000:.0f} ms")
 
 
+def polls(options: Options) -> None:
+    for years in (2, 10):
+        poll_after(years * options.scale)
+
+
 if __name__ == "__main__":
-    first_ingest()
-    polls(2)
-    polls(10)
+    run_parts(first_ingest, polls)

@@ -1,14 +1,25 @@
-"""A park's first ingest beside its baselines, and the quick commands: `python -m benchmarks.ingest`."""
+"""Whole commands beside DuckDB, polars and the release: `python -m benchmarks.ingest --help`."""
 
 import itertools
-import shutil
+import os
 import sys
+from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import GEARWATCH, Cost, cost_of, show
-from benchmarks.parks import STATISTICS, USED_COLUMNS, configure, csv_text, scratch_park, widened, years_of
+from benchmarks.measure import GEARWATCH, Cost, Options, cost_of, first_ingest, in_turn, run_parts, show
+from benchmarks.parks import (
+    STATISTICS,
+    TIME_FORMAT,
+    USED_COLUMNS,
+    configure,
+    csv_text,
+    scratch_park,
+    widened,
+    write_histories,
+    years_of,
+)
 
-TURBINES, YEARS, RUNS = 14, 4.5, 3
+TURBINES, MORE_TURBINES, YEARS = 14, 56, 4.5
 
 GREENBYTE_NAMES = {
     "time": "Date and time",
@@ -21,78 +32,101 @@ GREENBYTE_NAMES = {
 }
 
 
-def first_ingest(config: Path) -> Cost:
-    def forget() -> None:
-        shutil.rmtree(config.parent / "state", ignore_errors=True)
-
-    cost_of(GEARWATCH, "ingest", "-c", config, before=forget)  # Warms the caches of numba and of the disk.
-    return cost_of(GEARWATCH, "ingest", "-c", config, runs=RUNS, before=forget)
+def duckdb(folder: Path) -> Cost:
+    (database := folder / "baseline.duckdb").unlink(missing_ok=True)
+    script = Path(__file__).with_name("duckdb_baseline.py")
+    return cost_of(sys.executable, script, folder / "exports", database, *USED_COLUMNS)
 
 
-def polars_alone(folder: Path, call: str) -> float:
-    script = f"import glob, polars as pl\nfor path in glob.glob('{folder}/exports/*'): pl.{call}"
-    return cost_of(sys.executable, "-c", script, runs=RUNS).seconds
+def polars(folder: Path, columns: list[str], **options: object) -> Cost:
+    """A process that only reads some columns. The first has the times, whose format it is told."""
+    times = f"pl.col({columns[0]!r}).str.to_datetime({TIME_FORMAT!r}, cache=False)"
+    call = f"pl.read_csv(path, columns={columns}, **{options}).with_columns({times})"
+    script = f"import glob, polars as pl\nfor path in glob.glob('{folder}/exports/*'): {call}"
+    return cost_of(sys.executable, "-c", script)
 
 
 def megabytes(folder: Path) -> float:
     return sum(path.stat().st_size for path in folder.iterdir()) / 1e6
 
 
-def beside(cost: Cost, baseline_s: float, baseline: str) -> str:
-    ratio = cost.seconds / baseline_s
-    return f"{cost.seconds:.2f} s, {ratio:.2f} × {baseline} ({baseline_s:.2f} s); peak {cost.peak_mb:.0f} MB"
-
-
-def plain_csv() -> None:
+def tiny(options: Options) -> None:
     with scratch_park() as folder:
-        for turbine in range(TURBINES):
-            (folder / f"exports/T{turbine}_all.csv").write_text(csv_text(widened(years_of(YEARS, turbine), 20)))
+        (folder / "exports/T1_all.csv").write_text(csv_text(years_of(0.02)))
+        passes = [partial(first_ingest, configure(folder, released=True), command) for command in options.commands]
+        in_turn(passes, 1)  # Warms the caches of Python and numba.
+        ours, *theirs = in_turn(passes, 3 * options.runs)
+    show("A pass over one turbine's week", ours.beside(theirs[0], "the release") if theirs else str(ours))
+
+
+def csv(options: Options) -> None:
+    years = YEARS * options.scale
+    with scratch_park() as folder:
+        write_histories(folder, TURBINES, years, "csv")
         config = configure(folder)
-        ours = first_ingest(config)
-        reading_s = polars_alone(folder, f"read_csv(path, columns={USED_COLUMNS}, try_parse_dates=True)")
-        show(f"First ingest, {megabytes(folder / 'exports'):.0f} MB of CSV", beside(ours, reading_s, "polars"))
-        show("State per turbine and year", f"{megabytes(folder / 'state') / TURBINES / YEARS:.2f} MB")
-        text_s = polars_alone(folder, f"read_csv(path, columns={USED_COLUMNS})")
-        show("The same, if polars leaves the times as text", beside(ours, text_s, "polars"))
-        script = cost_of(sys.executable, "-m", "benchmarks.pandas_baseline", config)
-        show("The same job in pandas and NumPy", beside(script, ours.seconds, "gearwatch"))
+        first_ingest(config)
+        turns = [partial(first_ingest, config), partial(duckdb, folder), partial(polars, folder, USED_COLUMNS)]
+        for suffix in ("om", "parquet"):
+            turns.append(partial(cost_of, GEARWATCH, "export", "-c", config, "-o", folder / f"history.{suffix}"))
+        ours, theirs, reading, metrics, table = in_turn(turns, options.runs)
+        show(f"First ingest, {megabytes(folder / 'exports'):.0f} MB of CSV", ours.beside(theirs, "DuckDB"))
+        show("The same", ours.beside(reading, "polars' reading"))
+        show("`export` as OpenMetrics", metrics.beside(theirs, "DuckDB's ingest"))
+        show("`export` as Parquet", table.beside(theirs, "DuckDB's ingest"))
+        show("State per turbine and year", f"{megabytes(folder / 'state') / TURBINES / years:.2f} MB")
+        show("`status`", str(cost_of(GEARWATCH, "status", "-c", config, runs=options.runs)))
+        show("`--help`", str(cost_of(GEARWATCH, "--help", runs=options.runs)))
 
-        powers = itertools.count(2051)
-        again = cost_of(
-            GEARWATCH, "ingest", "-c", config, runs=RUNS, before=lambda: configure(folder, power_kw=next(powers))
-        )
-        show("Recomputing after a gearbox change", beside(again, ours.seconds, "the first ingest"))
-        show("`status`", f"{cost_of(GEARWATCH, 'status', '-c', config, runs=9).seconds:.2f} s")
-        show("`--help`", f"{cost_of(GEARWATCH, '--help', runs=9).seconds:.2f} s")
-
-        scattered = first_ingest(configure(folder, statistics=STATISTICS))
-        show("First ingest with the scatter correction", beside(scattered, ours.seconds, "without it"))
-        show("State per turbine and year, with statistics", f"{megabytes(folder / 'state') / TURBINES / YEARS:.2f} MB")
+        write_histories(folder, MORE_TURBINES, years, "csv")
+        ours, theirs = in_turn(turns[:2], options.runs)
+        show(f"First ingest, {MORE_TURBINES} turbines", ours.beside(theirs, "DuckDB"))
 
 
-def parquet() -> None:
+def cores(options: Options) -> None:
+    """Each is the whole process, with the second or so in which one core loads the libraries."""
+    powers_kw = itertools.count(2051)
+
+    def first(threads: int) -> Cost:
+        return first_ingest(configure(folder, threads=threads))
+
+    def again(threads: int) -> Cost:
+        return cost_of(GEARWATCH, "ingest", "-c", configure(folder, threads=threads, power_kw=next(powers_kw)))
+
     with scratch_park() as folder:
-        for turbine in range(TURBINES):
-            widened(years_of(YEARS, turbine), 20).write_parquet(folder / f"exports/T{turbine}_all.parquet")
-        reading_s = polars_alone(folder, f"read_parquet(path, columns={USED_COLUMNS})")
-        show("First ingest, the same rows as Parquet", beside(first_ingest(configure(folder)), reading_s, "polars"))
+        for turbines in (TURBINES, MORE_TURBINES):
+            write_histories(folder, turbines, YEARS * options.scale, "parquet")
+            for work, measure in (("First ingest of Parquet", first), ("Recomputing after a gearbox change", again)):
+                one, two = in_turn([partial(measure, 1), partial(measure, 2)], options.runs)
+                gain = f"{one.seconds / two.seconds:.2f} × as fast on two threads as on one"
+                show(f"{work}, {turbines} turbines", f"{gain}: {two} against {one}")
 
 
-def greenbyte() -> None:
+def scatter(options: Options) -> None:
+    years = YEARS * options.scale
+    with scratch_park() as folder:
+        write_histories(folder, TURBINES, years, "csv")
+        turns = [lambda own=own: first_ingest(configure(folder, statistics=own)) for own in ("", STATISTICS)]
+        turns[1]()
+        plain, scattered = in_turn(turns, options.runs)
+        show("First ingest with the scatter correction", scattered.beside(plain, "without it"))
+        show("State per turbine and year, with statistics", f"{megabytes(folder / 'state') / TURBINES / years:.2f} MB")
+
+
+def greenbyte(options: Options) -> None:
     """One year of each turbine, in the layout of Greenbyte's exports."""
     with scratch_park() as folder:
+        text = csv_text(widened(years_of(options.scale), 300).rename(GREENBYTE_NAMES))
         for turbine in range(TURBINES):
-            text = csv_text(widened(years_of(1, turbine), 300).rename(GREENBYTE_NAMES))
             preamble = f"# Synthetic data\n#\n# Turbine: T{turbine}\n# Time zone: UTC\n#\n# "
             (folder / f"exports/Turbine_Data_{turbine}.csv").write_text(preamble + text, newline="\r\n")
-        ours = first_ingest(configure(folder, source='profile = "greenbyte"'))
+        os.sync()
+        config = configure(folder, source='profile = "greenbyte"')
         columns = ["# Date and time", *list(GREENBYTE_NAMES.values())[1:]]
-        reading_s = polars_alone(folder, f"read_csv(path, columns={columns}, skip_lines=5, try_parse_dates=True)")
+        turns = [partial(first_ingest, config), partial(polars, folder, columns, skip_lines=5)]
+        ours, reading = in_turn(turns, options.runs)
         work = f"First ingest, {megabytes(folder / 'exports'):.0f} MB in Greenbyte's 300 columns, with scatter"
-        show(work, beside(ours, reading_s, "polars"))
+        show(work, ours.beside(reading, "polars' reading"))
 
 
 if __name__ == "__main__":
-    for benchmark in (plain_csv, parquet, greenbyte):
-        if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
-            benchmark()
+    run_parts(tiny, csv, cores, scatter, greenbyte)

@@ -1,4 +1,4 @@
-"""The damage kernel on `typical-2mw` beside NumPy per component, on one core: `python -m benchmarks.kernels`."""
+"""The damage kernel on `generic-2mw` beside NumPy per component, on one core: `python -m benchmarks.kernels`."""
 
 import timeit
 from dataclasses import replace
@@ -29,7 +29,7 @@ def main() -> None:
     rows = years_of(4.5)
     power, speed = rows["power_kw"].to_numpy() / RATED_POWER_KW, rows["rotor_rpm"].to_numpy() / RATED_SPEED_RPM
     loads = Loads((power > 0) * power / speed, (power > 0) * speed, np.full(len(rows), 600.0), rows["oil_c"].to_numpy())
-    laws = [component.law for component in load_gearbox("typical-2mw", Path()).components]
+    laws = [component.law for component in load_gearbox("generic-2mw", Path()).components]
     basic = [replace(law, lubrication=None) if isinstance(law, BearingLaw) else law for law in laws]
     compare("Kernel, basic lives", basic, loads)
     compare("Kernel, a_ISO with measured oil temperature", laws, loads)

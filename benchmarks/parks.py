@@ -1,6 +1,7 @@
 """Synthetic exports and settings for the benchmarks."""
 
 import math
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,7 @@ TIME_FORMAT = "%Y-%m-%d %H:%M:%S"
 USED_COLUMNS = ["time", "power_kw", "rotor_rpm", "oil_c", "bearing_c", "ambient_c"]
 STATISTICS = ', std = "power_std_kw", min = "power_min_kw", max = "power_max_kw"'
 
+_DISTINCT_TURBINES = 14
 _SOURCE = """
 timezone = "UTC"
 stamp = "start"
@@ -31,7 +33,7 @@ power = {{ name = "power_kw", unit = "kW"{statistics} }}
 speed = {{ name = "rotor_rpm", unit = "rpm", shaft = "rotor" }}
 oil_temperature = {{ name = "oil_c", unit = "degC" }}
 """
-_HEAT_COLUMNS = """
+HEAT_COLUMNS = """
 bearing_temperature = { name = "bearing_c", unit = "degC" }
 ambient_temperature = { name = "ambient_c", unit = "degC" }
 """
@@ -60,6 +62,21 @@ def rows_between(start_s: float, end_s: float, step_s: float = 600, turbine: int
 def years_of(years: float, turbine: int = 0) -> pl.DataFrame:
     """Ten-minute rows up to END_S."""
     return rows_between(END_S - years * YEAR_S // 600 * 600, END_S, turbine=turbine)
+
+
+def write_histories(folder: Path, turbines: int, years: float, suffix: str) -> None:
+    """An export of 20 columns for each turbine. Past the 14th they repeat, as links, which spares time and room."""
+    for turbine in range(turbines):
+        path = folder / f"exports/T{turbine}_all.{suffix}"
+        if path.exists():
+            continue
+        if turbine >= _DISTINCT_TURBINES:
+            path.hardlink_to(path.with_stem(f"T{turbine % _DISTINCT_TURBINES}_all"))
+        elif suffix == "csv":
+            path.write_text(csv_text(widened(years_of(years, turbine), 20)))
+        else:
+            widened(years_of(years, turbine), 20).write_parquet(path)
+    os.sync()  # Or the first measurement would pay for writing them out.
 
 
 def widened(rows: pl.DataFrame, columns: int) -> pl.DataFrame:
@@ -91,7 +108,7 @@ def configure(
 
     It has `generic-2mw`, three temperatures and a failure record, unless the `released` version must run it too.
     """
-    own_source = _SOURCE.format(interval=interval, statistics=statistics) + ("" if released else _HEAT_COLUMNS)
+    own_source = _SOURCE.format(interval=interval, statistics=statistics) + ("" if released else HEAT_COLUMNS)
     preset = "typical-2mw" if released else "generic-2mw"
     draft = folder / ".park.toml"
     draft.write_text(f"""

@@ -1,9 +1,11 @@
 """The bytes of a block: one turbine's rows of one or more UTC days.
 
-A block is a Zstandard frame, with a checksum, of little-endian 8-byte columns one after the other: the step from the
-previous start (from the first day's midnight for the first), the interval, the origin, its signals in the order of
-`SIGNALS`, and `Rows.hidden` if it has that. Then comes each label of `Rows.shared`, with the number of its origins and
-these. A block of format version 1 is one day without the last two parts, and its forgotten rows have the origin 0.
+A block is a Zstandard frame, with a checksum, of little-endian columns one after the other: the step from the previous
+start (from the first day's midnight for the first), the interval, the origin, its signals in the order of `SIGNALS`,
+and `Rows.hidden` if it has that. Then comes each label of `Rows.shared`, with the number of its origins and these.
+All are 8-byte words, unless the block begins with a byte for each signal that gives its form: see `decimals`.
+
+A block of format version 1 is one day without forms or the last two parts, and its forgotten rows have the origin 0.
 """
 
 import threading
@@ -17,6 +19,7 @@ import zstandard
 
 from gearwatch.connectors.samples import SIGNALS
 from gearwatch.daemon.store.copies import by_origins, distinct
+from gearwatch.daemon.store.decimals import PLAIN, narrowed, widen
 from gearwatch.daemon.store.failures import DamagedError
 from gearwatch.daemon.store.rows import FORGOTTEN, Rows, concatenate, contested_starts
 from gearwatch.daemon.units import DAY_US
@@ -28,7 +31,8 @@ UNKNOWN_ORIGIN = -1
 """That of the rows which format version 1 had forgotten."""
 
 HAS_HIDDEN = 1 << 62
-"""A bit of `Block.signals`."""
+"""This and the next are bits of `Block.signals`."""
+_HAS_FORMS = 1 << 61
 
 
 class _Codecs(threading.local):
@@ -55,6 +59,11 @@ class Block(NamedTuple):
     duplicate: int = 0
     forgotten: int = 0
 
+    @property
+    def signal_names(self) -> list[str]:
+        """Those that it has a column for."""
+        return [name for bit, name in enumerate(SIGNALS) if self.signals >> bit & 1]
+
 
 def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
     """The blocks of some rows. Days share a block while they have no more than `most_rows` together."""
@@ -63,30 +72,38 @@ def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
     bounds = _bounds(rows.start_us, most_rows)
     names = [name for name in SIGNALS if name in rows.signals]
     signals = sum(1 << SIGNALS.index(name) for name in names)
-    parts = [rows.start_us, rows.interval_us, rows.origin, *(rows.signals[name].view(np.int64) for name in names)]
-    if rows.hidden is not None and rows.hidden.any():
-        parts, signals = [*parts, rows.hidden], signals | HAS_HIDDEN
+    values = [narrowed(rows.signals[name]) for name in names]
+    forms = bytes(form for form, _ in values) if any(form != PLAIN for form, _ in values) else b""
+    hidden = [rows.hidden] if rows.hidden is not None and rows.hidden.any() else []
+    signals |= _HAS_FORMS * bool(forms) | HAS_HIDDEN * bool(hidden)
+    columns = [_words(rows.interval_us), _words(rows.origin), *(column for _, column in values), *map(_words, hidden)]
     contested_us = contested_starts(rows if rows.hidden is None else rows[rows.hidden & FORGOTTEN == 0])
     contested = set(rows.start_us[bounds[:-1]].searchsorted(contested_us, "right").tolist())
     for number, ((first, end), counts) in enumerate(zip(pairwise(bounds), _counts(rows, bounds), strict=True), start=1):
         day, last_day = int(rows.start_us[first]) // DAY_US, int(rows.start_us[end - 1]) // DAY_US
-        words = np.concatenate([*(part[first:end] for part in parts), _packed_origins(rows, first, end)], dtype="<i8")
-        words[0] -= day * DAY_US
-        words[1 : end - first] -= rows.start_us[first : end - 1]
-        data = _codecs.compress(words.data)
+        steps = rows.start_us[first:end] - day * DAY_US
+        steps[1:] = steps[1:] - steps[:-1]
+        parts = _words(steps), *(column[first:end] for column in columns), _packed_origins(rows, first, end)
+        data = _codecs.compress(b"".join([forms, *(part.data for part in parts)]))
         yield Block(day, end - first, number in contested, signals, data, last_day, *counts)
 
 
 def unpack(blocks: Sequence[Block]) -> Rows:
     """The rows of one or more blocks, which are given by rising day."""
     try:
-        rows = concatenate([_unpack_alike(list(run)) for _, run in groupby(blocks, lambda block: block.signals)])
-    except (zstandard.ZstdError, ValueError, IndexError) as error:
+        rows = concatenate(
+            [_unpack_alike(list(run)) for _, run in groupby(blocks, lambda block: block.signals & ~_HAS_FORMS)]
+        )
+    except (zstandard.ZstdError, ValueError, IndexError, TypeError) as error:
         raise DamagedError(f"a block of samples cannot be read: {error}") from error
     if rows.origin.all():
         return rows
     forgotten = rows.origin == 0
     return replace(rows.marked(forgotten, FORGOTTEN), origin=np.where(forgotten, UNKNOWN_ORIGIN, rows.origin))
+
+
+def _words(numbers: Ints) -> Ints:
+    return np.ascontiguousarray(numbers, "<i8")
 
 
 def _bounds(start_us: Ints, most_rows: int) -> list[int]:
@@ -117,24 +134,31 @@ def _packed_origins(rows: Rows, first: int, end: int) -> Ints:
     for label in distinct(rows.origin[first:end])[0] if rows.shared else ():
         if origins := rows.shared.get(label):
             words += (label, len(origins), *origins)
-    return np.array(words, dtype=np.int64)
+    return np.array(words, dtype="<i8")
 
 
 def _unpack_alike(blocks: list[Block]) -> Rows:
-    names = [name for bit, name in enumerate(SIGNALS) if blocks[0].signals >> bit & 1]
+    names = blocks[0].signal_names
     has_hidden = bool(blocks[0].signals & HAS_HIDDEN)
-    table = np.empty((3 + len(names) + has_hidden, sum(block.rows for block in blocks)), np.int64)
+    count = sum(block.rows for block in blocks)
+    times, values = np.empty((3, count), np.int64), np.empty((len(names), count))
+    hidden = np.empty(count, np.int64) if has_hidden else None
     first, shared = 0, {}
     for block in blocks:
-        words, own = np.frombuffer(_codecs.decompress(block.data), "<i8"), table[:, first : first + block.rows]
-        own[:] = words[: own.size].reshape(len(table), block.rows)
-        own[0, 0] += block.day * DAY_US
-        np.add.accumulate(own[0], out=own[0])
-        first, rest, at = first + block.rows, words[own.size :].tolist(), 0
+        data, own = _codecs.decompress(block.data), slice(first, first + block.rows)
+        offset = len(names) if block.signals & _HAS_FORMS else 0
+        forms = data[:offset] or [PLAIN] * len(names)
+        times[:, own] = np.frombuffer(data, "<i8", 3 * block.rows, offset).reshape(3, block.rows)
+        times[0, first] += block.day * DAY_US
+        np.add.accumulate(times[0, own], out=times[0, own])
+        offset += 3 * 8 * block.rows
+        for form, column in zip(forms, values[:, own], strict=True):
+            offset = widen(form, data, offset, column)
+        words = np.frombuffer(data, "<i8", offset=offset)
+        if hidden is not None:
+            hidden[own], words = words[: block.rows], words[block.rows :]
+        first, rest, at = own.stop, words.tolist(), 0
         while at < len(rest):
             shared[rest[at]] = tuple(rest[at + 2 : at + 2 + rest[at + 1]])
             at += 2 + max(rest[at + 1], 0)
-    start_us, interval_us, origin, *values = table
-    hidden = values.pop() if has_hidden else None
-    signals = {name: column.view(np.float64) for name, column in zip(names, values, strict=True)}
-    return Rows(start_us, interval_us, origin, signals, hidden, shared)
+    return Rows(times[0], times[1], times[2], dict(zip(names, values, strict=True)), hidden, shared)

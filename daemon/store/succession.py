@@ -67,7 +67,7 @@ def _compare(state: sqlite3.Connection, backup: sqlite3.Connection) -> _Values:
         for days in _runs_of_days(turbine, state, backup):
             new, old = (_blocks_touching(db, turbine, days) for db in (state, backup))
             if new == old:
-                values.in_backup += sum(b.rows * b.signals.bit_count() for b in old if b.day in days)
+                values.in_backup += sum(b.rows * len(b.signal_names) for b in old if b.day in days)
             else:
                 _compare_points(_points(new, days), _points(old, days), values)
     return values

@@ -3,6 +3,7 @@ import pytest
 
 from gearwatch.connectors.samples import SIGNALS
 from gearwatch.daemon.store.blocks import pack, unpack
+from gearwatch.daemon.store.decimals import narrowed
 from gearwatch.daemon.store.rows import Rows
 
 
@@ -21,3 +22,43 @@ def test_rows_come_back_bit_for_bit(seed):
     for column in ("start_us", "interval_us", "origin"):
         assert getattr(back, column).tolist() == getattr(rows, column).tolist()
     assert {name: v.tobytes() for name, v in back.signals.items()} == {name: v.tobytes() for name, v in signals.items()}
+
+
+def rounded(places, most):
+    texts = [f"{value:.{places}f}" for value in np.random.default_rng(places).uniform(-most, most, 3000)]
+    return np.array(list(map(float, texts)))
+
+
+def with_one(values, odd):
+    return np.concatenate([values[:1001], [odd], values[1002:]])
+
+
+@pytest.mark.parametrize(
+    ("values", "size"),
+    [
+        (rounded(0, 32000), 2),
+        (rounded(1, 2050), 2),
+        (rounded(3, 2050), 4),
+        (rounded(6, 2), 4),
+        (rounded(6, 3000), 8),
+        (rounded(9, 1), 8),
+        (np.full(3000, np.nan), 2),
+        (with_one(rounded(1, 2050), np.nan), 2),
+        (with_one(rounded(1, 20), 0.25), 2),
+        (with_one(rounded(1, 2050), -3276.8), 4),
+        (with_one(rounded(1, 2050), 3276.8), 4),
+        (with_one(rounded(0, 2050), -(2.0**31)), 8),
+        (with_one(rounded(1, 2050), 0.1 + 0.2), 8),
+        (with_one(rounded(1, 2050), 1e-320), 8),
+        (with_one(rounded(1, 2050), 1.7e308), 8),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_rounded_values_take_fewer_bytes_and_come_back_equal(values, size):
+    assert narrowed(values)[1].itemsize == size
+    ones = np.ones(3000, np.int64)
+    signals = {"power_kw": values, "oil_temperature_c": np.linspace(0, 1, 3000) ** 0.5}
+    rows = Rows(np.arange(3000) * 600 * 10**6, 600 * 10**6 * ones, ones, signals, hidden=np.arange(3000) % 2)
+    back = unpack([*pack(rows[:144]), *pack(rows[144:], 1000)])
+    np.testing.assert_equal(back.signals, signals)
+    assert (back.start_us.tolist(), back.hidden.tolist()) == (rows.start_us.tolist(), rows.hidden.tolist())
