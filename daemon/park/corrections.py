@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
+from pathlib import Path, PurePath
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -68,6 +69,12 @@ class CorrectionTable(Table):
         words = f"{', '.join(filter(None, scope))}: {', '.join(deeds) or 'stood still'}"
         return f"{words} ({' '.join(self.note.split())})" if self.note else words
 
+    def within(self, folder: Path) -> Self:
+        """With a `file` that lies in the park's folder named from there, as the store names it."""
+        if self.file is None or not (path := PurePath(self.file)).is_relative_to(folder) or path == folder:
+            return self
+        return self.model_copy(update={"file": path.relative_to(folder).as_posix()})
+
     def names_file(self, path: str | None) -> bool:
         """Whether `file` is a stored file's name, its last parts, its folder, or a pattern for one of these."""
         if self.file is None or path is None:
@@ -81,6 +88,15 @@ class CorrectionTable(Table):
     def _some_turbines(cls, given: Any) -> Any:
         if given == []:
             raise ValueError("the list is empty. Name a turbine, or leave the key out for all")
+        if isinstance(given, int):
+            raise ValueError(f'write the name in quotes, as "{given}"')
+        return given
+
+    @field_validator("scale", mode="before")
+    @classmethod
+    def _by_signal(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError("name the signal that the factor is for, as in scale = { power = 1000 }")
         return given
 
     @field_validator("exclude", mode="before")

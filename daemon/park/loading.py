@@ -108,7 +108,9 @@ def resolve_park(tables: ParkFile, path: Path) -> Park:
         field=FieldRate(tables.field.rate_per_year, tables.field.weight, _us(tables.field.recorded_since)),
         heat=HeatSettings(_us(tables.heat.baseline_until), tables.heat.threshold_k),
         corrections=Corrections(
-            tables.correction, {name: t.formerly for name, t in tables.turbines.items() if t.formerly}, ignored
+            tuple(table.within(planner.folder) for table in tables.correction),
+            {name: t.formerly for name, t in tables.turbines.items() if t.formerly},
+            ignored,
         ),
     )
 

@@ -99,7 +99,7 @@ class Books:
     def corrections(self, park: Park) -> list[Declared]:
         """What the user has declared about the samples, with what it affects."""
         found = {turbine: self._audit.findings(turbine) for turbine in self.turbines}
-        return list(declarations(park.corrections, found, self.samples.names()))
+        return list(declarations(park, found, self.samples.names()))
 
     def save_report(self, report: ParkReport) -> None:
         """Store the park's part of the results, and log the sources that have begun or ceased to fail."""

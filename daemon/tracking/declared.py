@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from shlex import quote
 
-from gearwatch.daemon.park.corrections import Corrections, CorrectionTable, period_words, written_time
+from gearwatch.daemon.park.corrections import CorrectionTable, period_words, written_time
+from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import CorrectionReport
 from gearwatch.daemon.settings.toml import nearest
 from gearwatch.daemon.store.findings import Finding
@@ -17,9 +18,10 @@ Declared = tuple[CorrectionReport, str | None]
 
 
 def declarations(
-    corrections: Corrections, findings: Mapping[str, Sequence[Finding]], stored: Mapping[str, int]
+    park: Park, findings: Mapping[str, Sequence[Finding]], stored: Mapping[str, int]
 ) -> Iterator[Declared]:
     """`findings` are by turbine, and `stored` has the accepted rows under each name."""
+    corrections = park.corrections
     for number, table in enumerate(corrections.tables, start=1):
         turbines = dict.fromkeys(map(corrections.present_name, table.turbine)) or findings
         found = {name: [f for f in findings.get(name, ()) if f.kind == table.key] for name in turbines}
@@ -27,9 +29,14 @@ def declarations(
         yield report, warning or _of_missed_copies(report["place"], table, chain.from_iterable(findings.values()))
     for turbine, formers in corrections.former_names.items():
         for former in formers:
-            yield _of_name(f"turbines.{turbine}.formerly", f"{former} is now {turbine}", former, stored)
+            yield _of_name(f"turbines.{turbine}.formerly", f"{former} is now {turbine}", [former], stored)
     for name in corrections.ignored:
-        yield _of_name(f"turbines.{name}.ignore", f"{name} is ignored", name, stored)
+        names = [name, *corrections.former_names.get(name, ())]
+        yield _of_name(f"turbines.{name}.ignore", f"{name} is ignored", names, stored)
+    for name, plan in park.plans.items():
+        if plan.retired_us is not None:
+            description = f"{name} is retired from {written_time(plan.retired_us)}"
+            yield _of_name(f"turbines.{name}.retired", description, corrections.names_of(name)[::-1], stored)
     for turbine, own in sorted(findings.items()):
         if forgotten := [finding for finding in own if finding.kind == FORGOTTEN_KIND]:
             start_us, end_us = _period(forgotten)
@@ -68,10 +75,12 @@ def _of_missed_copies(place: str, table: CorrectionTable, findings: Iterable[Fin
     )
 
 
-def _of_name(place: str, description: str, name: str, stored: Mapping[str, int]) -> Declared:
-    report = CorrectionReport(place=place, description=description, samples=stored.get(name, 0))
-    if name in stored:
+def _of_name(place: str, description: str, names: Sequence[str], stored: Mapping[str, int]) -> Declared:
+    """`names` are one name, and any former ones."""
+    report = CorrectionReport(place=place, description=description, samples=sum(stored.get(x, 0) for x in names))
+    if stored.keys() & names:
         return report, None
+    name = names[0]
     advice = f"{nearest(name, list(stored))}, or remove the line" if stored else "Check the name"
     return report, f'{place} affects nothing: no sample is stored under "{name}". {advice}.'
 

@@ -173,3 +173,20 @@ def test_statistics_are_scaled_with_their_signal():
     )
     scaled = applied(rows, [(CorrectionTable(scale={"power": -2}), one > 0)])
     assert [scaled.signals[name][0] for name in names] == [10, 2, 8, 14, 9]
+
+
+def test_a_file_may_be_named_by_its_whole_path(park):
+    path = park.write("a.csv", steady(10))
+    park.configure(more=f"[[correction]]\nfile = '{path}'\nexclude = true")
+    assert [report["samples"] for report in park.ingest()["corrections"]] == [10]
+
+
+def test_a_retirement_is_listed_and_a_mistyped_one_is_a_warning(park):
+    park.write("a.csv", steady(10))
+    park.configure(more="[turbines.T1]\nretired = 2021-02-01\n[turbines.TI]\nretired = 2021-02-01")
+    status = park.ingest()
+    assert {c["place"]: c["samples"] for c in status["corrections"]} == {
+        "turbines.T1.retired": 10,
+        "turbines.TI.retired": 0,
+    }
+    assert [warning.partition(":")[0] for warning in status["warnings"]] == ["turbines.TI.retired affects nothing"]
