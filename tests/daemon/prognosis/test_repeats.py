@@ -16,3 +16,10 @@ def test_repeat_failures_agree_with_a_simulation(damage, yearly):
     lives[:, 0] = (used[:, 0] + damage**1.5) ** (1 / 1.5) - damage
     simulated = [(lives.cumsum(axis=1) / yearly <= year).sum(axis=1).mean() for year in years[::20]]
     assert failures_with_repeats(outlook, years * YEAR_S, first)[::20] == pytest.approx(simulated, rel=0.02)
+
+
+def test_at_a_constant_rate_the_failures_grow_in_step_with_time():
+    outlook = Outlook(np.zeros(1), np.array([[5 / YEAR_S, 0, 0]]), np.array([[1.0, 0, 1]]), 0.0)
+    years, rate = np.linspace(0, 10, 61), -5 * np.log(0.9)
+    found = failures_with_repeats(outlook, years * YEAR_S, -np.expm1(-rate * years))
+    assert found == pytest.approx(rate * years, abs=2e-3)

@@ -47,6 +47,7 @@ def test_the_highest_plateau_is_the_median_of_three_days_or_more_within_two_per_
         ({198: EARLY, 209: LATE}, ["1,980 kW to 2,090 kW by 1970-02-01. `", "= 1000` if it was uprated", "= 1045` if"]),
         ({195: EARLY, 209: LATE}, ["= 975` if it was uprated"]),
         ({180: EARLY, 202: LATE}, ["2,000 kW fits only the later", "= 900` if it was uprated", "= 1000` if it had"]),
+        ({179: (0,), 180: EARLY[1:], 200: LATE}, ["from about 1,800 kW"]),
         ({161: EARLY, 200: LATE}, ["from about 1,610 kW"]),
         ({159: EARLY, 200: LATE}, []),
     ],
