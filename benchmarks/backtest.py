@@ -16,11 +16,12 @@ import numpy as np
 
 from gearwatch.daemon.errors import UserError
 from gearwatch.daemon.ledger.plan import Tally, ledger_plans
+from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.loading import Park, load_park
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.prognosis.assessment import assess
-from gearwatch.daemon.prognosis.forecast import forecast_from, has_seen_a_year
+from gearwatch.daemon.prognosis.forecast import forecasts_from
 from gearwatch.daemon.prognosis.weather import Weather, ratio_range
 from gearwatch.daemon.results import all_turbines, endless
 from gearwatch.daemon.store import ledgers
@@ -85,14 +86,16 @@ def month_trials(plan: TurbinePlan, entries: Entries) -> Iterator[tuple[Trial, T
         first, end = np.searchsorted(entries.start_us, [day * DAY_US, (day + MISSION_DAYS) * DAY_US])
         totals, done = totals.plus(entries[done:first]), first
         outcome = entries.values[first:end].sum(axis=0)
-        forecast = forecast_from(totals, seasonal=plan.method.seasonal)
+        forecasts = forecasts_from(RunningTotals.of(totals), plan.method.seasonal, None, False)
+        forecast = forecasts[0]
         if outcome[Tally.MEASURED_S] < _LEAST_COVERAGE * mission_s[0] or not forecast.days:
             continue
         real = outcome[ledger.damage_columns][law] * mission_s[0] / outcome[Tally.MEASURED_S]
         mission = np.array([day * DAY_S], float), mission_s, np.ones(1)
         now = expected_damage(np.ascontiguousarray(forecast.rates[:1, law]), *mission)[0]
-        lower, upper = now * ratio_range(*Weather.of(forecast, law).variances(mission_s, float(day * DAY_S)))[:, 0]
-        fit = seasons.fit_seasonal if plan.method.seasonal and has_seen_a_year(forecast.days) else seasons.fit_mean
+        variances = Weather.of(forecasts, np.array([law])).variances(mission_s[None], mission[0])
+        lower, upper = now * ratio_range(*variances)[0, 0]
+        fit = seasons.fit_seasonal if forecast.method == "seasonal" else seasons.fit_mean
         old = expected_damage(fit(totals.gram, totals.moments[:, law :: len(ledger.laws)]), *mission)
         yield Trial(now, lower, upper, real), Trial(old[0], old.min(), old.max(), real)
 

@@ -10,13 +10,16 @@ import numpy as np
 
 from gearwatch.kernels import weibull
 from gearwatch.kernels.arrays import Floats
-from gearwatch.kernels.compiler import kernel
-from gearwatch.kernels.seasons import OMEGA, YEAR_S
+from gearwatch.kernels.compiler import inlined, kernel
+from gearwatch.kernels.seasons import OMEGA, YEAR_S, dot
 
 _NEVER_S = 1e30
-_L10_HAZARD = weibull.L10_HAZARD
+_ROUNDING_S = 5e-7  # Of a time since 1970.
+_LINEAR = np.array([[1.0, 0.0, 1.0]])  # One unit of shape 1 without a failure-free share: hazard goes with damage.
 
-# numba's cache will not notice an edit to weibull.py, but the tests against the plain twin do.
+Work = tuple[Floats, Floats, Floats]
+"""Room for each component's present hazard, and for the integrals and the values of a series' terms."""
+
 _hazard, _damage_at = kernel(weibull.hazard), kernel(weibull.damage_at)
 
 
@@ -42,16 +45,48 @@ def _cut_off_damage(mean: float, cosine: float, sine: float, start_s: float, sec
 @kernel
 def _add_integrals(integrals: Floats, start_s: float, seconds: float, share: float) -> None:
     """Add a share of the integrals of 1, cos ωt, sin ωt, cos 2ωt and so on over a stretch of time."""
+    integrals[0] += share * seconds
+    if len(integrals) == 1:
+        return
     half = OMEGA * (seconds % (2 * YEAR_S)) / 2
     middle = OMEGA * (start_s % YEAR_S) + half
     turn, spread = complex(math.cos(middle), math.sin(middle)), complex(math.cos(half), math.sin(half))
     turns = spreads = complex(1, 0)
-    integrals[0] += share * seconds
     for k in range(1, len(integrals) // 2 + 1):
         turns, spreads = turns * turn, spreads * spread
         length = share * 2 * spreads.imag / (k * OMEGA)
         integrals[2 * k - 1] += length * turns.real
         integrals[2 * k] += length * turns.imag
+
+
+@kernel
+def integrals_ahead(now_s: Floats, seconds: Floats, terms: int) -> Floats:
+    """Moments × horizons × terms: a row of rates times these is the damage within each horizon."""
+    integrals = np.zeros((seconds.shape[0], seconds.shape[1], terms))
+    for moment in range(seconds.shape[0]):
+        for horizon in range(seconds.shape[1]):
+            _add_integrals(integrals[moment, horizon], now_s[moment], seconds[moment, horizon], 1.0)
+    return integrals
+
+
+@kernel
+def integrals_until(start_s: Floats, seconds: Floats, share: Floats, until_s: Floats, terms: int) -> Floats:
+    """The same over stretches that follow each other and count by their `share`, up to each of some rising times."""
+    integrals, whole, i = np.zeros((len(until_s), terms)), np.zeros(terms), 0
+    for moment in range(len(until_s)):
+        while i < len(start_s) and start_s[i] + seconds[i] < until_s[moment] + _ROUNDING_S:
+            _add_integrals(whole, start_s[i], seconds[i], share[i])
+            i += 1
+        for term in range(terms):
+            integrals[moment, term] = whole[term]
+        if i < len(start_s) and start_s[i] < until_s[moment]:
+            _add_integrals(integrals[moment], start_s[i], until_s[moment] - start_s[i], share[i])
+    return integrals
+
+
+@inlined
+def _is_cut_off(rates: Floats, j: int) -> bool:
+    return bool(rates.shape[1] == 3 and rates[j, 1] ** 2 + rates[j, 2] ** 2 > rates[j, 0] * abs(rates[j, 0]))
 
 
 @kernel
@@ -61,91 +96,142 @@ def expected_damage(rates: Floats, start_s: Floats, seconds: Floats, share: Floa
     for i in range(len(start_s)):
         _add_integrals(integrals, start_s[i], seconds[i], share[i])
     for j in range(len(rates)):
-        if rates.shape[1] == 3 and math.hypot(rates[j, 1], rates[j, 2]) > rates[j, 0]:
+        if _is_cut_off(rates, j):
             for i in range(len(start_s)):
                 damage[j] += share[i] * _cut_off_damage(rates[j, 0], rates[j, 1], rates[j, 2], start_s[i], seconds[i])
         else:
-            for term in range(len(integrals)):
-                damage[j] += rates[j, term] * integrals[term]
+            damage[j] = dot(rates[j], integrals)
     return damage
 
 
-@kernel
+def hazards(damage: Floats, lives: Floats) -> Floats:
+    """The cumulative hazard of each component, with all its units. The components are the last axis of `damage`."""
+    shape, failure_free, count = lives.T
+    result: Floats = count * weibull.hazard(damage, shape, failure_free)
+    return result
+
+
 def added_hazard(damage: Floats, rates: Floats, lives: Floats, now_s: float, seconds: float) -> float:
     """How much the cumulative hazard of a series system grows in the next `seconds`."""
-    ahead = expected_damage(rates, np.full(1, now_s), np.full(1, seconds), np.ones(1))
-    added = 0.0
+    ahead = expected_damage(rates, np.array([now_s], float), np.array([seconds], float), np.ones(1))
+    return float((hazards(damage + ahead, lives) - hazards(damage, lives)).sum())
+
+
+@kernel
+def _first_guess_s(damage: Floats, scales: Floats, rates: Floats, lives: Floats, allowed_hazard: float) -> float:
+    """When the weakest component alone would end the life, if there were no seasons."""
+    seconds = math.inf
     for j in range(len(damage)):
-        shape, failure_free, count = lives[j, 0], lives[j, 1], lives[j, 2]
-        added += count * (_hazard(damage[j] + ahead[j], shape, failure_free) - _hazard(damage[j], shape, failure_free))
-    return added
-
-
-@kernel
-def _tolerance_s(seconds: float) -> float:
-    return 1e-13 * seconds + 1e-9
-
-
-@kernel
-def remaining_life(damage: Floats, rates: Floats, lives: Floats, now_s: float, allowed_hazard: float) -> float:
-    """The seconds until a series system has added so much hazard; infinite if it never does."""
-    # In a whole number of years every season cancels, so the weakest component alone ends the life by `high`.
-    high = math.inf
-    for j, yearly in enumerate(expected_damage(rates, np.zeros(1), np.full(1, YEAR_S), np.ones(1))):
         shape, failure_free, count = lives[j, 0], lives[j, 1], lives[j, 2]
         last = _damage_at(_hazard(damage[j], shape, failure_free) + allowed_hazard / count, shape, failure_free)
-        if yearly > 0:
-            high = min(high, (np.floor(max(last - damage[j], 0.0) / yearly * (1 + 1e-9)) + 1) * YEAR_S)
-    if high > _NEVER_S:
-        return math.inf
-    # Chandrupatla's method (1997) falls back on bisection at the hazard's corners, such as a failure-free share.
-    new, other = high, 0.0
-    at_new, at_other = added_hazard(damage, rates, lives, now_s, high) - allowed_hazard, -allowed_hazard
-    step = 0.5
-    while abs(other - new) > _tolerance_s(new):
-        margin = 0.4 * _tolerance_s(new) / abs(other - new)
-        tried = new + min(max(step, margin), 1 - margin) * (other - new)
-        at_tried = added_hazard(damage, rates, lives, now_s, tried) - allowed_hazard
-        if (at_tried < 0) == (at_new < 0):
-            old, at_old = new, at_new
-        else:
-            old, at_old, other, at_other = other, at_other, new, at_new
-        new, at_new = tried, at_tried
-        place, height = (new - other) / (old - other), (at_new - at_other) / (at_old - at_other)
-        step = 0.5
-        if height**2 < place and (1 - height) ** 2 < 1 - place:
-            step = at_new / (at_other - at_new) * at_old / (at_other - at_old)
-            step += (old - new) / (other - new) * at_new / (at_old - at_new) * at_other / (at_old - at_other)
-    return max(new, other)
+        mean = rates[j, 0]
+        if _is_cut_off(rates, j):
+            mean = _cut_off_damage(rates[j, 0], rates[j, 1], rates[j, 2], 0.0, YEAR_S) / YEAR_S
+        if mean * scales[j] > 0:
+            seconds = min(seconds, max(last - damage[j], 0.0) / (mean * scales[j]))
+    return seconds
 
 
 @kernel
+def _growth(
+    damage: Floats, scales: Floats, rates: Floats, lives: Floats, now_s: float, seconds: float, work: Work
+) -> tuple[float, float]:
+    """The hazard that is added within some time, and how fast it then grows."""
+    present, integrals, harmonics = work
+    integrals.fill(0.0)
+    _add_integrals(integrals, now_s, seconds, 1.0)
+    angle = OMEGA * (now_s + seconds)
+    turn, turns = complex(math.cos(angle), math.sin(angle)), complex(1, 0)
+    for k in range(1, len(harmonics) // 2 + 1):
+        turns *= turn
+        harmonics[2 * k - 1], harmonics[2 * k] = turns.real, turns.imag
+    added = slope = 0.0
+    for j in range(len(damage)):
+        shape, failure_free, count = lives[j, 0], lives[j, 1], lives[j, 2]
+        ahead = dot(rates[j], integrals)
+        if _is_cut_off(rates, j):
+            ahead = _cut_off_damage(rates[j, 0], rates[j, 1], rates[j, 2], now_s, seconds)
+        then = damage[j] + scales[j] * ahead
+        if then > failure_free:
+            hazard = _hazard(then, shape, failure_free)
+            added += count * (hazard - present[j])
+            slope += count * hazard * shape / (then - failure_free) * scales[j] * max(dot(rates[j], harmonics), 0.0)
+    return added, slope
+
+
+@kernel
+def _life(
+    damage: Floats, scales: Floats, rates: Floats, lives: Floats, now_s: float, allowed: float, tried: float, work: Work
+) -> float:
+    """Newton's method, which falls back on bisection at the hazard's corners, such as a failure-free share."""
+    for j in range(len(damage)):
+        work[0][j] = _hazard(damage[j], lives[j, 0], lives[j, 1])
+    low, high, last_step, step_before = 0.0, math.inf, math.inf, math.inf
+    while tried < _NEVER_S:
+        added, slope = _growth(damage, scales, rates, lives, now_s, tried, work)
+        low, high = (tried, high) if added < allowed else (low, tried)
+        step = (allowed - added) / slope
+        if abs(step) < 1e-13 * tried + 1e-8 * min(tried, YEAR_S) and abs(allowed - added) < 1e-6 * allowed:
+            return tried + step  # What is left is about the square of this step.
+        if high - low < 1e-13 * low + 1e-9:
+            return high
+        reach = min(high, 4 * tried + YEAR_S)
+        if not (low < tried + step < reach and abs(step) < abs(step_before) / 2):
+            step = (low + reach) / 2 - tried
+        tried, last_step, step_before = tried + step, step, last_step
+    return math.inf
+
+
+@kernel
+def remaining_lives(
+    damage: Floats, scales: Floats, rates: Floats, lives: Floats, now_s: Floats, allowed_hazard: float
+) -> Floats:
+    """Moments × cases: the seconds until a series system has added so much hazard; infinite if it never does.
+
+    `damage` and `scales`, by which the rates are multiplied, are moments × cases × components.
+    """
+    seconds = np.empty((damage.shape[0], damage.shape[1]))
+    work = np.empty(damage.shape[2]), np.empty(rates.shape[2]), np.ones(rates.shape[2])
+    for moment in range(damage.shape[0]):
+        for case in range(damage.shape[1]):
+            own, scale = damage[moment, case], scales[moment, case]
+            if moment and len(own) > 1 and seconds[moment - 1, case] < math.inf:
+                guess_s = seconds[moment - 1, case]
+            else:
+                guess_s = _first_guess_s(own, scale, rates[moment], lives, allowed_hazard)
+            seconds[moment, case] = _life(
+                own, scale, rates[moment], lives, now_s[moment], allowed_hazard, guess_s, work
+            )
+    return seconds
+
+
+def remaining_life(damage: Floats, rates: Floats, lives: Floats, now_s: float, allowed_hazard: float) -> float:
+    """The one of `remaining_lives` for a single moment and case."""
+    arrays = damage[None, None], np.ones((1, 1, len(damage))), rates[None], lives, [now_s]
+    own, scales, series, laws, times_s = (np.array(array, np.float64, order="C") for array in arrays)
+    return float(remaining_lives(own, scales, series, laws, times_s, float(allowed_hazard))[0, 0])
+
+
+def times_to(damage_left: Floats, rates: Floats, now_s: Floats) -> Floats:
+    """The seconds until each row of rates, from its own time on, has done so much damage."""
+    scales = 1 / np.where(damage_left > 0, damage_left, 1.0).reshape(-1, 1, 1)
+    series = np.array(rates[:, None], np.float64, order="C")
+    seconds = remaining_lives(np.zeros(scales.shape), scales, series, _LINEAR, now_s, weibull.L10_HAZARD)
+    return np.where(damage_left > 0, seconds[:, 0], 0.0)
+
+
+def allowed_damage(damage: Floats, lives: Floats, allowed_hazard: float) -> Floats:
+    """How much more damage each component alone may take until it has added so much hazard."""
+    shape, failure_free, count = lives.T
+    last_hazard = weibull.hazard(damage, shape, failure_free) + allowed_hazard / count
+    return weibull.damage_at(last_hazard, shape, failure_free) - damage
+
+
 def component_lives(damage: Floats, rates: Floats, lives: Floats, now_s: float, allowed_hazard: float) -> Floats:
     """The `remaining_life` of each component on its own."""
-    seconds = np.empty(len(damage))
-    for j in range(len(damage)):
-        seconds[j] = remaining_life(damage[j : j + 1], rates[j : j + 1], lives[j : j + 1], now_s, allowed_hazard)
-    return seconds
+    return times_to(allowed_damage(damage, lives, allowed_hazard), rates, np.full(len(damage), float(now_s)))
 
 
-@kernel
 def miner_lives(damage: Floats, rates: Floats, now_s: float) -> Floats:
     """The seconds until each component's damage is 1, or 0 where it is already."""
-    seconds = np.zeros(len(damage))
-    linear = np.ones((1, 3))  # One unit of shape 1 without a failure-free share: its hazard is L10_HAZARD · damage.
-    linear[0, 1] = 0.0
-    for j in range(len(damage)):
-        if damage[j] < 1:
-            allowed_hazard = _L10_HAZARD * (1 - damage[j])
-            seconds[j] = remaining_life(damage[j : j + 1], rates[j : j + 1], linear, now_s, allowed_hazard)
-    return seconds
-
-
-@kernel
-def damage_ahead(rates: Floats, now_s: float, seconds: Floats) -> Floats:
-    """Each row's damage within its own time from now; infinite where that has no end."""
-    damage = np.full(len(rates), math.inf)
-    for j in range(len(rates)):
-        if seconds[j] < math.inf:
-            damage[j] = expected_damage(rates[j : j + 1], np.full(1, now_s), seconds[j : j + 1], np.ones(1))[0]
-    return damage
+    return times_to(1 - damage, rates, np.full(len(damage), float(now_s)))

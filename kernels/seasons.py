@@ -5,11 +5,12 @@ the same for 2ωt and so on. A row of only three terms may dip below zero, and i
 """
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
-from gearwatch.kernels.arrays import Floats, Ints
-from gearwatch.kernels.compiler import kernel
+from gearwatch.kernels.arrays import Bools, Floats, Ints
+from gearwatch.kernels.compiler import inlined_sum, kernel
 
 YEAR_S = 365.25 * 86400
 OMEGA = math.tau / YEAR_S
@@ -22,8 +23,10 @@ _LEAST_SPREAD = 0.2
 # A steep life law can take a year's damage from one storm. Its calmest season is still given 1/400 of the windiest's
 # rate, and up to that swing these terms follow the exponential to 0.1 % of its lowest value.
 _MOST_SWING = 3.0
-_TERMS = 19
+TERMS = 19
 _EVEN_S = 30 * 86400
+
+Days = TypeVar("Days", int, Ints)
 
 
 def harmonics(time_s: Floats, terms: int = 3) -> Floats:
@@ -39,19 +42,30 @@ def at_noon(days: Ints) -> Floats:
     return harmonics((days + 0.5) * 86400)
 
 
-_PART_SERIES = harmonics((np.arange(PARTS) + 0.5) * YEAR_S / PARTS, _TERMS)
-PART_HARMONICS = np.ascontiguousarray(_PART_SERIES[:, :3])
+_PART_SERIES = harmonics((np.arange(PARTS) + 0.5) * YEAR_S / PARTS, TERMS).T.copy()
+PART_HARMONICS = _PART_SERIES[:3].T.copy()
 """The `harmonics` at the middle of each part of the year."""
+_PART_GRAMS = np.einsum("pi,pj->pij", PART_HARMONICS, PART_HARMONICS)
 
 
-def part_of_year(days: Ints) -> Ints:
+def part_of_year(days: Days) -> Days:
     """The part of the year in which the noon of each day since 1970 lies."""
-    return np.array((days + 0.5) * (86400 / YEAR_S) % 1 * PARTS, dtype=np.int64)
+    return (4 * days + 2) * PARTS // 1461 % PARTS  # In quarters of a day, so that no rounding decides at an edge.
+
+
+def gram_of(exposure_s: Floats) -> Floats:
+    """Σ seconds · h hᵀ, from the measured time in each part of the year."""
+    return np.asarray(np.einsum("...p,pij->...ij", exposure_s, _PART_GRAMS))
+
+
+def spread_over_the_year(grams: Floats) -> Bools:
+    """`covers_the_seasons` for several at once."""
+    return np.asarray(np.linalg.eigvalsh(grams)[..., 0] >= _LEAST_SPREAD * grams[..., 0, 0])
 
 
 def covers_the_seasons(gram: Floats) -> bool:
     """Whether measured time lies in enough of the year to fix a harmonic. `gram` is Σ seconds · h hᵀ over days."""
-    return bool(np.linalg.eigvalsh(gram)[0] >= _LEAST_SPREAD * gram[0, 0])
+    return bool(spread_over_the_year(gram))
 
 
 def fit_mean(gram: Floats, moments: Floats) -> Floats:
@@ -70,42 +84,57 @@ def fit_log_seasonal(exposure_s: Floats, moments: Floats) -> Floats:
     """The rate exp(a + b·cos ωt + c·sin ωt) by quasi-Poisson likelihood, which is above zero if there is any damage.
 
     `exposure_s` is the measured time in each part of the year, and `moments` is Σ `PART_HARMONICS` · damage over days.
-    One year's weather looks more seasonal than the climate is, so the data gets a month more at its own mean rate,
-    spread evenly over the year.
+    Both may have a first axis of several fits. One year's weather looks more seasonal than the climate is, so the data
+    gets a month more at its own mean rate, spread evenly over the year.
     """
-    evened = np.array(moments.T, order="C")
-    evened[:, 0] *= 1 + _EVEN_S / exposure_s.sum()
-    return _fit_log_seasonal(exposure_s + _EVEN_S / PARTS, evened, _PART_SERIES)
+    exposures_s, evened = exposure_s.reshape(-1, PARTS), moments.reshape(-1, *moments.shape[-2:]).copy()
+    evened[:, 0] *= 1 + _EVEN_S / exposures_s.sum(axis=1, keepdims=True)
+    return _fit_log_seasonal(exposures_s + _EVEN_S / PARTS, evened).reshape(*exposure_s.shape[:-1], -1, TERMS)
 
 
 @kernel
-def _fit_log_seasonal(exposure_s: Floats, moments: Floats, series: Floats) -> Floats:
-    parts, terms = series.shape
-    rates, profile = np.zeros((len(moments), terms)), np.empty(parts)
-    for j in range(len(moments)):
-        if moments[j, 0] <= 0:
-            continue
-        b, c = _swing(exposure_s, moments[j, 1] / moments[j, 0], moments[j, 2] / moments[j, 0], series)
-        total = 0.0
-        for i in range(parts):
-            profile[i] = math.exp(b * series[i, 1] + c * series[i, 2])
-            total += profile[i] * exposure_s[i]
-        for i in range(parts):
-            for term in range(terms):
-                rates[j, term] += profile[i] * series[i, term] * (2 / parts * moments[j, 0] / total)
-        rates[j, 0] /= 2
+def _fit_log_seasonal(exposure_s: Floats, moments: Floats) -> Floats:
+    rates, profile = np.zeros((len(moments), moments.shape[2], TERMS)), np.empty(PARTS)
+    for fit in range(len(moments)):
+        for j in range(moments.shape[2]):
+            damage = moments[fit, 0, j]
+            if damage <= 0:
+                continue
+            b, c = _swing(exposure_s[fit], moments[fit, 1, j] / damage, moments[fit, 2, j] / damage, profile)
+            _fill_profile(profile, b, c)
+            scale = 2 / PARTS * damage / dot(profile, exposure_s[fit])
+            for term in range(TERMS):
+                rates[fit, j, term] = scale * dot(profile, _PART_SERIES[term])
+            rates[fit, j, 0] /= 2
     return rates
 
 
+@inlined_sum
+def dot(first: Floats, second: Floats) -> float:
+    """For kernels: numba's own needs BLAS, whose call costs more than these few products."""
+    total = 0.0
+    for i in range(len(first)):
+        total += first[i] * second[i]
+    return total
+
+
 @kernel
-def _swing(exposure_s: Floats, cosine: float, sine: float, series: Floats) -> tuple[float, float]:
+def _fill_profile(profile: Floats, b: float, c: float) -> None:
+    """exp(b·cos ωt + c·sin ωt) in each part of the year. Half a year later, the exponent has the other sign."""
+    for i in range(PARTS // 2):
+        profile[i] = math.exp(b * _PART_SERIES[1, i] + c * _PART_SERIES[2, i])
+        profile[i + PARTS // 2] = 1 / profile[i]
+
+
+@kernel
+def _swing(exposure_s: Floats, cosine: float, sine: float, profile: Floats) -> tuple[float, float]:
     """By Newton's method, the b and c under which the damage's mean cos ωt and sin ωt are the measured ones."""
-    b = c = 0.0
+    b, c = 2 * cosine, 2 * sine  # Right for a small swing in a whole year.
     for _ in range(40):
+        _fill_profile(profile, b, c)
         total = x = y = xx = xy = yy = 0.0
-        for i in range(len(series)):
-            u, v = series[i, 1], series[i, 2]
-            w = exposure_s[i] * math.exp(b * u + c * v)
+        for i in range(PARTS):
+            u, v, w = _PART_SERIES[1, i], _PART_SERIES[2, i], exposure_s[i] * profile[i]
             total, x, y, xx, xy, yy = total + w, x + w * u, y + w * v, xx + w * u * u, xy + w * u * v, yy + w * v * v
         x, y = x / total, y / total
         xx, xy, yy = xx / total - x * x, xy / total - x * y, yy / total - y * y
@@ -113,7 +142,7 @@ def _swing(exposure_s: Floats, cosine: float, sine: float, series: Floats) -> tu
         step_c = (xx * (sine - y) - xy * (cosine - x)) / (xx * yy - xy * xy)
         step = math.hypot(step_b, step_c)
         b, c = b + step_b / max(step, 1.0), c + step_c / max(step, 1.0)
-        if step < 1e-8 or math.hypot(b, c) > 2 * _MOST_SWING:
+        if step < 1e-6 or math.hypot(b, c) > 2 * _MOST_SWING:  # What is left is about the square of the last step.
             break
     excess = max(math.hypot(b, c) / _MOST_SWING, 1.0)
     return b / excess, c / excess

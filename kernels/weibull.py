@@ -34,4 +34,5 @@ def used_capacity(damage: Floats, shape: Floats) -> Floats:
 
 def system_used_capacity(total_hazard: float) -> float:
     """The used capacity of a series system: Eq. 9."""
-    return math.pow(total_hazard, 1 / SYSTEM_SHAPE)
+    capacity: float = total_hazard ** (1 / SYSTEM_SHAPE)
+    return capacity

@@ -1,131 +1,130 @@
 """The sums over a ledger's working days that a forecast learns from. They add up, entry by entry."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
 from gearwatch.daemon.store.ledgers import Entries
-from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US
-from gearwatch.kernels import seasons
-from gearwatch.kernels.arrays import Bools, Floats, Ints
+from gearwatch.daemon.units import DAY_US
+from gearwatch.kernels import experience, seasons
+from gearwatch.kernels.arrays import Floats, Ints
 
-MONTH_DAYS = 30
-STILL_DAYS = 6
-"""Any standstill of a week holds so many whole UTC days."""
 _STILL_POWER = 0.001  # A day's mean, as a share of rated. A test run during a repair ends no standstill.
-_MOST_MONTHS = 60
 
 
 @dataclass(frozen=True)
 class WorkingDays:
-    """Some days' wear. Its columns are a ledger's damage columns, and then the rotor's revolutions."""
+    """Some days' wear. Its columns are a ledger's damage columns, and then the rotor's revolutions.
 
-    exposure_s: Floats
-    """The measured time in each part of the year."""
-    moments: Floats
-    """Σ (1, cos, sin) · wear."""
-    first_us: int
-    end_us: int
-    month: Ints
-    """The numbers since 1970 of the latest months that have any of the days."""
-    monthly: Floats
-    """For each of them the measured seconds, those times the day's number, and each law's damage."""
+    If `sums` has a row for each of several moments, so has every property.
+    """
 
-    @classmethod
-    def empty(cls, plan: LedgerPlan) -> "WorkingDays":
-        """Of no days."""
-        moments = np.zeros((3, len(plan.torque_factors) * len(plan.laws) + 1))
-        no_months = np.empty(0, dtype=np.int64), np.empty((0, 2 + len(plan.laws)))
-        return cls(np.zeros(seasons.PARTS), moments, END_US, BEGINNING_US, *no_months)
+    plan: LedgerPlan
+    sums: Floats
+    """As `kernels.experience` lays them out."""
+
+    def __getitem__(self, moments: Any) -> "WorkingDays":
+        return WorkingDays(self.plan, self.sums[moments])
 
     @property
-    def measured_s(self) -> float:
+    def exposure_s(self) -> Floats:
+        """The measured time in each part of the year."""
+        return self.sums[..., : seasons.PARTS]
+
+    @property
+    def measured_s(self) -> Any:
         """All its time."""
-        return float(self.exposure_s.sum())
+        return self.exposure_s.sum(axis=-1)
+
+    @property
+    def first_us(self) -> Any:
+        """Where its time begins: at infinity, if it has none."""
+        return self.sums[..., experience.FIRST]
+
+    @property
+    def end_us(self) -> Any:
+        """Where its time ends."""
+        return self.sums[..., experience.END]
 
     @property
     def gram(self) -> Floats:
         """Σ seconds · h hᵀ, with h = (1, cos, sin)."""
-        return (seasons.PART_HARMONICS.T * self.exposure_s) @ seasons.PART_HARMONICS
+        return seasons.gram_of(self.exposure_s)
 
-    def plus(self, plan: LedgerPlan, entries: Entries) -> "WorkingDays":
-        """With later entries added."""
-        if not len(entries):
-            return self
-        values, day = entries.values, entries.start_us // DAY_US
-        seconds, part = values[:, Tally.MEASURED_S], seasons.part_of_year(day)
-        wear = np.column_stack([values[:, plan.damage_columns], values[:, Tally.REVOLUTIONS]])
-        month = np.concatenate([self.month, day // MONTH_DAYS])
-        monthly = np.concatenate([self.monthly, np.column_stack([seconds, seconds * day, wear[:, : len(plan.laws)]])])
-        firsts = np.flatnonzero(np.concatenate([[True], month[1:] != month[:-1]]))[-_MOST_MONTHS:]
-        return WorkingDays(
-            exposure_s=self.exposure_s + np.bincount(part, seconds, seasons.PARTS),
-            moments=self.moments + np.einsum("di,dj->ij", seasons.PART_HARMONICS[part], wear),
-            first_us=min(self.first_us, int(entries.first_us[0])),
-            end_us=int(entries.end_us[-1]),
-            month=month[firsts],
-            monthly=np.add.reduceat(monthly, firsts),
-        )
+    @property
+    def moments(self) -> Floats:
+        """Σ h · wear."""
+        return self.sums[..., experience.MOMENTS : self._ring].reshape(*self.sums.shape[:-1], 3, -1)
+
+    @property
+    def monthly(self) -> Floats:
+        """For the latest months, in any order: the measured seconds, those times the day, and each law's damage."""
+        return self.sums[..., self._ring :].reshape(*self.sums.shape[:-1], experience.MONTHS, -1)
+
+    @property
+    def _ring(self) -> int:
+        return experience.MOMENTS + 3 * _wear_columns(self.plan)
 
 
 @dataclass(frozen=True)
 class Experience:
-    """A ledger's days, apart by whether they come before `forecast_since`, and without its long standstills."""
+    """A ledger's days without its long standstills. `forecast_since` divides them into two periods."""
 
-    earlier: WorkingDays
-    recent: WorkingDays
-    waiting: Entries | None = None
-    """The still days at the end. They are a calm or the start of a standstill, and only later days can tell."""
-    standstill_s: float = 0.0
-    standstill_end_us: int = BEGINNING_US
-    standing: bool = False
-    """Whether the last day is part of a long standstill."""
+    periods: WorkingDays
+    before_still: Floats
+    """The periods' sums without the still days at the end, which may yet turn out to be a standstill."""
+    standstill: Floats
 
     @classmethod
     def empty(cls, plan: LedgerPlan) -> "Experience":
         """Of no days."""
-        return cls(WorkingDays.empty(plan), WorkingDays.empty(plan))
+        periods = 1 if plan.forecast_since_us is None else 2
+        sums = np.tile(experience.no_days(_wear_columns(plan), len(plan.laws)), (periods, 1))
+        return cls(WorkingDays(plan, sums), sums, experience.no_standstill())
 
-    def plus(self, plan: LedgerPlan, entries: Entries) -> "Experience":
-        """With later entries added. Days without data neither end a standstill nor count towards one."""
-        entries = _joined(self.waiting, _chosen(entries, entries.values[:, Tally.MEASURED_S] > 0))
-        if not len(entries):
-            return self
-        seconds = entries.values[:, Tally.MEASURED_S]
-        still = entries.values[:, Tally.ENERGY_J] <= _STILL_POWER * 1000 * plan.gearbox.rated_power_kw * seconds
-        if not still.any():
-            return self._learned(plan, entries, waiting=None, standing=False)
-        run = np.cumsum(~still)
-        new_day = np.diff(entries.start_us // DAY_US, prepend=-1) != 0
-        long = np.bincount(run, still & new_day) >= STILL_DAYS
-        long[0] |= self.standing
-        stood = still & long[run]
-        waits = still & ~stood & (run == run[-1])
-        return replace(
-            self._learned(plan, _chosen(entries, ~stood & ~waits), _chosen(entries, waits), bool(stood[-1])),
-            standstill_s=self.standstill_s + float(seconds[stood].sum()),
-            standstill_end_us=int(entries.end_us[stood].max(initial=self.standstill_end_us)),
-        )
+    @property
+    def recent(self) -> WorkingDays:
+        """The days since `forecast_since`, or all."""
+        return self.periods[-1]
 
-    def settled(self, plan: LedgerPlan) -> "Experience":
-        """As it stands today, when the still days at the end count as a calm."""
-        return self._learned(plan, self.waiting, None, self.standing) if self.waiting else self
+    @property
+    def learning(self) -> WorkingDays:
+        """The days that the forecast learns from: the recent ones, once there are any."""
+        return self.recent if self.recent.measured_s else self.periods[0]
 
-    def _learned(self, plan: LedgerPlan, entries: Entries, waiting: Entries | None, standing: bool) -> "Experience":
-        since = 0 if plan.forecast_since_us is None else int(np.searchsorted(entries.start_us, plan.forecast_since_us))
-        earlier, recent = self.earlier.plus(plan, entries[:since]), self.recent.plus(plan, entries[since:])
-        return Experience(earlier, recent, waiting, self.standstill_s, self.standstill_end_us, standing)
+    @property
+    def standstill_s(self) -> float:
+        """The time in long standstills."""
+        return float(self.standstill[experience.STOOD_S])
+
+    @property
+    def standstill_end_us(self) -> int | None:
+        """When the last one ended, if it has."""
+        standing = self.standstill[experience.DAYS_STILL] >= experience.STILL_DAYS
+        return int(self.standstill[experience.STOOD_UNTIL]) if self.standstill_s and not standing else None
+
+    def plus(self, entries: Entries) -> "Experience":
+        """With later entries added."""
+        return self._learned(entries, np.array([len(entries)]))[0]
+
+    def running(self, entries: Entries, counts: Ints) -> WorkingDays:
+        """Moments × periods: what `plus` gives for the first few entries, for each of some rising counts."""
+        return WorkingDays(self.periods.plan, self._learned(entries, counts)[1])
+
+    def _learned(self, entries: Entries, counts: Ints) -> tuple["Experience", Floats]:
+        plan, values, day = self.periods.plan, entries.values, entries.start_us // DAY_US
+        since_us, seconds = plan.forecast_since_us, values[:, Tally.MEASURED_S].copy()
+        period = np.zeros_like(day) if since_us is None else (entries.start_us >= since_us).astype(np.int64)
+        still = values[:, Tally.ENERGY_J] <= _STILL_POWER * 1000 * plan.gearbox.rated_power_kw * seconds
+        wear = np.empty((len(entries), _wear_columns(plan)))
+        wear[:, :-1], wear[:, -1] = values[:, plan.damage_columns], values[:, Tally.REVOLUTIONS]
+        columns = period, day, entries.first_us.copy(), entries.end_us.copy(), seconds, still, wear
+        sums, before_still, standstill = self.periods.sums.copy(), self.before_still.copy(), self.standstill.copy()
+        as_of = experience.learn(sums, before_still, standstill, columns, counts)
+        return Experience(WorkingDays(plan, sums), before_still, standstill), as_of
 
 
-def _chosen(entries: Entries, which: Bools) -> Entries:
-    if which.all():
-        return entries
-    return Entries(entries.start_us[which], entries.first_us[which], entries.end_us[which], entries.values[which])
-
-
-def _joined(first: Entries | None, second: Entries) -> Entries:
-    if not first:
-        return second
-    columns = ("start_us", "first_us", "end_us", "values")
-    return Entries(*(np.concatenate([getattr(first, name), getattr(second, name)]) for name in columns))
+def _wear_columns(plan: LedgerPlan) -> int:
+    return len(plan.torque_factors) * len(plan.laws) + 1

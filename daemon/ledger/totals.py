@@ -89,7 +89,7 @@ class Totals:
             last_frozen_us=int(
                 entries.start_us[entries.values[:, Tally.FROZEN_S] > 0].max(initial=self.last_frozen_us)
             ),
-            experience=(self.experience or Experience.empty(self.plan)).plus(self.plan, entries),
+            experience=(self.experience or Experience.empty(self.plan)).plus(entries),
             calendar=self.calendar.plus(entries),
         )
 

@@ -1,12 +1,11 @@
 """What a reader should know of a turbine's forecast and its risk."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 
 from gearwatch.daemon.ledger.seasons import Experience
-from gearwatch.daemon.park.plan import TurbinePlan
-from gearwatch.daemon.prognosis.forecast import has_seen_a_year
-from gearwatch.daemon.prognosis.wear import Record, Wear
-from gearwatch.daemon.results import ComponentResult
+from gearwatch.daemon.park.plan import Chapter, TurbinePlan
+from gearwatch.daemon.prognosis.wear import Record, Wears
+from gearwatch.daemon.results import TurbineResult
 from gearwatch.daemon.units import iso_time
 from gearwatch.daemon.wording import percent, rough_time
 
@@ -14,16 +13,17 @@ _CONTRADICTING = 5.0  # One model's probability is so many times the other's,
 _NOTABLE_PROBABILITY = 0.01  # and at least this.
 
 
-def forecast_notes(plan: TurbinePlan, wear: Wear, record: Record, experience: Experience | None) -> Iterator[str]:
-    """What the forecast was learned from."""
-    forecast, since_us, expected = wear.forecast, plan.forecast_since_us, wear.chapter.expected_loads
+def forecast_notes(plan: TurbinePlan, wears: Wears, record: Record, experience: Experience | None) -> Iterator[str]:
+    """What the first moment's forecast was learned from."""
+    forecast, since_us, expected = wears.forecasts[0], plan.forecast_since_us, wears.chapter.expected_loads
     if expected and forecast.method == "expected":
         until = "" if plan.method.always_expected else ", until a year has been measured"
         yield f"The forecast and the gaps rest on the expected loads in {expected.name}{until}."
     elif forecast.days is None:
         yield "It has stood still throughout its data, so no loads are forecast. Set `expected_loads` to have some."
-    elif not has_seen_a_year(forecast.days):
-        gaps = plan.method.estimate_gaps and not forecast.earlier and record.unmeasured_s > forecast.days.measured_s
+    elif not wears.forecasts.a_year[0]:
+        by_earlier = wears.forecasts.earlier and wears.forecasts.earlier[1][0]
+        gaps = plan.method.estimate_gaps and not by_earlier and record.unmeasured_s > forecast.days.measured_s
         also = f", and so does the damage of {rough_time(record.unmeasured_s)} without data" if gaps else ""
         yield (
             f"The forecast rests on only {rough_time(forecast.days.measured_s)} of data and has not seen every season "
@@ -36,26 +36,33 @@ def forecast_notes(plan: TurbinePlan, wear: Wear, record: Record, experience: Ex
         else:
             yield f"No working day has been measured since `forecast_since`, {date}, so the days before still count."
     if experience and experience.standstill_s and forecast.days:
-        last = "and still does" if experience.standing else f"last until {_date(experience.standstill_end_us)}"
+        end_us = experience.standstill_end_us
+        last = "and still does" if end_us is None else f"last until {_date(end_us)}"
         yield (
-            f"It stood still for {rough_time(experience.standstill_s)} in all, {last}. A standstill of a week or more "
-            "does no damage, and is left out of the forecast, which is that of a working turbine."
+            f"It stood still for {rough_time(experience.standstill_s)} in all, {last}. A standstill of about a week or "
+            "more does no damage, and is left out of the forecast, which is that of a working turbine."
         )
 
 
-def risk_notes(
-    wear: Wear, failure_free_missions: Sequence[str], components: Mapping[str, ComponentResult]
-) -> Iterator[str]:
+def spectrum_remarks(chapter: Chapter, result: TurbineResult, *, doubtful: bool) -> list[str]:
+    """That the expected loads in use do not fill a year: a warning if they are `doubtful`, and else a note."""
+    expected = chapter.expected_loads
+    if expected and expected.hours_note and result["forecast"] == "expected" and expected.doubtful == doubtful:
+        return [expected.hours_note]
+    return []
+
+
+def risk_notes(chapter: Chapter, result: TurbineResult) -> Iterator[str]:
     """Why a figure may look other than it should."""
-    if caveat := wear.chapter.gearbox.caveat:
+    if caveat := chapter.gearbox.caveat:
         yield caveat
-    if failure_free_missions:
+    if failure_free_missions := result.get("failure_free_missions"):
         yield (
             f"The fatigue risk in {' and '.join(failure_free_missions)} is zero only because every part is taken to be "
             "failure-free for the first share of its life. Real gearboxes fail earlier: plan on the risk of any cause, "
             "or set failure_free = 0 in the gearbox."
         )
-    for name, component in components.items():
+    for name, component in result["components"].items():
         if (pitting := component.get("pitting_probability")) is None:
             continue
         lower, higher = sorted([pitting, 1 - component["reliability"]])

@@ -1,17 +1,19 @@
 """The damage rates that are expected of time that was not measured: the gaps behind, and the missions ahead."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gearwatch.daemon.ledger.plan import LedgerPlan
-from gearwatch.daemon.ledger.seasons import Experience, WorkingDays
+from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
+from gearwatch.daemon.ledger.running import RunningTotals
+from gearwatch.daemon.ledger.seasons import WorkingDays
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import ExpectedLoads
 from gearwatch.daemon.units import DAY_S, DAY_US
 from gearwatch.kernels import seasons
-from gearwatch.kernels.arrays import Floats
+from gearwatch.kernels.arrays import Bools, Floats
 from gearwatch.kernels.rates import exact_damage_rates
 
 _YEAR_SPAN_US = 365 * DAY_US
@@ -24,64 +26,96 @@ class Forecast:
 
     method: str
     rates: Floats
-    revolutions: Floats | None = None
-    """The rotor's rate under load, as one such row."""
     days: WorkingDays | None = None
     """What it was learned from, unless that is the expected loads or nothing."""
-    earlier: "Forecast | None" = None
-    """For the gaps before `forecast_since`, where the days before then tell more of them."""
 
     def refit(self, moments: Floats) -> Floats:
         """The rates that other wear on the same days gives. `moments` is as in `WorkingDays`, with any columns."""
-        return _fit(self.method, self.days, moments) if self.days else np.zeros((moments.shape[1], 3))
+        if self.days is None:
+            return np.zeros((moments.shape[1], 3))
+        return np.asarray(_fit(np.array([self.method == "seasonal"]), self.days.exposure_s[None], moments[None])[0])
 
 
-def has_seen_a_year(days: WorkingDays) -> bool:
+@dataclass(frozen=True)
+class Forecasts:
+    """A `Forecast` for each of several moments, which are the first axis."""
+
+    method: NDArray[np.str_]
+    rates: Floats
+    revolutions: Floats
+    """The rotor's rate under load, as one such row."""
+    days: WorkingDays
+    learned: Bools
+    """Where it comes from the `days`."""
+    a_year: Bools
+    """Where those have seen every season."""
+    earlier: "tuple[Forecasts, Bools] | None" = None
+    """For the gaps before `forecast_since`, and where the days before then tell more of them."""
+
+    def __getitem__(self, moment: int) -> Forecast:
+        days = self.days[moment] if self.learned[moment] else None
+        return Forecast(str(self.method[moment]), self.rates[moment], days)
+
+
+def has_seen_a_year(days: WorkingDays) -> Bools:
     """Whether the days span a year, fill three quarters of one, and miss no season."""
-    long_enough = days.measured_s >= _YEAR_MEASURED_S and days.end_us - days.first_us >= _YEAR_SPAN_US
-    return long_enough and seasons.covers_the_seasons(days.gram)
+    long_enough = np.asarray((days.measured_s >= _YEAR_MEASURED_S) & (days.end_us - days.first_us >= _YEAR_SPAN_US))
+    return long_enough & seasons.spread_over_the_year(days.gram) if long_enough.any() else long_enough
 
 
 def forecast_from(
     totals: Totals, *, seasonal: bool, expected: ExpectedLoads | None = None, always_expected: bool = False
 ) -> Forecast:
     """The expected loads until there is a year of data, and then the seasonal forecast if wanted; else the mean."""
-    plan = totals.plan
-    experience = (totals.experience or Experience.empty(plan)).settled(plan)
+    return forecasts_from(RunningTotals.of(totals), seasonal, expected, always_expected)[0]
 
-    def learned(days: WorkingDays, earlier: Forecast | None = None) -> Forecast:
+
+def forecasts_from(
+    totals: RunningTotals, seasonal: bool, expected: ExpectedLoads | None, always_expected: bool
+) -> Forecasts:
+    """`forecast_from` at each moment."""
+    plan = totals.last.plan
+
+    def learned_from(days: WorkingDays) -> Forecasts:
         a_year = has_seen_a_year(days)
-        if expected and (always_expected or not a_year):
-            return _forecast(plan, "expected", _expected_rates(plan, expected), None, earlier)
-        if not days.measured_s:  # It has only ever stood still, which still ages the parts that go by the calendar.
-            rates = seasons.fit_mean(totals.gram, totals.moments) if totals.gram[0, 0] else totals.moments.T
-            return _forecast(plan, "mean", np.vstack([rates, np.zeros(3)]), None, earlier)
-        method = "seasonal" if seasonal and a_year else "mean"
-        return _forecast(plan, method, _fit(method, days, days.moments), days, earlier)
+        stated = (always_expected | ~a_year) & (expected is not None)
+        by_season, still = a_year & ~stated & seasonal, ~stated & (days.measured_s == 0)
+        rates = _fit(by_season, days.exposure_s, days.moments)
+        if expected:
+            rates[stated, :, 0] = _expected_rates(plan, expected)
+        if still.any():  # It has only ever stood still, which still ages the parts that go by the calendar.
+            sums = totals.sums[still].sum(axis=1)
+            rates[still, :-1, 0] = _over(sums[:, plan.damage_columns], sums[:, Tally.MEASURED_S])
+        method = np.where(stated, "expected", np.where(by_season, "seasonal", "mean"))
+        by_factor = rates[:, :-1].reshape(len(rates), len(plan.torque_factors), len(plan.laws), -1)
+        return Forecasts(method, by_factor, rates[:, -1], days, ~stated & ~still, a_year)
 
-    earlier, recent = experience.earlier, experience.recent
-    if not recent.measured_s:
-        return learned(earlier)
-    tells_more = earlier.measured_s > recent.measured_s or has_seen_a_year(earlier)
-    return learned(recent, learned(earlier) if tells_more else None)
+    earlier, recent = totals.periods[:, 0], totals.periods[:, -1]
+    if plan.forecast_since_us is None:
+        return learned_from(recent)
+    begun, before = recent.measured_s > 0, learned_from(earlier)
+    forecasts = learned_from(WorkingDays(plan, np.where(begun[:, None], recent.sums, earlier.sums)))
+    return replace(forecasts, earlier=(before, begun & (before.a_year | (earlier.measured_s > recent.measured_s))))
 
 
-def _fit(method: str, days: WorkingDays, moments: Floats) -> Floats:
-    if method == "seasonal":
-        return seasons.fit_log_seasonal(days.exposure_s, moments)
-    return seasons.fit_mean(days.gram, moments)
+def _fit(by_season: Bools, exposure_s: Floats, moments: Floats) -> Floats:
+    """Moments × the columns of `WorkingDays` × terms."""
+    if by_season.all():
+        return seasons.fit_log_seasonal(exposure_s, moments)
+    rates = np.zeros((len(moments), moments.shape[2], seasons.TERMS if by_season.any() else 3))
+    rates[..., 0] = _over(moments[:, 0], exposure_s.sum(axis=1))
+    if by_season.any():
+        rates[by_season] = seasons.fit_log_seasonal(exposure_s[by_season], moments[by_season])
+    return rates
 
 
-def _forecast(
-    plan: LedgerPlan, method: str, rates: Floats, days: WorkingDays | None, earlier: Forecast | None
-) -> Forecast:
-    """`rates` has a row for each column of `WorkingDays`."""
-    return Forecast(method, rates[:-1].reshape(len(plan.torque_factors), len(plan.laws), -1), rates[-1], days, earlier)
+def _over(wear: Floats, seconds: Floats) -> Floats:
+    """Each moment's mean rates, or 0 where it has no time."""
+    return wear / np.where(seconds > 0, seconds, np.inf)[:, None]
 
 
 @lru_cache(maxsize=256)
 def _expected_rates(plan: LedgerPlan, expected: ExpectedLoads) -> Floats:
     torque, speed, oil_c, shares = np.array(expected.cases, dtype=np.float64).T
     damage = [shares @ exact_damage_rates(plan.laws, torque * factor, speed, oil_c) for factor in plan.torque_factors]
-    mean = np.append(damage, shares @ (speed * (torque > 0)) * plan.gearbox.rated_speed_rpm / 60)
-    return np.column_stack([mean, np.zeros((len(mean), 2))])
+    return np.append(damage, shares @ (speed * (torque > 0)) * plan.gearbox.rated_speed_rpm / 60)

@@ -7,23 +7,17 @@ from functools import lru_cache
 import numpy as np
 
 from gearwatch.daemon.gearbox.model import Gearbox
-from gearwatch.daemon.prognosis.wear import Wear
-from gearwatch.daemon.units import SECOND_US
-from gearwatch.kernels import outlook, weibull
-from gearwatch.kernels.arrays import Floats
+from gearwatch.daemon.prognosis.wear import Wear, Wears
+from gearwatch.daemon.units import SECOND_US, YEAR_S
+from gearwatch.kernels import outlook
+from gearwatch.kernels.arrays import Bools, Floats
+from gearwatch.kernels.outlook import hazards as hazards
 
 
 @lru_cache(maxsize=256)
 def lives_of(gearbox: Gearbox) -> Floats:
     """A row for each component: Weibull shape, failure-free share and count."""
     return np.array([(c.weibull_shape, c.failure_free, c.count) for c in gearbox.components], dtype=np.float64)
-
-
-def hazards(damage: Floats, lives: Floats) -> Floats:
-    """The cumulative hazard of each component, with all its units."""
-    shape, failure_free, count = lives.T
-    result: Floats = count * weibull.hazard(damage, shape, failure_free)
-    return result
 
 
 @dataclass(frozen=True)
@@ -52,10 +46,6 @@ class Outlook:
         """The probability of a failure within so much calendar time."""
         return -math.expm1(-outlook.added_hazard(self.damage, self.rates, self.lives, self.now_s, seconds))
 
-    def added_hazards(self, seconds: float) -> Floats:
-        """What each component adds to its cumulative hazard within so much calendar time."""
-        return hazards(self.damage + self.damage_ahead(seconds), self.lives) - self.hazards
-
     def damage_ahead(self, seconds: float) -> Floats:
         """What each component adds to its damage."""
         return outlook.expected_damage(self.rates, np.array([self.now_s]), np.array([seconds], float), np.ones(1))
@@ -71,3 +61,56 @@ class Outlook:
     def miner_lives(self) -> Floats:
         """The seconds until each component has used its L10."""
         return outlook.miner_lives(self.damage, self.rates, self.now_s)
+
+
+@dataclass(frozen=True)
+class Outlooks:
+    """An `Outlook` for each of several moments, which are the first axis of `damage`, `rates` and `now_s`."""
+
+    damage: Floats
+    rates: Floats
+    lives: Floats
+    now_s: Floats
+
+    @classmethod
+    def of(cls, wears: Wears, factor: int = 0) -> "Outlooks":
+        """Under one of the ledger's torque factors, by its position."""
+        lives = lives_of(wears.chapter.gearbox)
+        own = np.s_[:, factor, : len(lives)]
+        damage, rates = wears.measured[own] + wears.estimated[own], np.ascontiguousarray(wears.forecasts.rates[own])
+        return cls(damage, rates, lives, wears.now_us / SECOND_US)
+
+    def damage_ahead(self, seconds: Floats) -> Floats:
+        """Moments × horizons × components."""
+        horizons_s = np.repeat(seconds[None], len(self.now_s), axis=0)
+        return outlook.integrals_ahead(self.now_s, horizons_s, self.rates.shape[-1]) @ self.rates.swapaxes(1, 2)
+
+    def added_hazards(self, damage: Floats, ahead: Floats) -> Floats:
+        """What more damage adds to each component's cumulative hazard."""
+        return hazards(damage + ahead, self.lives) - hazards(damage, self.lives)
+
+    def remaining_lives(self, confidence: float, damage: Floats, scales: Floats) -> Floats:
+        """Moments × cases, for each of which the components have their own damage and multiples of their rates."""
+        cases = np.ascontiguousarray(damage), np.ascontiguousarray(scales)
+        return outlook.remaining_lives(*cases, self.rates, self.lives, self.now_s, -math.log(confidence))
+
+    def remaining_life(self, confidence: float) -> Floats:
+        """The seconds that the gearbox survives with this probability."""
+        return self.remaining_lives(confidence, self.damage[:, None], np.ones(self.damage[:, None].shape))[:, 0]
+
+    def times_to(self, damage_left: Floats, wanted: Bools) -> Floats:
+        """The seconds until so much more damage: of the `wanted` components and the first to get there, else infinite.
+
+        The seasons cancel in each whole year, so the first is among those that take the fewest whole years.
+        """
+        with np.errstate(divide="ignore", invalid="ignore"):
+            years = np.where(damage_left > 0, damage_left / (self.rates[..., 0] * YEAR_S) // 1, -1)
+        chosen = wanted | (years == np.fmin.reduce(years, axis=1, keepdims=True))
+        seconds = np.full(damage_left.shape, np.inf)
+        seconds[chosen] = outlook.times_to(damage_left[chosen], self.rates[chosen], self.now_s[chosen.nonzero()[0]])
+        return seconds
+
+
+def risk(added_hazards: Floats) -> Floats:
+    """The probability that any component fails. The components are the last axis."""
+    return np.asarray(-np.expm1(-added_hazards.sum(axis=-1)))

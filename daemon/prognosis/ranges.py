@@ -1,85 +1,87 @@
 """The 90 % range of a turbine's remaining life and mission risks."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gearwatch.daemon.park.plan import Method
-from gearwatch.daemon.prognosis.outlook import Outlook
-from gearwatch.daemon.prognosis.wear import Wear
+from gearwatch.daemon.prognosis.outlook import Outlooks, risk
+from gearwatch.daemon.prognosis.wear import Wears
 from gearwatch.daemon.prognosis.weather import Weather, ratio_range
-from gearwatch.daemon.results import Bounds, ForecastRange, endless, finite
-from gearwatch.daemon.units import SECOND_US, YEAR_S
-from gearwatch.kernels.arrays import Floats
+from gearwatch.daemon.units import YEAR_S
+from gearwatch.kernels.arrays import Floats, Ints
 from gearwatch.kernels.laws import CalendarLaw
 
 _AS_GOOD_AS_ENDLESS_S = 1000 * YEAR_S
+_SIDES = np.array([[-1.0], [1.0]])
 
 
-def forecast_range(
-    wear: Wear, method: Method, unmeasured_s: float, limiting: int, life_s: float, bounds: Bounds | None
-) -> ForecastRange:
-    """All components share the weather, as the `limiting` one feels it. `life_s` is the remaining life.
+class Cases(NamedTuple):
+    """Remaining lives as moments × cases, and risks as moments × missions × cases. A range spans its cases."""
 
-    A risk that starts at a failure-free share can move more with torque than its damage says, so `bounds` count too.
+    lives_s: Floats
+    risks: Floats
+
+
+def forecast_cases(
+    wears: Wears, outlooks: list[Outlooks], method: Method, unmeasured_s: Floats, limiting: Ints, by_torque: Cases
+) -> Cases:
+    """All components share the weather, as the `limiting` one feels it.
+
+    `outlooks` and `by_torque` are those of each torque factor. A risk that starts at a failure-free share can move
+    more with torque than its damage says, so they are among the cases.
     """
-    missions_s = dict(method.missions_s)
-    horizons_s = np.array([min(life_s, _AS_GOOD_AS_ENDLESS_S), *missions_s.values()])
-    for_life, *for_missions = _outlooks(wear, _weather_ratios(wear, limiting, unmeasured_s, horizons_s))
-    lives_s = [life_s, *(outlook.remaining_life(method.confidence) for outlook in for_life)]
-    risks = {
-        mission: [outlook.mission_risk(seconds) for outlook in outlooks]
-        for (mission, seconds), outlooks in zip(missions_s.items(), for_missions, strict=True)
-    }
-    if bounds:
-        lives_s += [endless(bounds["rul_lower_seconds"]), endless(bounds["rul_upper_seconds"])]
-        for mission, own in risks.items():
-            own += [bounds["mission_risk_lower"][mission], bounds["mission_risk_upper"][mission]]
-    return ForecastRange(
-        rul_lower_seconds=finite(min(lives_s)),
-        rul_upper_seconds=finite(max(lives_s)),
-        mission_risk_lower={mission: min(own) for mission, own in risks.items()},
-        mission_risk_upper={mission: max(own) for mission, own in risks.items()},
-    )
+    present, missions_s = outlooks[0], np.array([seconds for _, seconds in method.missions_s], np.float64)
+    horizons_s = np.empty((len(limiting), 1 + len(missions_s)))
+    horizons_s[:, 0], horizons_s[:, 1:] = np.minimum(by_torque.lives_s[:, 0], _AS_GOOD_AS_ENDLESS_S), missions_s
+    past, future = _weather_ratios(wears, limiting, unmeasured_s, horizons_s, present.now_s)
+    damage, scales = _damage_and_scales(wears, outlooks, past, future)
+    lives_s = present.remaining_lives(method.confidence, damage[:, 0], scales[:, 0])
+    risks = risk(present.added_hazards(damage[:, 1:], scales[:, 1:] * present.damage_ahead(missions_s)[:, :, None]))
+    return Cases(np.concatenate([by_torque.lives_s, lives_s], -1), np.concatenate([by_torque.risks, risks], -1))
 
 
-def _weather_ratios(wear: Wear, law: int, unmeasured_s: float, horizons_s: Floats) -> Floats:
-    """The logarithms of real over forecast damage: (the gaps', the future's) × horizons × cases × (calm, windy).
+def _weather_ratios(
+    wears: Wears, law: Ints, unmeasured_s: Floats, horizons_s: Floats, now_s: Floats
+) -> tuple[Floats, Floats]:
+    """The logarithms of real over forecast damage in the gaps and ahead: moments × horizons × cases × (calm, windy).
 
     The gaps and the future share the forecast's error, but not their weather. So there are two cases: each of them at
     the end of its range, with the other where that makes it likely to be.
     """
-    weather, earlier = Weather.of(wear.forecast, law), wear.forecast.earlier
-    own, learned = weather.variances(horizons_s, wear.now_us / SECOND_US)
-    past_own, past_learned = (Weather.of(earlier, law) if earlier else weather).variances(np.array([unmeasured_s]))
-    past, future = np.log(ratio_range(past_own, past_learned)).T, np.log(ratio_range(own, learned)).T
-    shared = 0.0 if earlier else np.minimum(learned, past_learned)
-    correlation = (shared / np.sqrt((own + learned) * (past_own + past_learned)))[:, None]
-    if not wear.estimated.any():
-        return np.stack([0 * future, future])[:, :, None]
-    past_ends = np.broadcast_to(past, future.shape)
-    return np.array([[correlation * past, past_ends], [future, correlation * future]]).swapaxes(1, 2)
+    weather = Weather.of(wears.forecasts, law)
+    own, learned = weather.variances(horizons_s, now_s)
+    future = np.log(ratio_range(own, learned))[:, :, None]
+    if not wears.estimated.any():
+        return 0 * future, future
+    of_gaps = weather.variances(unmeasured_s[:, None])
+    shared = np.minimum(learned, of_gaps[1])
+    if wears.forecasts.earlier:
+        earlier, tells_more = wears.forecasts.earlier
+        of_gaps[:, tells_more] = Weather.of(earlier, law).variances(unmeasured_s[:, None])[:, tells_more]
+        shared[tells_more] = 0.0
+    past = np.broadcast_to(np.log(ratio_range(*of_gaps))[:, :, None], future.shape)
+    correlation = (shared / np.sqrt((own + learned) * of_gaps.sum(axis=0)))[..., None, None]
+    return np.concatenate([correlation * past, past], axis=2), np.concatenate([future, correlation * future], axis=2)
 
 
-def _outlooks(wear: Wear, weather: Floats) -> Iterator[list[Outlook]]:
-    """For each horizon, the outlook in each case. Weather and torque are independent, so they add in quadrature."""
-    present = Outlook.of(wear)
-    components = wear.chapter.gearbox.components
-    loaded = np.array([not isinstance(component.law, CalendarLaw) for component in components])
-    past, future = weather[..., None] * loaded
-    damage = wear.measured[0, : len(loaded)] + wear.estimated[0, : len(loaded)] * np.exp(past)
-    if len(wear.measured) > 1:
-        ends, side = np.s_[1:, : len(loaded)], np.array([[-1.0], [1.0]])
-        with_torque = np.hypot(_log_ratio(damage, present.damage), _log_ratio(wear.damage[ends], present.damage))
-        damage = present.damage * np.exp(side * with_torque)
-        future = side * np.hypot(future, _log_ratio(wear.forecast.rates[..., 0][ends], present.rates[:, 0]))
-    shape = len(damage), -1, len(loaded)
-    for damages, scales in zip(damage.reshape(shape), np.exp(future).reshape(shape), strict=True):
-        rates = present.rates * scales[..., None]
-        yield [replace(present, damage=own, rates=rates[case]) for case, own in enumerate(damages)]
+def _damage_and_scales(wears: Wears, outlooks: list[Outlooks], past: Floats, future: Floats) -> tuple[Floats, Floats]:
+    """Moments × horizons × cases × components. Weather and torque are independent, so they add in quadrature."""
+    loaded = np.array([not isinstance(component.law, CalendarLaw) for component in wears.chapter.gearbox.components])
+    own = np.s_[:, None, None, :1, : len(loaded)]
+    damage = wears.measured[own] + wears.estimated[own] * np.exp(past[..., None] * loaded)
+    future = future[..., None] * loaded
+    if len(outlooks) > 1:
+        damages = np.stack([outlook.damage for outlook in outlooks], axis=1)[:, None, None]
+        rates = np.stack([outlook.rates[..., 0] for outlook in outlooks], axis=1)[:, None, None]
+        central, ends = np.s_[..., :1, :], np.s_[..., 1:, :]
+        with_torque = np.hypot(_log_ratio(damage, damages[central]), _log_ratio(damages[ends], damages[central]))
+        damage = damages[central] * np.exp(_SIDES * with_torque)
+        future = _SIDES * np.hypot(future, _log_ratio(rates[ends], rates[central]))
+    shape = *damage.shape[:2], -1, len(loaded)
+    return damage.reshape(shape), np.exp(future).reshape(shape)
 
 
 def _log_ratio(values: Floats, central: Floats) -> Floats:
-    """0 where either is 0, as below an endurance limit. The bounds cover that case."""
+    """0 where either is 0, as below an endurance limit. The torque's own cases cover that."""
     return np.log(np.divide(values, central, out=np.ones(values.shape), where=(values > 0) & (central > 0)))

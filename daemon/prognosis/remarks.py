@@ -16,7 +16,7 @@ from gearwatch.daemon.prognosis.wear import Record
 from gearwatch.daemon.units import DAY_S, DAY_US, HOUR_S, YEAR_S, iso_time, years_and_days
 from gearwatch.kernels.arrays import Floats
 
-__all__ = ["Evidence", "ignored_values", "notes", "unusable_samples", "warnings"]
+__all__ = ["IGNORED_TALLIES", "UNUSABLE_TALLIES", "Evidence", "ignored_values", "notes", "unusable_samples", "warnings"]
 
 _NOTABLE_SHARE = 0.05
 _UNUSABLE_DAYS = 7
@@ -43,17 +43,19 @@ _IGNORED = {
         "code for a missing value in the source's `missing`".format(*OIL_RANGE_C),
     ),
 }
+UNUSABLE_TALLIES = {reason: tally for tally, (reason, _) in _UNUSABLE.items()}
+IGNORED_TALLIES = {reason: tally for tally, (reason, _) in _IGNORED.items()}
+IGNORED_TALLIES["contradicted_torque"] = Tally.CONTRADICTED_TORQUE
 
 
 def unusable_samples(tallies: Floats) -> dict[str, int]:
     """The samples that became gaps, by reason."""
-    return {reason: int(tallies[tally]) for tally, (reason, _) in _UNUSABLE.items()}
+    return {reason: int(tallies[tally]) for reason, tally in UNUSABLE_TALLIES.items()}
 
 
 def ignored_values(tallies: Floats) -> dict[str, int]:
     """The samples that were used without some of their values, by reason."""
-    counts = {reason: int(tallies[tally]) for tally, (reason, _) in _IGNORED.items()}
-    return counts | {"contradicted_torque": int(tallies[Tally.CONTRADICTED_TORQUE])}
+    return {reason: int(tallies[tally]) for reason, tally in IGNORED_TALLIES.items()}
 
 
 def warnings(

@@ -3,18 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
+from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import Chapter, TurbinePlan
 from gearwatch.daemon.prognosis.forecast import Forecast as Forecast
+from gearwatch.daemon.prognosis.forecast import Forecasts, forecasts_from
 from gearwatch.daemon.prognosis.forecast import forecast_from as forecast_from
 from gearwatch.daemon.prognosis.pitting import Inspection
 from gearwatch.daemon.units import END_US
 from gearwatch.kernels.arrays import Floats, Ints
-from gearwatch.kernels.outlook import expected_damage
 
 
 @dataclass
@@ -38,6 +40,28 @@ class Wear:
         return self.measured + self.estimated
 
 
+@dataclass
+class Wears:
+    """A `Wear` for each of several moments in one chapter, which are the first axis of every array."""
+
+    chapter: Chapter
+    ledger: LedgerPlan
+    forecasts: Forecasts
+    now_us: Ints
+    measured: Floats
+    estimated: Floats
+    scatter: Floats
+    since_us: Ints
+    inspections: defaultdict[str, list[Inspection]] = field(default_factory=lambda: defaultdict(list))
+
+    def __getitem__(self, moment: int) -> Wear:
+        arrays = self.measured[moment], self.estimated[moment], self.scatter[moment], self.since_us[moment]
+        wear = Wear(self.chapter, self.ledger, self.forecasts[moment], int(self.now_us[moment]), *arrays)
+        for gear, inspections in self.inspections.items():
+            wear.inspections[gear] = [Inspection(exposure[moment], repaired) for exposure, repaired in inspections]
+        return wear
+
+
 @dataclass(frozen=True)
 class Record:
     """The time that a turbine has data for."""
@@ -50,81 +74,113 @@ class Record:
     last_frozen_us: int
 
 
-def tallies_of(totals: Sequence[Totals]) -> Floats:
+class Records(NamedTuple):
+    """A `Record` for each of several moments in one chapter."""
+
+    first_us: int
+    now_us: Ints
+    begin_us: Ints
+    unmeasured_s: Floats
+
+
+def tallies_of(totals: Sequence[Totals] | Sequence[RunningTotals]) -> Floats:
     """A turbine's tallies, each chapter judged by its own gearbox."""
-    return np.asarray(sum(ledger.sums[index, : len(Tally)] for index, ledger in enumerate(totals)))
+    return np.asarray(sum(ledger.sums[..., index, : len(Tally)] for index, ledger in enumerate(totals)))
+
+
+def data_ends_us(totals: Sequence[RunningTotals]) -> Ints:
+    """At each moment the end of the last sample, or `BEGINNING_US`. `totals` are those of each chapter's ledger."""
+    return np.asarray(np.max([ledger.end_us[:, index] for index, ledger in enumerate(totals)], axis=0))
 
 
 def record_of(plan: TurbinePlan, totals: Sequence[Totals]) -> Record | None:
     """The time that a turbine has data for, if it has any. `totals` are those of each chapter's ledger."""
-    first_us = min(int(ledger.first_us[index]) for index, ledger in enumerate(totals))
-    if first_us == END_US:
+    if all(ledger.first_us[index] == END_US for index, ledger in enumerate(totals)):
         return None
-    now_us = max(int(ledger.end_us[index]) for index, ledger in enumerate(totals))
-    begin_us = first_us if plan.commissioned_us is None else min(plan.commissioned_us, now_us)
-    unmeasured_s = 0.0
-    for index, (start_us, end_us) in enumerate(_spans(plan, begin_us, now_us)):
-        _, seconds, shares = totals[index].gaps(start_us, end_us)
-        unmeasured_s += float((seconds * shares).sum())
-    return Record(first_us, now_us, begin_us, round(unmeasured_s, 6), max(ledger.last_frozen_us for ledger in totals))
+    first_us, now_us, begin_us, unmeasured_s = records_of(plan, [RunningTotals.of(ledger) for ledger in totals])
+    last_frozen_us = max(ledger.last_frozen_us for ledger in totals)
+    return Record(first_us, int(now_us[0]), int(begin_us[0]), float(unmeasured_s[0]), last_frozen_us)
+
+
+def records_of(plan: TurbinePlan, totals: Sequence[RunningTotals]) -> Records:
+    """`record_of` at moments with data."""
+    first_us, now_us = min(int(ledger.first_us[0, index]) for index, ledger in enumerate(totals)), data_ends_us(totals)
+    begin_us = np.minimum(first_us if plan.commissioned_us is None else plan.commissioned_us, now_us)
+    unmeasured_s = np.zeros(len(now_us))
+    for ledger, (start_us, end_us) in zip(totals, _spans(plan, begin_us, now_us), strict=False):
+        unmeasured_s += ledger.unmeasured(int(start_us[-1]), end_us, terms=1)[:, 0]
+    return Records(first_us, now_us, begin_us, unmeasured_s.round(6))
 
 
 def walk(plan: TurbinePlan, totals: Sequence[Totals], record: Record) -> Iterator[Wear]:
     """The wear at the end of each chapter that has begun; the last is that of now. Use each before taking the next."""
-    forecasts: dict[str, Forecast] = {}
-    method, wear = plan.method, None
-    for index, (start_us, end_us) in enumerate(_spans(plan, record.begin_us, record.now_us)):
-        chapter, ledger = plan.chapters[index], totals[index].plan
-        if ledger.key not in forecasts:
-            forecasts[ledger.key] = forecast_from(
-                totals[index],
-                seasonal=method.seasonal,
-                expected=chapter.expected_loads,
-                always_expected=method.always_expected,
-            )
-        forecast = forecasts[ledger.key]
-        shape = forecast.rates.shape[:2]
-        if wear is None or chapter.new_gearbox:
-            since_us = np.full(shape[1], start_us)
-            wear = Wear(
-                chapter, ledger, forecast, end_us, np.zeros(shape), np.zeros(shape), np.zeros(shape[1]), since_us
-            )
+    return (wears[0] for wears in walk_each(plan, [RunningTotals.of(ledger) for ledger in totals], as_records(record)))
+
+
+def as_records(record: Record) -> Records:
+    """Of a single moment."""
+    times_us = np.array([record.now_us]), np.array([record.begin_us])
+    return Records(record.first_us, *times_us, np.array([record.unmeasured_s]))
+
+
+def walk_each(plan: TurbinePlan, totals: Sequence[RunningTotals], records: Records) -> Iterator[Wears]:
+    """`walk` for each moment."""
+    by_ledger: dict[str, Forecasts] = {}
+    method, wears = plan.method, None
+    for index, (start_us, end_us) in enumerate(_spans(plan, records.begin_us, records.now_us)):
+        chapter, ledger, sums = plan.chapters[index], totals[index].last.plan, totals[index].sums[:, index]
+        if ledger.key not in by_ledger:
+            settings = method.seasonal, chapter.expected_loads, method.always_expected
+            by_ledger[ledger.key] = forecasts_from(totals[index], *settings)
+        forecasts = by_ledger[ledger.key]
+        shape, laws = forecasts.rates.shape[:3], len(ledger.laws)
+        if wears is None or chapter.new_gearbox:
+            scatter, since_us = np.zeros((len(sums), laws)), np.repeat(start_us[:, None], laws, axis=1)
+            wears = Wears(chapter, ledger, forecasts, end_us, np.zeros(shape), np.zeros(shape), scatter, since_us)
         else:
-            _apply_event(wear, chapter, start_us)
-            wear.chapter, wear.ledger, wear.forecast, wear.now_us = chapter, ledger, forecast, end_us
-        wear.measured += totals[index].sums[index, ledger.damage_columns].reshape(shape)
-        wear.scatter += totals[index].sums[index, ledger.scatter_columns]
-        if method.estimate_gaps:
-            wear.estimated += _gap_damage(forecast, totals[index], start_us, end_us)
-        yield wear
+            _apply_event(wears, chapter, start_us)
+            wears.chapter, wears.ledger, wears.forecasts, wears.now_us = chapter, ledger, forecasts, end_us
+        wears.measured += sums[:, ledger.damage_columns].reshape(shape)
+        wears.scatter += sums[:, ledger.scatter_columns]
+        if method.estimate_gaps and records.unmeasured_s.any():
+            wears.estimated += _gap_damage(forecasts, totals[index], int(start_us[-1]), end_us)
+        yield wears
 
 
-def _gap_damage(forecast: Forecast, totals: Totals, start_us: int, end_us: int) -> Floats:
-    """The damage of the unmeasured time in a period, by torque factor and law."""
-    before: Floats | float = 0.0
-    if forecast.earlier and (since_us := totals.plan.forecast_since_us) is not None and start_us < since_us:
-        before, start_us = _gap_damage(forecast.earlier, totals, start_us, min(since_us, end_us)), since_us
-    factors, laws, terms = forecast.rates.shape
-    damage = expected_damage(forecast.rates.reshape(-1, terms), *totals.gaps(start_us, end_us))
-    return before + damage.reshape(factors, laws)
+def _gap_damage(forecasts: Forecasts, totals: RunningTotals, start_us: int, end_us: Ints) -> Floats:
+    """The damage of the unmeasured time in a period, by moment, torque factor and law."""
+
+    def charged(rates: Floats, start_us: int, end_us: Ints) -> Floats:
+        return np.asarray(np.einsum("mflk,mk->mfl", rates, totals.unmeasured(start_us, end_us, rates.shape[-1])))
+
+    since_us = totals.last.plan.forecast_since_us
+    if forecasts.earlier is None or since_us is None or since_us <= start_us:
+        return charged(forecasts.rates, start_us, end_us)
+    earlier, tells_more = forecasts.earlier
+    by_earlier, by_own = (charged(own.rates, start_us, np.minimum(end_us, since_us)) for own in (earlier, forecasts))
+    return np.where(tells_more[:, None, None], by_earlier, by_own) + charged(forecasts.rates, since_us, end_us)
 
 
-def _spans(plan: TurbinePlan, begin_us: int, now_us: int) -> list[tuple[int, int]]:
-    """The part of each chapter that lies between the turbine's beginning and now. Later chapters are left out."""
-    starts_us = [max(chapter.start_us, begin_us) for chapter in plan.chapters if chapter.start_us <= now_us]
+def _spans(plan: TurbinePlan, begin_us: Ints, now_us: Ints) -> list[tuple[Ints, Ints]]:
+    """The part of each chapter that lies between the turbine's beginning and now. Later chapters are left out.
+
+    A beginning differs from the last moment's only before commissioning, when every part is empty.
+    """
+    starts_us = [np.maximum(chapter.start_us, begin_us) for chapter in plan.chapters if chapter.start_us <= now_us[0]]
     return list(zip(starts_us, [*starts_us[1:], now_us], strict=True))
 
 
-def _apply_event(wear: Wear, chapter: Chapter, at_us: int) -> None:
-    renewed = np.zeros(len(wear.ledger.laws), dtype=np.bool_)
+def _apply_event(wears: Wears, chapter: Chapter, at_us: Ints) -> None:
+    renewed = np.zeros(len(wears.ledger.laws), dtype=np.bool_)
     components = chapter.gearbox.components
     renewed[: len(components)] = [component.name in chapter.replaced for component in components]
-    for model, laws in wear.ledger.pitting_laws:
+    for model, laws in wears.ledger.pitting_laws:
         gear = model.component
         if gear in chapter.replaced:
             renewed[laws] = True
-            wear.inspections[gear].clear()
+            wears.inspections[gear].clear()
         elif gear in chapter.repaired or gear in chapter.inspected:
-            wear.inspections[gear].append(Inspection(wear.damage[0, laws], repaired=gear in chapter.repaired))
-    wear.measured[:, renewed] = wear.estimated[:, renewed] = wear.scatter[renewed] = 0.0
-    wear.since_us[renewed] = at_us
+            exposure = wears.measured[:, 0, laws] + wears.estimated[:, 0, laws]
+            wears.inspections[gear].append(Inspection(exposure, repaired=gear in chapter.repaired))
+    wears.measured[..., renewed] = wears.estimated[..., renewed] = wears.scatter[:, renewed] = 0.0
+    wears.since_us[:, renewed] = at_us[:, None]

@@ -42,7 +42,7 @@ def plain_seasonal_fit(days, damage):
     def terms(share_of_year):
         return np.stack([share_of_year**0, np.cos(2 * np.pi * share_of_year), np.sin(2 * np.pi * share_of_year)])
 
-    x = terms(np.concatenate([(days + 0.5) / 365.25 * 36 // 1, np.arange(36)]) / 36 + 1 / 72)
+    x = terms(np.concatenate([(days + 0.5) * 36 // 365.25, np.arange(36)]) / 36 + 1 / 72)
     y, weight = np.append(damage / damage.mean(), np.ones(36)), np.append(np.ones(len(days)), np.full(36, 30 / 36))
     fit = optimize.root(lambda p: x @ (weight * (y - np.exp(p @ x))), np.zeros(3), tol=1e-13).x
     return lambda at: damage.mean() * np.exp(fit @ terms(at / 365.25))

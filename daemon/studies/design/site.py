@@ -22,8 +22,7 @@ def site_spectrum(config: Path, turbine: str) -> tuple[Spectrum, Gearbox]:
         gearbox = present_gearbox(park, status, turbine)
         history = History(db, turbine, park.plan_for(turbine))
         totals = next(each for each in history.totals if each.plan.gearbox == gearbox)
-        experience = (totals.experience or Experience.empty(totals.plan)).settled(totals.plan)
-        days = experience.recent if experience.recent.measured_s else experience.earlier
+        days = (totals.experience or Experience.empty(totals.plan)).learning
         own = long_term_spectrum(CorrectedStore(db, park), turbine, gearbox, days)
     spectrum = measured(turbine, own.seconds, own.torque_knm, own.speed_rpm, own.oil_temperature_c)
     return replace(spectrum, caveat=own.caveat), gearbox

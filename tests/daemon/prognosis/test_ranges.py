@@ -48,7 +48,7 @@ def month_variance(wear, fitted, terms):
 
 def mean_forecast_variances(wear, days):
     variance = month_variance(wear, lambda at: np.full(len(at), wear.mean()), 1)
-    part = (FIRST_DAY + np.arange(len(wear)) + 0.5) / 365.25 * 36 // 1
+    part = (FIRST_DAY + np.arange(len(wear)) + 0.5) * 36 // 365.25
     one_sided = abs(np.exp(2j * np.pi * part / 36).mean()) ** 2
     return weather(days, variance) + 0.36 * in_one_season(days), weather(len(wear), variance) + 0.36 * one_sided
 
