@@ -72,7 +72,8 @@ class TrackedPark:
             times = {name: times_us for name, result in results.items() if (times_us := day_ends(result))}
             if not times:
                 raise DataError(f"The park {park.name} has no history yet. `gearwatch status` says why.")
-            return history_table(park.name, park_history(db, park, times), components=components)
+            runs = park_history(db, park, times, None if components else {})
+            return history_table(park.name, runs, components=components)
 
     def samples(self, turbine: str, start: Time = None, end: Time = None) -> pl.DataFrame:
         """A row for each sample that counts, after the corrections. The end is left out."""

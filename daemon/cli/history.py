@@ -15,7 +15,7 @@ from gearwatch.daemon.errors import SettingsError, UserError
 from gearwatch.daemon.units import BEGINNING_US, END_US
 
 if TYPE_CHECKING:
-    from gearwatch.daemon.history.days import Day
+    from gearwatch.daemon.history.days import Run
 
 
 class Format(StrEnum):
@@ -46,8 +46,8 @@ def export(
     output: Annotated[Path | None, typer.Option("--output", "-o", help="The file. Default: standard output.")] = None,
     form: Annotated[Format | None, typer.Option("--format", help="Default: by the file's ending.")] = None,
     turbines: Annotated[list[str] | None, typer.Option("--turbine", "-t", metavar="NAME", help="Only these.")] = None,
-    start: Annotated[str | None, typer.Option("--from", metavar="TIME", help="Leave out days before this.")] = None,
-    end: Annotated[str | None, typer.Option("--to", "--until", metavar="TIME", help="And those after this.")] = None,
+    start: Annotated[str | None, typer.Option("--from", metavar="TIME", help="The first day.")] = None,
+    end: Annotated[str | None, typer.Option("--to", "--until", metavar="TIME", help="End before this day.")] = None,
     components: Annotated[bool, typer.Option("--components", help="Add each component's figures.")] = False,
     job: Annotated[str, typer.Option(help="The `job` label that Prometheus gives this daemon.")] = "gearwatch",
     instance: Annotated[str | None, typer.Option(help="Its `instance` label. Default: `listen`.")] = None,
@@ -74,19 +74,22 @@ def export(
         if not any(times.values()):
             raise UserError("There is no history to write. Check --from and --to, and `gearwatch status`.")
 
-        def histories() -> Iterator[tuple[str, Iterator["Day"]]]:
+        as_table = form in (Format.CSV, Format.PARQUET)
+        weakest = {name: dict(weakest_first(result)[:CHARTED_COMPONENTS]) for name, result in results.items()}
+        chosen = None if components else {} if as_table else weakest
+
+        def histories() -> Iterator[tuple[str, list["Run"]]]:
             with progress_bar() as progress:
-                for done, (name, days) in enumerate(park_history(db, park, times)):
+                for done, (name, runs) in enumerate(park_history(db, park, times, chosen, count_warnings=not as_table)):
                     progress(f"Turbine {name}", done / len(times))
-                    yield name, days
+                    yield name, runs
 
         with _replacing(output) as file:
-            if form in (Format.CSV, Format.PARQUET):
+            if as_table:
                 table = history_table(park.name, histories(), components=components)
                 write_csv(table, file) if form == Format.CSV else table.write_parquet(file)
             else:
                 labels = {"job": job, "instance": instance or str(park.listen), "park": park.name}
-                weakest = {name: dict(weakest_first(result)[:CHARTED_COMPONENTS]) for name, result in results.items()}
                 write_openmetrics(histories(), labels, file, components=components, charted_components=weakest)
     warn_if_outdated(status, park.key)
 

@@ -1,22 +1,34 @@
 """The results as they stood at the end of each day, from what was known by then."""
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from gearwatch.daemon.errors import UserError
 from gearwatch.daemon.ledger.plan import LedgerPlan, ledger_plans
+from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.prognosis.assessment import assess
-from gearwatch.daemon.prognosis.wear import Wear, record_of, walk
+from gearwatch.daemon.prognosis.caveats import spectrum_remarks
+from gearwatch.daemon.prognosis.figures import Figures, runs_alike
+from gearwatch.daemon.prognosis.remarks import Evidence, warnings
+from gearwatch.daemon.prognosis.wear import Wear, data_ends_us, record_of, records_of, tallies_of, walk
 from gearwatch.daemon.results import TurbineResult
 from gearwatch.daemon.store import ledgers
-from gearwatch.daemon.units import DAY_US, END_US, time_us
+from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US, time_us
+from gearwatch.kernels.arrays import Ints
+
+_DAYS_AT_ONCE = 512
+_DAYS_BETWEEN_PROBES = 32
+
+_Known = dict[LedgerPlan, tuple[int, Totals]]
+"""For each ledger, a number of its first entries and their totals."""
 
 
 class Day(NamedTuple):
@@ -24,6 +36,24 @@ class Day(NamedTuple):
 
     at_us: int
     result: TurbineResult
+
+
+class Run(NamedTuple):
+    """Days on which only the numbers differ. In place of each number, the result has an array with one for each day."""
+
+    at_us: Ints
+    last_sample_us: Ints
+    result: TurbineResult
+    data_warnings: Ints | int = 0
+    """How many warnings each day had beside those in the result."""
+
+    @classmethod
+    def of(cls, days: "Day | Run") -> "Run":
+        """A single day's numbers stand for arrays of one."""
+        if isinstance(days, Run):
+            return days
+        last_sample = days.result["last_sample"]
+        return cls(np.array([days.at_us]), np.array([time_us(last_sample) if last_sample else days.at_us]), days.result)
 
 
 class History:
@@ -66,13 +96,76 @@ class History:
             if result["last_sample"] is not None:
                 yield Day(at_us, result)
 
+    def runs(
+        self, times_us: Sequence[int], components: Container[str] | None = None, breaks_us: Sequence[int] = ()
+    ) -> Iterator[Run]:
+        """The figures of `days`, some hundred times as fast. A new run begins at each of the rising `breaks_us`."""
+        starts_us = [chapter.start_us for chapter in self.plan.chapters]
+        for at_us, totals in self._running(np.array(times_us, np.int64)):
+            ends_us = data_ends_us(totals)
+            chapter = np.where(ends_us > BEGINNING_US, np.searchsorted(starts_us, ends_us, side="right"), 0)
+            for part in runs_alike(chapter, np.searchsorted(breaks_us, at_us, side="right")):
+                if chapter[part.start]:
+                    own = [ledger[part] for ledger in totals]
+                    figures = Figures(self.plan, own, records_of(self.plan, own), components)
+                    for run in figures.runs():
+                        result = figures.result(run)
+                        result["warnings"] = spectrum_remarks(figures.wears.chapter, result, doubtful=True)
+                        yield Run(at_us[part][run], ends_us[part][run], result)
+
+    def data_warnings(self, times_us: Sequence[int]) -> Ints:
+        """How many warnings the data gave at each time. One that comes and goes within a month may be missed."""
+        counts = np.zeros(len(times_us), np.int64)
+
+        def probe(index: int, start: _Known) -> _Known:
+            known = self._known_at(times_us[index], start)
+            totals = [known[ledger][1] for ledger in ledger_plans(self.plan)]
+            if record := record_of(self.plan, totals):
+                gearbox, evidence = self.plan.chapter_at(record.now_us).gearbox, Evidence("", self.plan, totals)
+                counts[index] = len(list(warnings(gearbox, tallies_of(totals), record, evidence)))
+            return known
+
+        def bisect(low: int, high: int, at_low: _Known) -> None:
+            if counts[low] == counts[high]:
+                counts[low:high] = counts[low]
+            elif (middle := (low + high) // 2) > low:
+                at_middle = probe(middle, at_low)
+                bisect(low, middle, at_low)
+                bisect(middle, high, at_middle)
+
+        at_low = probe(0, self._nothing_known())
+        for low, high in pairwise([*range(0, len(times_us) - 1, _DAYS_BETWEEN_PROBES), len(times_us) - 1]):
+            at_high = probe(high, at_low)
+            bisect(low, high, at_low)
+            at_low = at_high
+        return counts
+
     def _totals_at(self, times_us: list[int]) -> Iterator[list[Totals]]:
-        running: dict[LedgerPlan, tuple[int, Totals]] = {ledger: (0, Totals.empty(ledger)) for ledger in self._entries}
+        known = self._nothing_known()
         for at_us in times_us:
-            for ledger, entries in self._entries.items():
-                (done, totals), end = running[ledger], int(np.searchsorted(entries.start_us, at_us))
-                running[ledger] = end, totals.plus(entries[done:end])
-            yield [running[ledger][1] for ledger in ledger_plans(self.plan)]
+            known = self._known_at(at_us, known)
+            yield [known[ledger][1] for ledger in ledger_plans(self.plan)]
+
+    def _running(self, times_us: Ints) -> Iterator[tuple[Ints, list[RunningTotals]]]:
+        known = self._nothing_known()
+        for first in range(0, len(times_us), _DAYS_AT_ONCE):
+            at_us, running = times_us[first : first + _DAYS_AT_ONCE], {}
+            for ledger, (done, totals) in known.items():
+                entries = self._entries[ledger][done:]
+                counts = np.searchsorted(entries.start_us, at_us)
+                running[ledger] = RunningTotals.after(totals, entries, counts)
+                known[ledger] = done + int(counts[-1]), running[ledger].last
+            yield at_us, [running[ledger] for ledger in ledger_plans(self.plan)]
+
+    def _nothing_known(self) -> _Known:
+        return {ledger: (0, Totals.empty(ledger)) for ledger in self._entries}
+
+    def _known_at(self, at_us: int, earlier: _Known) -> _Known:
+        known = {}
+        for ledger, (done, totals) in earlier.items():
+            end = int(np.searchsorted(self._entries[ledger].start_us, at_us))
+            known[ledger] = end, totals.plus(self._entries[ledger][done:end])
+        return known
 
 
 def day_ends(result: TurbineResult, most: int | None = None) -> list[int]:

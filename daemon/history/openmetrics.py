@@ -1,16 +1,26 @@
 """History as OpenMetrics, for `promtool tsdb create-blocks-from openmetrics`."""
 
+import math
 import shutil
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from functools import partial
+from itertools import chain
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
-from gearwatch.daemon.history.days import Day
-from gearwatch.daemon.units import SECOND_US, time_us
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from gearwatch.daemon.history.days import Day, Run
+from gearwatch.daemon.units import SECOND_US
 from gearwatch.daemon.web.exposition import heading, label_set, number
-from gearwatch.daemon.web.metrics import HELP, Point, component_points, turbine_points
+from gearwatch.daemon.web.metrics import HELP, component_points, turbine_points
+from gearwatch.kernels.arrays import Floats, Ints
+
+Labels = tuple[tuple[str, str], ...]
 
 CHARTED = frozenset(
     {
@@ -31,50 +41,77 @@ _SPOOL_BYTES = 2**23
 
 
 def write_openmetrics(
-    turbines: Iterable[tuple[str, Iterable[Day]]],
+    turbines: Iterable[tuple[str, Iterable[Day | Run]]],
     labels: Mapping[str, str],
     out: IO[bytes],
     *,
     components: bool,
     charted_components: Mapping[str, Container[str]] | None = None,
 ) -> None:
-    """The format wants each metric in one piece and each series in one run, while results come day by day.
+    """The format wants each metric in one piece and each series in one run, while results come turbine by turbine.
 
     Without `components`, the charts still get those that `charted_components` names for each turbine.
     """
     with ExitStack() as stack:
         families: dict[tuple[str, str], IO[bytes]] = {}
         for turbine, days in turbines:
-            series: defaultdict[tuple[str, tuple[tuple[str, str], ...]], list[str]] = defaultdict(list)
             chosen = None if components else (charted_components or {}).get(turbine, ())
-            for day in days:
-                time = f" {day.at_us / SECOND_US:.3f}\n"
-                for name, further, value in _points(day, chosen):
-                    series[name, tuple(further.items())].append(number(value) + time)
-            for (name, pairs), points in series.items():
-                scraped = name in HELP and (components or not name.startswith("component_"))
-                for prefix, own in _forms(labels, scraped=scraped, charted=name in CHARTED):
+            wanted = partial(_forms, labels, components=components)
+            for (name, pairs), points in _series(map(Run.of, days), chosen, wanted):
+                for prefix, own in wanted(name):
                     if (prefix, name) not in families:
                         families[prefix, name] = stack.enter_context(SpooledTemporaryFile(_SPOOL_BYTES))
-                    start = f"{prefix}{name}{label_set([*own, ('turbine', turbine), *pairs])} "
-                    families[prefix, name].write((start + start.join(points)).encode())
+                    start = f"{prefix}{name}{label_set([*own, ('turbine', turbine), *pairs])} ".encode()
+                    families[prefix, name].write(start + points.replace(b"\n", b"\n" + start) + b"\n")
         for (prefix, name), family in families.items():
             out.write(heading(prefix + name, _HELP[name]).encode())
             family.seek(0)
-            shutil.copyfileobj(family, out)
+            shutil.copyfileobj(family, out, _SPOOL_BYTES)
     out.write(b"# EOF\n")
 
 
-def _points(day: Day, components: Container[str] | None) -> Iterator[Point]:
-    yield from turbine_points(day.result, components=False)
-    yield from component_points(day.result, components)
-    if last_sample := day.result["last_sample"]:
-        yield "turbine_data_age_seconds", {}, (day.at_us - time_us(last_sample)) / SECOND_US
+def _series(
+    runs: Iterable[Run], components: Container[str] | None, wanted: Callable[[str], object]
+) -> Iterator[tuple[tuple[str, Labels], bytes]]:
+    """Each series of a turbine, with a line of value and time for each day."""
+    parts: defaultdict[tuple[str, Labels], list[tuple[Floats, Ints]]] = defaultdict(list)
+    for run in runs:
+        for name, further, values in _points(run, components):
+            if wanted(name):
+                parts[name, tuple(further.items())].append((np.full(len(run.at_us), values, float), run.at_us))
+    if not parts:
+        return
+    values, at_us = map(np.concatenate, zip(*chain.from_iterable(parts.values()), strict=True))
+    series = np.repeat(np.arange(len(parts)), [sum(len(days) for _, days in own) for own in parts.values()])
+    line = pl.concat_str(
+        pl.when(pl.col("value") == math.inf).then(pl.lit(number(math.inf))).otherwise(pl.col("value").cast(pl.String)),
+        pl.col("seconds").round(3).cast(pl.String),
+        separator=" ",
+    )
+    points = pl.DataFrame({"series": series, "value": values, "seconds": at_us / SECOND_US})
+    lines = (
+        points.select("series", value=line).group_by("series", maintain_order=True).agg(pl.col("value").str.join("\n"))
+    )
+    yield from zip(parts, lines["value"].cast(pl.Binary), strict=True)
 
 
-def _forms(labels: Mapping[str, str], *, scraped: bool, charted: bool) -> Iterator[tuple[str, list[tuple[str, str]]]]:
-    """The prefix and the labels of each name that a series has in Prometheus."""
-    if scraped:
-        yield "gearwatch_", list(labels.items())
-    if charted:
-        yield "gearwatch:history:", [pair for pair in labels.items() if pair[0] not in _SCRAPE_LABELS]
+def _points(run: Run, components: Container[str] | None) -> Iterator[tuple[str, dict[str, str], ArrayLike]]:
+    by_day = {
+        "turbine_last_sample_timestamp_seconds": run.last_sample_us / SECOND_US,
+        "turbine_warnings": len(run.result["warnings"]) + run.data_warnings,
+    }
+    for name, further, values in turbine_points(run.result, components=False):
+        yield name, further, by_day.get(name, values)
+    yield from component_points(run.result, components)
+    if run.result["last_sample"]:
+        yield "turbine_data_age_seconds", {}, (run.at_us - run.last_sample_us) / SECOND_US
+
+
+def _forms(labels: Mapping[str, str], name: str, *, components: bool) -> list[tuple[str, Labels]]:
+    """The prefix and the labels of each name that a series has in Prometheus: as scraped, and as recorded."""
+    forms = []
+    if name in HELP and (components or not name.startswith("component_")):
+        forms.append(("gearwatch_", tuple(labels.items())))
+    if name in CHARTED:
+        forms.append(("gearwatch:history:", tuple(pair for pair in labels.items() if pair[0] not in _SCRAPE_LABELS)))
+    return forms

@@ -5,18 +5,18 @@ from typing import IO
 
 import polars as pl
 
-from gearwatch.daemon.history.days import Day
+from gearwatch.daemon.history.days import Day, Run
 from gearwatch.daemon.results import TurbineResult, endless
 
 _FORMULA_START = r"^([=+\-@\t\r])"
 
 
-def history_table(park: str, turbines: Iterable[tuple[str, Iterable[Day]]], *, components: bool) -> pl.DataFrame:
+def history_table(park: str, turbines: Iterable[tuple[str, Iterable[Day | Run]]], *, components: bool) -> pl.DataFrame:
     """`time` is the end of `date`, or of the last sample. A life without end is infinite."""
     parts = [
-        pl.from_dicts(rows, infer_schema_length=None)
+        pl.DataFrame({"park": park, "turbine": turbine, "time": run.at_us} | dict(_cells(run.result, components)))
         for turbine, days in turbines
-        if (rows := [{"park": park, "turbine": turbine, "time": at} | dict(_cells(r, components)) for at, r in days])
+        for run in map(Run.of, days)
     ]
     never_judged = pl.selectors.by_dtype(pl.Null)
     table = pl.concat(parts, how="diagonal_relaxed").drop(never_judged)

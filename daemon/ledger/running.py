@@ -34,9 +34,8 @@ class RunningTotals:
     def after(cls, totals: Totals, entries: Entries, counts: Ints) -> "RunningTotals":
         """What `totals.plus` gives for the first few entries, for each of some rising counts."""
         entries = entries[: counts[-1]]
-        sums, first_us, end_us = (
-            np.repeat(start[None], len(counts), axis=0) for start in (totals.sums, totals.first_us, totals.end_us)
-        )
+        sums = np.repeat(totals.sums[None], len(counts), axis=0)
+        first_us, end_us = (np.repeat(times[None], len(counts), axis=0) for times in (totals.first_us, totals.end_us))
         bounds = np.searchsorted(entries.start_us, [BEGINNING_US, *totals.plan.cuts_us, END_US])
         for chapter in np.flatnonzero(np.diff(bounds)):
             own = entries[bounds[chapter] : bounds[chapter + 1]]

@@ -12,7 +12,7 @@ from gearwatch.daemon.history.days import History, day_ends
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.prognosis.outlook import Outlook
 from gearwatch.daemon.prognosis.repeats import failures_with_repeats
-from gearwatch.daemon.results import Status, TurbineResult
+from gearwatch.daemon.results import Status, TurbineResult, finite
 from gearwatch.daemon.units import DAY_US, SECOND_US, YEAR_S, iso_time
 from gearwatch.kernels.arrays import Floats
 
@@ -63,20 +63,21 @@ def _heat(series: Series) -> dict[str, list[Any]]:
 
 def _past(history: History, now: TurbineResult, points: int) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {}
-    for at_us, result in history.days(day_ends(now, points)):
-        ends = result["forecast_range"]
+    for run in history.runs(day_ends(now, points), components=()):
+        result, ends = run.result, run.result["forecast_range"]
+        assert ends is not None
         figures = {
-            "reliability": result["reliability"],
-            "static": result["static_reliability"],
-            "energy": result["energy_joules"] / _JOULES_PER_GWH,
-            "life": _years(result["rul_seconds"]),
-            "miner": _years(result["miner_life_seconds"]),
+            "reliability": (result["reliability"], 1.0),
+            "static": (result["static_reliability"], 1.0),
+            "energy": (result["energy_joules"], _JOULES_PER_GWH),
+            "life": (result["rul_seconds"], YEAR_S),
+            "miner": (result["miner_life_seconds"], YEAR_S),
+            "lower": (ends["rul_lower_seconds"], YEAR_S),
+            "upper": (ends["rul_upper_seconds"], YEAR_S),
         }
-        if ends:
-            figures |= {"lower": _years(ends["rul_lower_seconds"]), "upper": _years(ends["rul_upper_seconds"])}
-        columns.setdefault("time", []).append(iso_time(at_us))
-        for key, value in figures.items():
-            columns.setdefault(key, []).append(value and round(value, 7))
+        columns.setdefault("time", []).extend(map(iso_time, run.at_us.tolist()))
+        for key, (values, unit) in figures.items():
+            columns.setdefault(key, []).extend(map(finite, (np.asarray(values) / unit).round(7).tolist()))
     return columns
 
 
@@ -89,7 +90,3 @@ def _ahead(history: History) -> tuple[dict[str, list[Any]], Floats]:
     times = [iso_time(wear.now_us + round(years * YEAR_S) * SECOND_US) for years in _YEARS_AHEAD.tolist()]
     failures = failures_with_repeats(outlook, _YEARS_AHEAD * YEAR_S, np.array(risks))
     return {"time": times, "reliability": [round(reliability * (1 - risk), 7) for risk in risks]}, failures
-
-
-def _years(seconds: float | None) -> float | None:
-    return None if seconds is None else seconds / YEAR_S

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Container, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -62,9 +63,7 @@ class Figures:
 
     def runs(self) -> list[slice]:
         """The runs of moments whose results have the same forecast method and limiting component."""
-        method = self.wears.forecasts.method
-        changes = np.flatnonzero((method[1:] != method[:-1]) | (np.diff(self._limiting) != 0)) + 1
-        return [slice(*ends) for ends in zip([0, *changes.tolist()], [*changes.tolist(), len(method)], strict=True)]
+        return runs_alike(self.wears.forecasts.method, self._limiting)
 
     def result(self, at: Moments) -> TurbineResult:
         """That of one moment, without its remarks.
@@ -141,7 +140,7 @@ class Figures:
         for model, laws in wears.ledger.pitting_laws:
             if (gear := model.component) in results:
                 probabilities = np.zeros(len(added))
-                for moment in np.arange(len(added))[at].flat:
+                for moment in range(len(added))[at] if isinstance(at, slice) else [at]:
                     wear = wears[moment]
                     probabilities[moment] = pitting_probability(model, wear.damage[0, laws], wear.inspections[gear])
                 results[gear]["pitting_probability"] = _one(probabilities, at)
@@ -195,6 +194,12 @@ def without_figures(plan: TurbinePlan, gearbox: Gearbox, counts: Sequence[int]) 
         failure_free_missions=[],
         standstill_seconds=0.0,
     )
+
+
+def runs_alike(*columns: NDArray[Any]) -> list[slice]:
+    """The runs of rows within which no column changes."""
+    changes = np.flatnonzero(np.any([column[1:] != column[:-1] for column in columns], axis=0)) + 1
+    return [slice(*ends) for ends in pairwise([0, *changes.tolist(), len(columns[0])])]
 
 
 def _one(values: NDArray[Any], at: Moments) -> Any:

@@ -83,7 +83,7 @@ class Records(NamedTuple):
     unmeasured_s: Floats
 
 
-def tallies_of(totals: Sequence[Totals] | Sequence[RunningTotals]) -> Floats:
+def tallies_of(totals: Sequence[Totals | RunningTotals]) -> Floats:
     """A turbine's tallies, each chapter judged by its own gearbox."""
     return np.asarray(sum(ledger.sums[..., index, : len(Tally)] for index, ledger in enumerate(totals)))
 

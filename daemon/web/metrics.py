@@ -5,6 +5,7 @@ import platform
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+import numpy as np
 from prometheus_client import Metric, generate_latest
 from prometheus_client.registry import Collector
 
@@ -166,7 +167,7 @@ def _heat_points(heat: Heat) -> Iterator[Point]:
 
 def component_points(result: TurbineResult, only: Container[str] | None = None) -> Iterator[Point]:
     """The series of a turbine's components, or of some."""
-    has_scatter = any(component["scatter_damage"] for component in result["components"].values())
+    has_scatter = np.any([component["scatter_damage"] for component in result["components"].values()])
     for name, component in result["components"].items():
         if only is not None and name not in only:
             continue

@@ -1,12 +1,20 @@
 """The daily history."""
 
 import csv
+import io
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 from prometheus_client.openmetrics.parser import text_string_to_metric_families
 
+from gearwatch.daemon.history.days import History, day_ends
+from gearwatch.daemon.history.openmetrics import write_openmetrics
+from gearwatch.daemon.history.table import history_table
+from gearwatch.daemon.results import endless
+from gearwatch.daemon.tracking.stored import stored_park
 from tests.support.parks import GEARBOX, SECOND_COMPONENT, START, ParkFolder, source, steady, varying
 from tests.support.process import gearwatch
 
@@ -68,3 +76,71 @@ def test_an_empty_period_leaves_an_earlier_export_as_it_is(park):
     done = gearwatch("export", "-c", park.config, "-o", park.folder / "history.csv", "--from", "2030-01-01")
     assert (done.returncode, "There is no history to write" in done.stderr) == (1, True)
     assert (park.folder / "history.csv").read_bytes() == before
+
+
+def flat(tree, path=()):
+    for key, value in tree.items():
+        yield from flat(value, (*path, key)) if isinstance(value, dict) else [((*path, key), value)]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "commissioned = 2020-10-01\ntorque_uncertainty = 0.02",
+        "commissioned = 2021-01-20\nforecast_since = 2022-02-03",
+        'forecast_since = 2021-04-13\nexpected_loads = "site.csv"\ngaps = "ignore"',
+    ],
+)
+def test_all_days_at_once_are_each_day_on_its_own(park, settings):
+    """Through a gap, a calm, a standstill, a bad sensor, a repair, a new gearbox and the first whole year."""
+    events = [("2021-06-01T08:00:00Z", 'replaced = ["shaft"]'), ("2022-04-01", 'replaced = ["*"]')]
+    (park.folder / "site.csv").write_text("time_percent,torque_percent\n50,100\n50,0\n")
+    park.configure(
+        park=settings,
+        more="".join(f'[[event]]\nturbine = "T1"\nat = {at}\n{what}\n' for at, what in events),
+        sources=source(interval="6h"),
+        gearbox=GEARBOX.replace("hours = 1000.0", "hours = 90000.0") + SECOND_COMPONENT,
+    )
+    rows = varying(4 * 530, step=timedelta(hours=6))
+    for row in [*range(4 * 30, 4 * 34), *range(4 * 100, 4 * 125)]:
+        rows[row] = (*rows[row][:2], 0.0, 0.0)
+    for row in range(4 * 200, 4 * 215):
+        rows[row] = (*rows[row][:3], 99.0)
+    del rows[4 * 60 + 1 : 4 * 70]
+    park.write("all.csv", rows)
+    park.ingest()
+    with stored_park(park.config) as (loaded, db, status):
+        history, times = History(db, "T1", loaded.plan_for("T1")), day_ends(status["turbines"]["T1"])
+    alone = dict(history.days(times))
+    runs = list(history.runs(times))
+    assert [at for run in runs for at in run.at_us] == list(alone)
+    for run in runs:
+        days = [dict(flat(alone[at])) for at in run.at_us]
+        for key, values in flat(run.result):
+            if isinstance(values, np.ndarray):
+                np.testing.assert_allclose(values, [endless(day[key]) for day in days], 1e-9, 1e-15, err_msg=str(key))
+            elif key[0] in ("forecast", "limiting_component"):
+                assert {day[key] for day in days} == {values}
+    counts = history.data_warnings(times)
+    spectrum = np.concatenate([np.full(len(run.at_us), len(run.result["warnings"])) for run in runs])
+    assert counts.max() > counts.min()
+    assert (counts + spectrum).tolist() == [len(result["warnings"]) for result in alone.values()]
+
+
+def test_the_writers_take_single_days_too(park):
+    park.write("a.csv", varying(3 * 144))
+    table, text = pl.read_parquet(export(park, "a.parquet", "--components")), export(park, "a.om", "--components")
+    with stored_park(park.config) as (loaded, db, status):
+        days = [("T1", list(History(db, "T1", loaded.plan_for("T1")).days(day_ends(status["turbines"]["T1"]))))]
+    assert_frame_equal(history_table("test", days, components=True), table)
+    out = io.BytesIO()
+    write_openmetrics(days, {"job": "gearwatch", "instance": "127.0.0.1:16140", "park": "test"}, out, components=True)
+    single, at_once = (
+        {
+            (s.name, str(s.labels), float(s.timestamp)): s.value
+            for f in text_string_to_metric_families(t)
+            for s in f.samples
+        }
+        for t in (out.getvalue().decode(), text.read_text())
+    )
+    assert single == pytest.approx(at_once)
