@@ -165,13 +165,18 @@ def _by_names(lines: Sequence[str], separators: Sequence[str], hints: Hints) -> 
 def _by_shape(lines: Sequence[str], separators: Sequence[str], hints: Hints) -> tuple[int, str]:
     first = _candidates(lines, hints)[:1]
     if hints.header_line is None:
-        for separator in separators:
+        for separator in sorted(separators, key=lambda mark: _is_rare(mark, lines)):
             if (index := header_by_shape([split(line, separator) for line in lines])) is not None:
                 return index, separator
         first = range(next((index for index, line in enumerate(lines) if line.strip()), 0), len(lines))
     if not first:
         raise RefusedError(f"it has no line {hints.header_line} for its header. Correct `header_line`.")
     return first[0], max(separators, key=lambda mark: mark != SPACES and lines[first[0]].count(mark))
+
+
+def _is_rare(separator: str, lines: Sequence[str]) -> bool:
+    """Whether it is only in a few cells, as a stray tab is. Spaces are in any text, and so come last too."""
+    return separator == SPACES or 10 * sum(separator in line for line in lines) < sum(map(bool, lines))
 
 
 def _candidates(lines: Sequence[str], hints: Hints) -> range:

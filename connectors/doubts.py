@@ -23,8 +23,10 @@ from gearwatch.connectors.units import stated_unit
 
 __all__ = ["duration", "heading_doubts", "spacing_doubt", "stated_zone", "zone_setting"]
 
-_ZONE_LABELS = ("Time zone", "Timezone", "Zeitzone", "Fuseau horaire", "Zona horaria", "Fuso horário", "Fuso orario")
-_ZONE_LABELS += ("Tidszone", "时区")
+_ZONE_LABELS = (
+    *("Time zone", "Timezone", "Zeitzone", "Fuseau horaire", "Zona horaria"),
+    *("Fuso horário", "Fuso orario", "Tidszone", "时区"),
+)
 _ZONE_IN_NAME = re.compile(
     r"(?<![A-Za-z])(?:(?P<utc>(?i:UTC|GMT)(?: ?[+-][\d:]+)?)|(?:Africa|America|Asia|Australia|Europe)/\w+|"
     rf"{'|'.join(letters for letters in zone_letters('UTC') if letters not in ('Z', 'UT', 'MET', 'WEST'))})(?![A-Za-z])"
@@ -60,7 +62,8 @@ def stated_zone(heading: Heading, time: int) -> str | None:
 def zone_setting(stated: str) -> str | None:
     """The `timezone` for a zone as a file states it. Letters that are no zone's name stand for their offset."""
     with suppress(ValueError):
-        return "UTC" if stated.upper() in UTC_LETTERS else zone_named(stated) and stated
+        zone_named(stated)
+        return "UTC" if stated.upper() in UTC_LETTERS else stated
     minutes = zone_letters("UTC").get(stated.upper())
     return None if minutes is None else f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
 

@@ -12,7 +12,7 @@ from gearwatch.connectors import limits
 Row = Sequence[str]
 
 _VALUE = re.compile(r"[-+−]?[.,]?\d[\d\s.,:/+\-TZeE]*")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f"))
 _MOST_UNIT_ROWS = 3
 
 
@@ -45,7 +45,7 @@ def labelled(line: str, label: str) -> str | None:
 
 def tidy(name: str) -> str:
     """A name without padding or invisible characters, and with its accents composed."""
-    return " ".join((name if name.isascii() else unicodedata.normalize("NFC", name).translate(_INVISIBLE)).split())
+    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
 
 
 def key(name: str) -> str:

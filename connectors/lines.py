@@ -85,7 +85,7 @@ class Sieve:
         if name and all(byte in text for byte in name):  # Single bytes are found much faster.
             headers = np.searchsorted(ends, [match.start() for match in re.finditer(re.escape(name), text)], "right")
             suspect[np.minimum(np.concatenate([headers, headers + 1]), len(ends) - 1)] = True
-        return suspect.nonzero()[0]
+        return np.flatnonzero(suspect)
 
     def _mended(self, cells: list[str], number: int, account: Account) -> list[str] | None:
         """A line's cells, if it is a row of data."""

@@ -19,7 +19,7 @@ STILL_COPIED = "It will be read again, in case it is still being copied."
 _HEAD_BYTES = (2**12, 2**16, 2**19, 4 * limits.LINE_BYTES)
 _FEW_BYTES = 2**13
 _HOLE = bytes(64)
-_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]|\0(?![\0,;|\t\r\n\"])")  # Zeros may pad a cell of fixed width.
 
 
 class TextTable:

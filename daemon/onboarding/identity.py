@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from gearwatch.connectors import limits
+from gearwatch.connectors.heading import tidy
 from gearwatch.connectors.origin import turbine_of
 from gearwatch.connectors.samples import RefusedError
 from gearwatch.connectors.spec import ReadSpec
@@ -27,6 +28,7 @@ _MOST_COLUMNS = 24
 _MANY = 0.1
 """A share of the rows that a repeated hour or a few corrections do not reach."""
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
+_COPY = re.compile(r"(.+?)(?:[ _-]+(?:[ck][oó]p[iy]\w*|副本|backup|old|new)|\s*\(\d+\))+", re.IGNORECASE)
 _LABEL = re.compile(r"[#\s\"]*([^:=;,|\t\"]{1,40})")
 _A_TIME = r"\b(date|datum|fecha|period\w*|interval\w*|slot)\b"
 _A_NAME = r"^(name|nom|nombre|nome|navn|serial( \w+)?|名称)$"
@@ -91,8 +93,8 @@ def by_column(excerpt: Excerpt, name: str) -> Naming:
     cells = excerpt.rows[name]
     text = cells.cast(pl.String).str.strip_chars().fill_null("")
     text = text.str.strip_suffix(".0") if cells.dtype.is_float() else text
-    ids = text.unique().sort()
-    return Naming("column", name, ids.to_list(), (text.rank("dense") - 1).cast(pl.Int64).to_numpy())
+    ids, codes = np.unique([tidy(own) for own in text.unique().sort()], return_inverse=True)
+    return Naming("column", name, ids.tolist(), codes[(text.rank("dense") - 1).cast(pl.Int64).to_numpy()])
 
 
 def by_table(excerpt: Excerpt, key: Literal["turbine_preamble", "turbine_pattern"], value: str) -> Naming | None:
@@ -145,18 +147,31 @@ def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load
 
     best, *others = sorted([single, *filter(is_justified, lasting)], key=rank)
     rivals = [str(naming) for naming in others if naming.kind == "column" or naming.kind not in (best.kind, "turbine")]
+    best = _without_copies(best, evidence, draft) if best.kind == "turbine_pattern" else best
     if best is single:
         reason = "nothing names the turbine, so all the files count as this one"
     else:
         reason = f"gives {', '.join(best.ids[:3])}{f' and {len(best.ids) - 3} more' * (len(best.ids) > 3)}"
-    if clashes[best][0] > _MANY:
-        reason += f", but {clashes[best][0]:.0%} of the rows still differ from another of their turbine and time"
+    if (conflicts := evidence.clashes(best)[0]) > _MANY:
+        reason += f", but {conflicts:.0%} of the rows still differ from another of their turbine and time"
     if best.kind == "column":
         draft.columns["turbine"] = best.value
     else:
         draft.keys[best.kind] = best.value
     draft.doubts["turbine" if best.kind == "column" else best.kind] = with_runners_up(reason, rivals[:1])
     return best
+
+
+def _without_copies(naming: Naming, evidence: "_Evidence", draft: Draft) -> Naming:
+    """A file such as "T1 - Copy" or "T1 (2)" is of T1, unless the two contradict each other."""
+    known = set(naming.ids)
+    stems = {own: match[1] for own in naming.ids if (match := _COPY.fullmatch(own)) and match[1] in known}
+    ids, codes = np.unique([stems.get(own, own) for own in naming.ids], return_inverse=True)
+    joined = replace(naming, ids=ids.tolist(), codes=codes[naming.codes])
+    if not stems or evidence.clashes(joined)[0] > evidence.clashes(naming)[0] + _MANY / 10:
+        return naming
+    draft.choose("rename", stems, "these files look like copies or further parts of the others")
+    return joined
 
 
 def _namings(excerpt: Excerpt, draft: Draft, root: str) -> Iterator[Naming]:

@@ -1,6 +1,7 @@
 """From long, wide and historians' tables to one form: a row for each turbine and time."""
 
-from collections.abc import Callable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -8,12 +9,15 @@ import numpy as np
 import polars as pl
 
 from gearwatch.connectors.dates import NO_TIME
+from gearwatch.connectors.spec import TURBINE
+from gearwatch.connectors.table import quoted
 from gearwatch.daemon.onboarding import vocabulary
 from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
 from gearwatch.daemon.onboarding.excerpt import Excerpt
 from gearwatch.daemon.onboarding.grid import MINUTE_US, common_tick_us
 from gearwatch.daemon.onboarding.identity import choose_turbine, id_columns, is_id_name
 from gearwatch.daemon.onboarding.names import Wide, wide_names
+from gearwatch.daemon.onboarding.sizes import high
 from gearwatch.daemon.onboarding.vocabulary import suggests
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 
@@ -102,6 +106,7 @@ def measurements(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measure
 
     plain = Measurements(units, values, us[rows], [""], np.zeros(len(rows), np.int64), {}, everywhere)
     if wide := wide_names(units, _id_names(excerpt)):
+        draft.warnings += _without_an_id(plain, wide)
         return _stacked(plain, wide)
     naming = choose_turbine(excerpt, draft, rows, ticks_of(us[rows]), plain.main_signal(), root)
     return replace(plain, ids=naming.ids, codes=naming.codes[rows])
@@ -109,6 +114,15 @@ def measurements(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measure
 
 def _id_names(excerpt: Excerpt) -> list[str]:
     return [name for name in excerpt.units if is_id_name(name) and not suggests(name, _UNIT_COLUMN)]
+
+
+def _without_an_id(plain: Measurements, wide: Wide) -> Iterator[str]:
+    """A warning for each power that is named like the turbines' but lacks an id, and is too small for their total."""
+    bare = {re.sub(r"[\W_]", "", template.replace(TURBINE, "")): own for template, own in wide.names.items()}
+    for name in vocabulary.candidates("power", plain.units):
+        like = bare.get(re.sub(r"[\W_]", "", name), {}).values()
+        if like and high(plain.values(name)) < 1.3 * max(high(plain.values(other)) for other in like):
+            yield f"{quoted(name)} names no turbine, and is left out. If it is one's power, put the id in its name."
 
 
 def _stacked(plain: Measurements, wide: Wide) -> Measurements:

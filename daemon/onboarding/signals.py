@@ -159,7 +159,8 @@ class Signals:
                 guess = sizes.speed_unit(self._values[name], stated, shaft)
                 guesses[guess.keys["shaft"]][name] = guess
             elif shaft:
-                self._draft.notes.append(f"{quoted(self._names[name])} is left out: it does not follow the power.")
+                cause = "has no values" if np.isnan(self._values[name]).all() else "does not follow the power"
+                self._draft.notes.append(f"{quoted(self._names[name])} is left out: it {cause}.")
         speeds_rpm = {}
         for key, (shaft, own) in zip(("speed", "generator_speed"), [g for g in guesses.items() if g[1]], strict=False):
             name, (keys, reason, _) = next(iter(own.items()))

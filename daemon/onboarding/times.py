@@ -1,6 +1,7 @@
 """Which columns hold the time, and how it is written. Each candidate is tried on the reader's clock."""
 
 import re
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -148,7 +149,7 @@ def _pairs(excerpt: Excerpt, alone: dict[str, _Trial | None]) -> Iterator[dict[s
     numbers = [name for name in alone if name not in dated]
     days += [name for name in numbers if counts_days and suggests(name, vocabulary.DAY)]
     days += [name for name in numbers if name not in days and re.fullmatch(r"\d{8}", excerpt.cells(name)[0])]
-    yield from ({"date": day, "time": time} for day in days for time in alone if time not in dated and time != day)
+    yield from ({"date": day, "time": own} for day in days for own in alone if own not in dated and own != day)
 
 
 def _read(
@@ -156,8 +157,8 @@ def _read(
 ) -> tuple[Stamps, Clock]:
     roles: dict[str, str] = {role: columns[role] for role in ("time", "date") if role in columns}
     clock = Clock(trial_spec(keys, roles), None, excerpt.numbers, from_1904=excerpt.tables[0].heading.from_1904)
-    time = with_parts(rows[roles["time"]], [rows[name] for name in parts])
-    return clock.read(time, rows[roles["date"]] if "date" in roles else None), clock
+    whole = with_parts(rows[roles["time"]], [rows[name] for name in parts])
+    return clock.read(whole, rows[roles["date"]] if "date" in roles else None), clock
 
 
 def _tried(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str]) -> _Trial | None:
@@ -187,7 +188,13 @@ def _best_way(excerpt: Excerpt, rows: pl.DataFrame, columns: dict[str, str], par
     filled = len(rows) - rows[columns["time"]].null_count()
     most = max((len(trial.readable) for trial in trials), default=0)
     sound = [trial for trial in trials if len(trial.readable) > max(0.98 * most, filled / 2)]
-    return min(sound, key=lambda trial: trial.span_us, default=None)
+    return min(sound, key=_oddness, default=None)
+
+
+def _oddness(trial: _Trial) -> tuple[bool, float, bool]:
+    """27/12/20 may be of 2020 or of 2027, and few write two digits of the year first."""
+    in_future = bool(np.median(trial.readable) > time.time() * SECOND_US + DAY_US)
+    return in_future, trial.span_us, trial.keys.get("time_format", "").startswith("%y")
 
 
 _Way = tuple[dict[str, Any], dict[str, str]]

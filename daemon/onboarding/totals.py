@@ -8,7 +8,7 @@ from gearwatch.daemon.onboarding import names, vocabulary
 from gearwatch.kernels.arrays import Floats, Ints
 
 _LEAST_ROWS = 10
-_SUMMARY = rf"{vocabulary.PARK}|average|\bmean\b|\bavg\b|mittel|\bmet\b|mast|substation|\bp[co]c\b|\bgrid\b|\bmeter\b"
+_SUMMARY = rf"{vocabulary.PARK}|average|mittel|mast|substation|\b(mean|avg|met|p[co]c|grid|meter|ref|test)\b"
 
 
 def park_totals(ids: Sequence[str], codes: Ints, ticks: Ints, power: Floats) -> dict[str, str]:

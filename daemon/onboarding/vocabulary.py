@@ -77,7 +77,7 @@ class _Signal(NamedTuple):
 _SIGNALS = {
     "power": _Signal(
         r"power|\bpwr?\b|\bpow\b|leistung|puissance|\bp\b|pact|patv|poten[cz]|\bpot\b|"
-        r"effekt|vermogen|\bwtur w\b|^w$|^(\w{1,4} )?w avg$|功率|有功",
+        r"effekt|vermogen|\bwtur w\b|^w$|^(\w{1,4} )?w avg( \w{1,4})?$|功率|有功",
         f"{_NOT_ACTIVE}|{ENERGY}|{_OTHER_PART}|{_HEAT}",
         ("W", "kW", "MW"),
         r"\ba[ck]?t+iv|\bact|wirk|\bgri?d\b|有功",

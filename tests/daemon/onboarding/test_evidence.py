@@ -128,6 +128,28 @@ NAMINGS = {
         {f"{n}.csv": {"Time": stamps(), f"WEA0{n}_Leistung": power(n)} for n in (0, 1)},
         {"WEA00": A, "WEA01": B},
     ),
+    "ids that zeros pad": (
+        {"a.csv": stacked(*(plain(n, WTG=[f"T{n}\0\0"] * COUNT) for n in (0, 1)))},
+        {"T0": A, "T1": B},
+    ),
+    "a remark with a tab": ({"T1.csv": plain(Remark=["a\tb", *["ok"] * (COUNT - 1)])}, {"T1": A}),
+    "nor is a copy by its name": (
+        {"T1.csv": plain(), "T1 - Copy (2).csv": plain(), "T2.csv": plain(1)},
+        {"T1": A, "T2": B},
+    ),
+    "downloads that differ are turbines": ({"a.csv": plain(), "a (1).csv": plain(1)}, {"a": A, "a (1)": B}),
+    "FLASC's reference and test powers are none": (
+        {
+            "a.csv": {
+                "time": stamps(),
+                "pow_000": power(),
+                "pow_001": power(1),
+                "pow_ref": power(),
+                "pow_test": power(1),
+            }
+        },
+        {"000": A, "001": B},
+    ),
     "phases are no turbines": (
         {"a.csv": {"Time": stamps(), **{f"Power L{n}": power() / 3 for n in (1, 2, 3)}, "Total active power": power()}},
         {"T01": A},
@@ -463,6 +485,17 @@ def test_no_part_of_the_time_is_lost_or_taken_for_the_turbine(park, kind):
     result = Result(park, {"T1.csv": SPLIT_TIMES[kind] | {"Power (kW)": power()}})
     result.tracks({"T1": A})
     assert (result.turbines["T1"]["first_sample"], result.first.warnings) == ("2023-05-14T00:00:00Z", [])
+
+
+@pytest.mark.parametrize("day", ["14/12/20", "31/12/20"])
+def test_one_day_with_a_short_year_ends_in_its_year(park, day):
+    result = Result(park, {"T1.csv": {"Time": stamps(f"{day} %R")[:100], "Power (kW)": power(count=100)}})
+    assert result.turbines["T1"]["first_sample"] == f"2020-12-{day[:2]}T00:00:00Z"
+
+
+def test_a_power_that_lacks_its_id_is_not_left_out_in_silence(park):
+    result = Result(park, {"a.csv": {"Time": stamps(), "Power": power(), "Power.1": power(1), "Power.2": power(2)}})
+    assert '"Power" names no turbine' in result.first.warnings[0]
 
 
 def test_a_slot_of_the_day_is_no_turbine(park):

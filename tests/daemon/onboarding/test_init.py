@@ -7,12 +7,12 @@ import pytest
 from gearwatch.connectors.glimpse import glimpses
 from gearwatch.connectors.table import Hints
 from gearwatch.daemon.errors import UserError
-from gearwatch.daemon.onboarding.first_settings import write_settings
+from gearwatch.daemon.onboarding.first_settings import Choices, initialise, write_settings
 from gearwatch.daemon.onboarding.probing import complete, signal, top
 from gearwatch.daemon.onboarding.recognition import Draft, recognise
 from gearwatch.daemon.onboarding.vocabulary import signal_columns
 from tests.support.exports import START, text
-from tests.support.process import gearwatch, status_of
+from tests.support.process import gearwatch
 from tests.support.shared import SHARED, needs_shared
 
 
@@ -137,17 +137,21 @@ def test_a_folder_without_load_data_is_explained(park):
         ("marge-2020-02.parquet", 9, 1900),
     ],
 )
-def test_init_and_ingest_on_real_exports(tmp_path, name, turbines, rated_kw):
-    (tmp_path / "exports").mkdir()
+def test_init_and_ingest_on_real_exports(park, name, turbines, rated_kw):
     for file in (name, "kelmarsh-1-status.csv"):
-        shutil.copyfile(SHARED / "data" / file, tmp_path / "exports" / file)
-    assert [gearwatch(*command, cwd=tmp_path).returncode for command in (["init", "exports"], ["ingest"])] == [0, 0]
-    status = status_of(tmp_path / "park.toml")
+        shutil.copyfile(SHARED / "data" / file, park.exports / file)
+    first = initialise(park.exports, park.config, Choices())
+    status = park.ingest()
     assert (len(status["turbines"]), status["files"]) == (turbines, {"read": 1, "refused": 0, "skipped": 1})
-    settings = (tmp_path / "park.toml").read_text()
-    assert tomllib.loads(settings)["park"]["gearbox"]["rated_power_kw"] == pytest.approx(rated_kw, abs=50)
-    assert gearwatch("init", "exports", cwd=tmp_path).returncode == 2
-    assert (tmp_path / "park.toml").read_text() == settings
+    assert {round(own.rated_kw) for own in first.turbines.values()} == {rated_kw}
+    assert first.warnings + [warning for own in status["turbines"].values() for warning in own["warnings"]] == []
+    assert any("never levels off" in note for note in first.notes) == name.startswith("greenbyte")
+
+
+def test_init_overwrites_no_settings(park):
+    settings = park.config.read_text()
+    assert gearwatch("init", "exports", cwd=park.folder).returncode == 2
+    assert park.config.read_text() == settings
 
 
 def test_init_takes_the_first_edits_and_ends_with_what_would_be_tracked(park):
