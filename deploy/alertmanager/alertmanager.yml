@@ -24,6 +24,10 @@ inhibit_rules:
   - source_matchers: [alertname="GearwatchRulCritical"]
     target_matchers: [alertname="GearwatchRulWarning"]
     equal: [park, turbine]
+  # Hot oil warms the bearing too.
+  - source_matchers: [alertname="GearwatchOverheating", signal="oil"]
+    target_matchers: [alertname="GearwatchOverheating", signal="bearing"]
+    equal: [park, turbine]
   - source_matchers: [alertname=~"GearwatchScanStalled|GearwatchSourceFailing"]
     target_matchers: [alertname="GearwatchDataStale"]
     equal: [park]

@@ -1,4 +1,4 @@
-"""The metrics and the JSON of a park that has every figure, against each other and against the manual."""
+"""The metrics, the JSON and the export of a park that has every figure, against each other and against the manual."""
 
 import re
 from typing import get_type_hints, is_typeddict
@@ -8,6 +8,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from gearwatch.daemon import results
+from gearwatch.daemon.api import open_park
 from gearwatch.daemon.web.metrics import HELP, Health
 from gearwatch.daemon.web.snapshot import Snapshot
 from tests.support.hourly import TEMPERATURES, HourlyPark, during, hourly
@@ -36,13 +37,18 @@ cycles_per_revolution = 14.1
 
 
 @pytest.fixture(scope="module")
-def status(tmp_path_factory):
+def park(tmp_path_factory):
     rows = during(hourly(130, turbines=3), 115, oil=pl.col("oil") + 6).with_columns(std=0.1 * pl.col("power"))
     rows = during(during(rows, 5, 6, speed=900), 7, 8, oil=850)
     columns = POWER_COLUMNS.replace('"kW"', '"kW", std = "std"') + TEMPERATURES
     park = HourlyPark(tmp_path_factory.mktemp("park"), park="torque_uncertainty = 0.03", more=SETTINGS, columns=columns)
     conflicting = rows.filter(pl.col("power") > 1000).head(3).with_columns(pl.col("power") / 2)
-    return park.put(rows).put(conflicting, "b").ingest()
+    return park.put(rows).put(conflicting, "b")
+
+
+@pytest.fixture(scope="module")
+def status(park):
+    return park.ingest()
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +70,13 @@ def test_the_manual_has_every_metric_with_its_labels(samples):
 def test_the_manual_has_every_key_of_the_json():
     shapes = filter(is_typeddict, vars(results).values())
     assert {key for shape in shapes for key in get_type_hints(shape)} - set(re.findall(r"`(\w+)`", JSON_DOC)) == set()
+
+
+def test_the_manual_has_every_column_of_the_export(park, status):
+    columns = open_park(park.config).history("T1", components=True).columns
+    general = {re.sub(r"^\w+\.", "NAME.", re.sub(f"({'|'.join(status['missions'])})$", "MISSION", c)) for c in columns}
+    rows = re.findall(r"^\| (`.*?) \|", (CHECKOUT / "docs/history.md").read_text(), re.MULTILINE)
+    assert general == set(re.findall(r"[\w.]+", " ".join(rows)))
 
 
 def test_each_metric_has_the_figure_of_the_json(status, samples):
