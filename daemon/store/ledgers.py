@@ -1,5 +1,6 @@
 """The stored ledgers: for each day, the time measured and the damage done."""
 
+import json
 import sqlite3
 import zlib
 from dataclasses import dataclass
@@ -55,12 +56,11 @@ def delete_entries(db: sqlite3.Connection, ledger: int, start_us: int, end_us: i
 def save_entries(db: sqlite3.Connection, ledger: int, entries: Entries) -> None:
     """Store each entry as little-endian 8-byte words: first_us, end_us, its values, and then their CRC-32."""
     words = np.column_stack([entries.first_us, entries.end_us, entries.values.view(np.int64)]).astype("<i8")
-    db.executemany(
-        "INSERT INTO entries VALUES (?, ?, ?)",
-        (
-            (ledger, start_us, data + zlib.crc32(data).to_bytes(4, "little"))
-            for start_us, data in zip(entries.start_us.tolist(), map(np.ndarray.tobytes, words), strict=True)
-        ),
+    blobs = [data + zlib.crc32(data).to_bytes(4, "little") for data in map(np.ndarray.tobytes, words)]
+    # With a statement for each entry, this thread would have to wait for the interpreter's lock after each.
+    db.execute(
+        "INSERT INTO entries SELECT ?1, value, substr(?2, 1 + key * ?3, ?3) FROM json_each(?4)",
+        (ledger, b"".join(blobs), words.shape[1] * 8 + 4, json.dumps(entries.start_us.tolist())),
     )
 
 

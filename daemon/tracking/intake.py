@@ -3,9 +3,8 @@
 import logging
 import sqlite3
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import islice, takewhile
 
 from gearwatch.connectors.reading import Reading
 from gearwatch.connectors.samples import RefusedError, SkippedError
@@ -15,61 +14,39 @@ from gearwatch.daemon.store.files import OVERDUE_US, FileRecord
 from gearwatch.daemon.store.moves import paths_of
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.samples import SampleStore
-from gearwatch.daemon.tracking.ahead import WORTH_A_THREAD_BYTES
 from gearwatch.daemon.tracking.carrying import forget_again
 from gearwatch.daemon.tracking.plausibility import Plausibility
+from gearwatch.daemon.tracking.readings import SETTLING_S as SETTLING_S
+from gearwatch.daemon.tracking.readings import Readings
 from gearwatch.daemon.tracking.rereading import Inheritance, Rereading
 from gearwatch.daemon.tracking.resending import Resending
-from gearwatch.daemon.tracking.survey import Key, Survey, Task
-from gearwatch.daemon.tracking.watched import WatchedReading
-from gearwatch.daemon.units import SECOND_US
+from gearwatch.daemon.tracking.survey import Survey, Task
 from gearwatch.daemon.wording import counted, listed
 
 log = logging.getLogger(__name__)
 
-SETTLING_S = 60
 _MOST_WARNINGS = 10
-_SMALL_FILES_AT_ONCE = 32
 
 
 class Intake:
     """Reads the files of one pass, inside the caller's transaction."""
 
-    def __init__(self, db: sqlite3.Connection, samples: SampleStore, park: Park, survey: Survey) -> None:
+    def __init__(
+        self, db: sqlite3.Connection, samples: SampleStore, park: Park, survey: Survey, readings: Readings | None = None
+    ) -> None:
         self._db = db
         self._samples = samples
         self._park = park
         self._survey = survey
         self._rereading = Rereading(db, samples, survey)
-        self._specs = {id(source): source.spec() for source in park.sources}
-        self._begun: dict[Key, WatchedReading] = {}
-
-    def begin(self, tasks: Iterable[Task], now_us: int) -> None:
-        """Start on the first of the files that will be taken next, in their order. `close` must follow.
-
-        Small files are read a few dozen in a row, and large ones on other threads while the one before is stored.
-        """
-        coming = list(islice(tasks, _SMALL_FILES_AT_ONCE))
-        if coming[0].key not in self._begun and (small := list(takewhile(self._is_small, coming))):
-            readings = [self._reading(task, now_us) for task in small]
-            tried = WatchedReading.begin_together(readings)
-            self._begun.update(zip((task.key for task in small[:tried]), readings, strict=False))
-        for task in coming[: self._park.threads + 1] if self._park.threads > 1 else ():
-            if task.key not in self._begun and not self._is_small(task):
-                self._begun[task.key] = self._reading(task, now_us)
-                self._begun[task.key].begin(task.export.size)
-
-    def close(self) -> None:
-        """Stop reading the files that were begun and not taken."""
-        while self._begun:
-            self._begun.popitem()[1].close()
+        self._readings = readings or Readings(park, survey)
 
     def take(self, task: Task, now_us: int, on_batch: Callable[[float], None]) -> None:
         """Read what is new in a file, and record the outcome. `on_batch` is told the share read so far."""
-        previous = self._record_of(task)
+        previous = self._survey.record_of(task)
         if previous.id is None:
             previous = replace(previous, id=files.save_record(self._db, previous))
-        reading = self._begun.pop(task.key, None) or self._reading(task, now_us)
+        reading = self._readings.take(task, now_us)
         try:
             with self._samples.all_or_nothing(), reading:
                 record = self._read(task, reading, previous, on_batch)
@@ -87,27 +64,6 @@ class Intake:
     def finish(self) -> None:
         """Call this once the files of the pass have been taken."""
         self._rereading.log_what_stays()
-
-    def _record_of(self, task: Task) -> FileRecord:
-        return self._survey.records.get(task.key) or FileRecord(*task.key)
-
-    def _is_small(self, task: Task) -> bool:
-        """The bytes that were read before are only hashed, which is much faster than parsing them."""
-        record, size = self._survey.records.get(task.key), task.export.size
-        return size - (0.98 * record.size if record and record.size <= size else 0) < WORTH_A_THREAD_BYTES
-
-    def _reading(self, task: Task, now_us: int) -> WatchedReading:
-        export, record = task.export, self._record_of(task)
-        only_touched = record.outcome == "read" and record.size == export.size and not record.unfinished
-        return WatchedReading(
-            self._survey.watchdog,
-            task.source.path,
-            export.path,
-            self._specs[id(task.source)],
-            now_us=now_us,
-            settled=only_touched or abs(now_us - export.mtime_ns // 1000) >= SETTLING_S * SECOND_US,
-            bookmark=None if record.due_us == OVERDUE_US else record.bookmark,
-        )
 
     def _read(self, task: Task, reading: Reading, record: FileRecord, on_batch: Callable[[float], None]) -> FileRecord:
         assert record.id is not None
@@ -128,7 +84,7 @@ class Intake:
         self._take_back(reading, record, resending, merged.pop("blanked", 0))
         if merged.pop("forgotten", 0):
             self._samples.readmit(file)
-        forget_again(self._samples, file, record.path, inherited.forgotten, task.source.spec().rename)
+        forget_again(self._samples, file, record.path, inherited.forgotten, self._readings.spec(task).rename)
         rank_ns = min(task.export.mtime_ns, inherited.ranks_ns.get(reading.checksum, task.export.mtime_ns))
         if reading.continues and previous.outcome == "read" and previous.size == task.export.size:
             rank_ns = previous.modified_ns

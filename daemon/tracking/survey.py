@@ -68,6 +68,10 @@ class Survey:
                     tasks[key] = Task(export, source, key)
         return list(tasks.values())
 
+    def record_of(self, task: Task) -> FileRecord:
+        """What is known of a file, which may be nothing."""
+        return self.records.get(task.key) or FileRecord(*task.key)
+
     @cached_property
     def wanted(self) -> frozenset[Key]:
         """Every file that is there, under each of the settings that now apply to it."""

@@ -1,0 +1,18 @@
+"""What the caller of a pass may watch and decide."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from gearwatch.daemon.results import Status
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """How a pass meets the outside. `checkpoint` is called often, and may raise to stop the pass."""
+
+    publish: Callable[[Status], None] = lambda status: None
+    progress: Callable[[str, float], None] = lambda step, share: None
+    checkpoint: Callable[[], None] = lambda: None
+    now_us: Callable[[], int] = lambda: time.time_ns() // 1000
+    commit_every_s: float = 5.0
