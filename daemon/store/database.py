@@ -15,6 +15,7 @@ from gearwatch.daemon.store.guard import Guard
 from gearwatch.daemon.store.lineage import Lineage
 from gearwatch.daemon.store.migration import FORMAT_VERSION as FORMAT_VERSION
 from gearwatch.daemon.store.migration import migrate, present
+from gearwatch.daemon.store.savepoints import savepoint as savepoint
 
 STATE_FILE = "gearwatch.sqlite"
 LOCK_FILE = "writer.lock"
@@ -96,21 +97,6 @@ class Writer:
         self.db.close()
         self._guard.close()
         self._lock.close()
-
-
-@contextmanager
-def savepoint(db: sqlite3.Connection) -> Iterator[None]:
-    """Undo the block's writes if it raises, and leave the transaction open."""
-    db.execute("SAVEPOINT step")
-    try:
-        yield
-    except BaseException:
-        if db.in_transaction:  # SQLite ends the transaction itself when the disk is full.
-            db.execute("ROLLBACK TO step")
-        raise
-    finally:
-        if db.in_transaction:
-            db.execute("RELEASE step")
 
 
 def take_lock(state_dir: Path) -> sqlite3.Connection:

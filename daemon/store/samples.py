@@ -14,7 +14,6 @@ from gearwatch.daemon.store import forgetting
 from gearwatch.daemon.store.arrival import Arrival
 from gearwatch.daemon.store.blocks import HAS_HIDDEN, MOST_DAYS, Block, pack, unpack
 from gearwatch.daemon.store.copies import given_by, origins_in, reassigned, split, without_copies
-from gearwatch.daemon.store.database import savepoint
 from gearwatch.daemon.store.origins import UNNAMED, describe, merge
 from gearwatch.daemon.store.origins import former_origin as former_origin
 from gearwatch.daemon.store.rows import (
@@ -27,6 +26,7 @@ from gearwatch.daemon.store.rows import (
     matched,
     together,
 )
+from gearwatch.daemon.store.savepoints import savepoint
 from gearwatch.daemon.store.waiting import Waiting
 from gearwatch.daemon.units import DAY_US
 from gearwatch.kernels.arrays import Ints
