@@ -102,3 +102,11 @@ def _with_range(figure: str, lower: str, upper: str) -> tuple[str, str]:
     if lower.endswith(unit) and upper.endswith(unit):
         lower, upper = lower.removesuffix(unit), upper.removesuffix(unit)
     return figure, f"{lower} to {upper}"
+
+
+def pass_summary(status: Status) -> str:
+    """One line on the files and the rows."""
+    files = ", ".join(f"{count:,} {outcome}" for outcome, count in status["files"].items() if count) or "none"
+    rows = ", ".join(f"{count:,} {outcome.replace('_', ' ')}" for outcome, count in status["rows"].items())
+    with_figures = sum(result["reliability"] is not None for result in status["turbines"].values())
+    return f"Results for {counted(with_figures, 'turbine')}. Files: {files}. Rows: {rows}."

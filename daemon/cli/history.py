@@ -31,10 +31,11 @@ def report(
     """Write the status page as one HTML file that needs no network."""
     from gearwatch.daemon.cli.status_view import warn_if_outdated
     from gearwatch.daemon.page.charts import chart_data
-    from gearwatch.daemon.page.render import render_page
+    from gearwatch.daemon.page.render import packed_library, render_page
     from gearwatch.daemon.tracking.stored import stored_park
 
     with stored_park(config) as (park, db, status):
+        packed_library()
         page = render_page(status, chart_data(db, park, status))
     with _replacing(output) as file:
         file.write(page)

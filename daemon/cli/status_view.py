@@ -12,6 +12,7 @@ from gearwatch.daemon.cli.remarks_view import park_remarks, show_remarks, turbin
 from gearwatch.daemon.gearbox.failure_modes import not_covered_text
 from gearwatch.daemon.heat.wording import heat_in_words
 from gearwatch.daemon.phrases import in_one, life_parts, risk_parts, share
+from gearwatch.daemon.phrases import pass_summary as pass_summary
 from gearwatch.daemon.results import Status, TurbineResult, all_turbines, longest_mission, weakest_first, worst_first
 from gearwatch.daemon.terminal import facts_grid, paragraph, text_table
 from gearwatch.daemon.units import years_and_days
@@ -25,14 +26,6 @@ class _Column(NamedTuple):
     cell: Callable[[TurbineResult], str]
     spare: int = 0
     is_text: bool = False
-
-
-def pass_summary(status: Status) -> str:
-    """One line on the files and the rows."""
-    files = ", ".join(f"{count:,} {outcome}" for outcome, count in status["files"].items() if count) or "none"
-    rows = ", ".join(f"{count:,} {outcome.replace('_', ' ')}" for outcome, count in status["rows"].items())
-    with_figures = sum(result["reliability"] is not None for result in status["turbines"].values())
-    return f"Results for {counted(with_figures, 'turbine')}. Files: {files}. Rows: {rows}."
 
 
 def show_park(status: Status) -> None:
@@ -123,8 +116,10 @@ def _facts(status: Status, result: TurbineResult) -> Iterator[tuple[str, str]]:
         beside = "" if any_cause is None else f"; {percent(any_cause)} of any cause"
         yield f"Risk in {mission}", f"{in_one(risk_parts(result, mission))} of fatigue{beside}"
     if result.get("forecast_range"):
-        torque = " and the torque's uncertainty" if result["bounds"] else ""
-        yield "Forecast", f"{result['forecast']}; the 90 % ranges are for the weather, the record's length{torque}"
+        others = (
+            ", the record's length and the torque's uncertainty" if result["bounds"] else " and the record's length"
+        )
+        yield "Forecast", f"{result['forecast']}; the 90 % ranges are for the weather{others}"
     if bounds := result["bounds"]:
         lives = f"{rough_time(bounds['rul_lower_seconds'])} to {rough_time(bounds['rul_upper_seconds'])}"
         yield "Torque alone", f"± {percent(bounds['torque_uncertainty'])} gives a life of {lives}"

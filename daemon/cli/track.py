@@ -37,7 +37,7 @@ def ingest(config: ConfigOption = DEFAULT_CONFIG) -> None:
     Exits with 1 if a file is refused or a source has never given data, with 2 for bad settings, and with 3 if the
     state cannot be written.
     """
-    from gearwatch.daemon.cli.status_view import pass_summary
+    from gearwatch.daemon.phrases import pass_summary
 
     result = one_pass(config)
     print(pass_summary(result))

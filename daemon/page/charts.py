@@ -2,7 +2,7 @@
 
 import math
 import sqlite3
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.prognosis.outlook import Outlook
 from gearwatch.daemon.prognosis.repeats import failures_with_repeats
 from gearwatch.daemon.results import Status, TurbineResult, finite
-from gearwatch.daemon.units import DAY_US, SECOND_US, YEAR_S, iso_time
-from gearwatch.kernels.arrays import Floats
+from gearwatch.daemon.units import DAY_US, SECOND_US, YEAR_S
+from gearwatch.kernels.arrays import Floats, Ints
 
 Charts = dict[str, Any]
 
@@ -55,7 +55,7 @@ def _heat(series: Series) -> dict[str, list[Any]]:
     in_alarm = len(series.alarm) - 1 - np.flatnonzero(~series.alarm).max(initial=-1)
     shown = slice(-max(_HEAT_DAYS, 2 * in_alarm), None)
     return {
-        "time": [iso_time(day * DAY_US)[:10] for day in series.day[shown].tolist()],
+        "time": _iso_times(series.day[shown] * DAY_US, "D"),
         "measured": series.measured_c[shown].round(1).tolist(),
         "normal": [None if math.isnan(value) else value for value in series.normal_c[shown].round(1).tolist()],
     }
@@ -75,7 +75,7 @@ def _past(history: History, now: TurbineResult, points: int) -> dict[str, list[A
             "lower": (ends["rul_lower_seconds"], YEAR_S),
             "upper": (ends["rul_upper_seconds"], YEAR_S),
         }
-        columns.setdefault("time", []).extend(map(iso_time, run.at_us.tolist()))
+        columns.setdefault("time", []).extend(_iso_times(run.at_us))
         for key, (values, unit) in figures.items():
             columns.setdefault(key, []).extend(map(finite, (np.asarray(values) / unit).round(7).tolist()))
     return columns
@@ -84,9 +84,13 @@ def _past(history: History, now: TurbineResult, points: int) -> dict[str, list[A
 def _ahead(history: History) -> tuple[dict[str, list[Any]], Floats]:
     """The forecast reliability, and the fatigue failures to expect by each of its times."""
     *_, wear = history.wears()
-    outlook = Outlook.of(wear)
-    risks = [outlook.mission_risk(years * YEAR_S) for years in _YEARS_AHEAD.tolist()]
-    reliability = math.exp(-outlook.hazards.sum())
-    times = [iso_time(wear.now_us + round(years * YEAR_S) * SECOND_US) for years in _YEARS_AHEAD.tolist()]
-    failures = failures_with_repeats(outlook, _YEARS_AHEAD * YEAR_S, np.array(risks))
-    return {"time": times, "reliability": [round(reliability * (1 - risk), 7) for risk in risks]}, failures
+    outlook, ahead_s = Outlook.of(wear), _YEARS_AHEAD * YEAR_S
+    risks = outlook.mission_risks(ahead_s)
+    reliability = math.exp(-outlook.hazards.sum()) * (1 - risks)
+    times = _iso_times(wear.now_us + ahead_s.round().astype(np.int64) * SECOND_US)
+    return {"time": times, "reliability": reliability.round(7).tolist()}, failures_with_repeats(outlook, ahead_s, risks)
+
+
+def _iso_times(times_us: Ints, unit: Literal["s", "D"] = "s") -> list[str]:
+    texts: list[str] = np.datetime_as_string(times_us.astype("M8[us]"), unit, "UTC").tolist()
+    return texts

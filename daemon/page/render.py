@@ -5,6 +5,7 @@ import gzip
 import hashlib
 import time
 from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from importlib.resources import files
 
@@ -39,7 +40,7 @@ def render_page(status: Status | None, charts: Charts | None, notices: Sequence[
         charts=charts,
         notices=notices,
         made=iso_time(now_us),
-        library=_library() if charts else "",
+        library=packed_library().result() if charts else "",
         script=script,
         script_hash=script_hash,
         **view,
@@ -79,7 +80,11 @@ def _parts() -> tuple[Template, str, str]:
 
 
 @cache
-def _library() -> str:
-    """plotly.js, packed to a third of its size. The page unpacks it."""
+def packed_library() -> Future[str]:
+    """plotly.js, packed to a third of its size, which the page unpacks. Ask early, and another core does the work."""
+    return ThreadPoolExecutor(1).submit(_pack_library)
+
+
+def _pack_library() -> str:
     code = files("plotly").joinpath("package_data/plotly.min.js").read_bytes()
     return base64.b64encode(gzip.compress(code, compresslevel=6, mtime=0)).decode()

@@ -23,7 +23,7 @@ class PageRoute:
         self._current_park = current_park
         self._waiting = threading.Lock()
         self._drawing: threading.Thread | None = None
-        self._drawn: tuple[Snapshot, bytes] | None = None
+        self._drawn: tuple[Snapshot | None, bytes] | None = None
         self._charts: tuple[object, dict[str, Any]] | None = None
 
     def __call__(self, snapshot: Snapshot) -> Response:
@@ -41,14 +41,14 @@ class PageRoute:
         return Response(HTTPStatus.OK, body, "text/html; charset=utf-8")
 
     def _draw(self, snapshot: Snapshot) -> None:
-        from gearwatch.daemon.page.render import render_page
+        from gearwatch.daemon.page.render import packed_library, render_page
 
         health = snapshot.health
         troubles = {"The settings are wrong, so the old ones stay.": health.settings_error}
         troubles["The last pass failed."] = health.scan_error
         notices = [f"{trouble} {cause}" for trouble, cause in troubles.items() if cause]
-        if self._drawn is not None:  # An older page must not stand in for this one while its charts are computed.
-            self._drawn = self._drawn[0], render_page(snapshot.status, None, notices)
+        packed_library()
+        self._drawn = None, render_page(snapshot.status, None, notices)  # The tables stand in if the charts take long.
         try:
             charts = self._charts_of(snapshot)
         except UserError as error:

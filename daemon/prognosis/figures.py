@@ -19,7 +19,7 @@ from gearwatch.daemon.prognosis.outlook import Outlooks, hazards, lives_of, risk
 from gearwatch.daemon.prognosis.pitting import pitting_probability
 from gearwatch.daemon.prognosis.ranges import Cases, forecast_cases
 from gearwatch.daemon.prognosis.wear import Records, tallies_of, walk_each
-from gearwatch.daemon.results import Bounds, ComponentResult, ForecastRange, TurbineResult
+from gearwatch.daemon.results import Bounds, ComponentResult, ForecastRange, TurbineResult, finite
 from gearwatch.daemon.units import HOUR_S, SECOND_US, YEAR_S, iso_time
 from gearwatch.kernels import outlook, weibull
 from gearwatch.kernels.arrays import Floats
@@ -204,14 +204,17 @@ def runs_alike(*columns: NDArray[Any]) -> list[slice]:
 
 def _one(values: NDArray[Any], at: Moments) -> Any:
     """One moment's number, or None for a life without end; or else a run's array."""
-    return _each(values[:, None], at)[0]
+    if isinstance(at, slice):
+        return values[at]
+    return finite(values.item(at))
 
 
 def _each(values: NDArray[Any], at: Moments) -> list[Any]:
     """`_one` of each column."""
     if isinstance(at, slice):
         return list(values[at].T)
-    return [None if value == math.inf else value for value in values[at].tolist()]
+    row: list[Any] = values[at].tolist()
+    return [None if value == math.inf else value for value in row] if math.inf in row else row
 
 
 @lru_cache(maxsize=256)

@@ -46,6 +46,11 @@ class Outlook:
         """The probability of a failure within so much calendar time."""
         return -math.expm1(-outlook.added_hazard(self.damage, self.rates, self.lives, self.now_s, seconds))
 
+    def mission_risks(self, seconds: Floats) -> Floats:
+        """That for each of several times."""
+        ahead = outlook.integrals_ahead(np.array([self.now_s]), seconds[None], self.rates.shape[1])[0] @ self.rates.T
+        return risk(hazards(self.damage + ahead, self.lives) - self.hazards)
+
     def damage_ahead(self, seconds: float) -> Floats:
         """What each component adds to its damage."""
         return outlook.expected_damage(self.rates, np.array([self.now_s]), np.array([seconds], float), np.ones(1))
