@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gearwatch.daemon.onboarding.sizes import high
 from gearwatch.kernels.arrays import Floats, Ints
 
 _NINES = re.compile(r"9{3,}")
@@ -21,6 +22,7 @@ def find_codes(columns: Mapping[str, Floats], kinds: Mapping[str, str]) -> dict[
     for load in loads:
         for speed in (name for name in columns if kinds[name] == "speed"):
             shared = _shared_codes(columns[load], columns[speed])
+            found[speed] -= _fixed_speeds(without(columns[load], found[load]), columns[speed], found[speed])
             found[load] |= shared
             found[speed] |= shared
     return found
@@ -50,22 +52,22 @@ def _own_codes(values: Floats, kind: str) -> set[float]:
         rest = np.delete(levels, others)
         if not known_form and len(rest) < _LEAST_VARIETY:
             continue
-        low, high = np.percentile(rest, [0.5, 98]) if len(rest) else (0.0, 0.0)
+        low, upper = np.percentile(rest, [0.5, 98]) if len(rest) else (0.0, 0.0)
         # A turbine reaches its rating through the values below it, and a code has nothing near it.
-        alone = len(rest) >= _LEAST_VARIETY and counts[at] > 2 and level > _GAP * rest[-1] > 0
-        if alone or _stands_apart(level, float(low), float(high), kind, known_form=known_form):
+        alone = kind == "power" and len(rest) >= _LEAST_VARIETY and counts[at] > 2 and level > _GAP * rest[-1] > 0
+        if alone or _stands_apart(level, float(low), float(upper), kind, known_form=known_form):
             codes.add(level)
     return codes
 
 
-def _stands_apart(level: float, low: float, high: float, kind: str, *, known_form: bool) -> bool:
+def _stands_apart(level: float, low: float, upper: float, kind: str, *, known_form: bool) -> bool:
     if level > 0:
-        return level > (1.25 if known_form else _FAR) * high and (high > 0 or level > 9000)
+        return level > (1.25 if known_form else _FAR) * upper and (upper > 0 or level > 9000)
     if known_form:
         return level < 1.5 * min(low, 0)
     # An idle turbine draws a little power, always the same. A shaft does not turn backwards.
     least = 0.0005 if kind == "speed" else 0.5 if kind.endswith("temperature") else 0.1
-    return level < _FAR * min(low, 0) and -level > least * high and -level >= 1
+    return level < _FAR * min(low, 0) and -level > least * upper and -level >= 1
 
 
 def _spikes_of_nines(levels: Floats, counts: Ints) -> set[float]:
@@ -74,6 +76,13 @@ def _spikes_of_nines(levels: Floats, counts: Ints) -> set[float]:
     nines = [at for at in often if _NINES.fullmatch(_digits(levels[at])) and len(levels) > _LEAST_VARIETY]
     near = {at: np.delete(counts[max(at - 5, 0) : at + 6], min(at, 5)) for at in nines}
     return {float(levels[at]) for at in nines if counts[at] > 4 * near[at].max() and at < len(levels) - 1}
+
+
+def _fixed_speeds(load: Floats, speed: Floats, suspects: set[float]) -> set[float]:
+    """A turbine of fixed speed has one value whenever it is loaded, far above those at which it idles."""
+    loaded = speed[load > 0.2 * high(load)]
+    plain = (level for level in suspects if level > 0 and not _CODE_DIGITS.fullmatch(_digits(level)))
+    return {level for level in plain if 2 * np.count_nonzero(loaded == level) > len(loaded)}
 
 
 def _shared_codes(load: Floats, speed: Floats) -> set[float]:

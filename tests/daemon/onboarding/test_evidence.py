@@ -498,6 +498,12 @@ def test_a_power_that_lacks_its_id_is_not_left_out_in_silence(park):
     assert '"Power" names no turbine' in result.first.warnings[0]
 
 
+def test_a_fixed_speed_is_no_code(park):
+    rpm = np.where(power() > 0, 15, np.random.default_rng(0).uniform(0, 3, COUNT).round(2))
+    result = Result(park, {"T1.csv": plain(**{"Rotor speed (rpm)": rpm})})
+    assert ("missing" in result.source, result.columns["speed"]["shaft"]) == (False, "rotor")
+
+
 def test_a_slot_of_the_day_is_no_turbine(park):
     result = Result(park, {"T1.csv": plain(Time=stamps("%F"), Period=[n % 144 + 1 for n in range(COUNT)])})
     assert "missing hour column" in result.turbines["T1"]["warnings"][0]
