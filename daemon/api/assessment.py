@@ -9,6 +9,8 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, cast
 
+import numpy as np
+
 from gearwatch.connectors.samples import RefusedError
 from gearwatch.daemon.api.errors import DataError, DataWarning
 from gearwatch.daemon.api.frames import FrameReading
@@ -73,7 +75,7 @@ def _park(reading: FrameReading, gearbox: object, interval: object, settings: Ma
         "path": _FRAME,
         "timezone": "UTC",
         "stamp": "start",
-        "interval": f"{interval.total_seconds():f}s" if isinstance(interval, timedelta) else interval,
+        "interval": interval,
         "turbine": _ONE_TURBINE,
         "columns": {"time": "time", "power": {"name": "power_kw", "unit": "kW"}, **reading.temperatures},
     }
@@ -87,7 +89,9 @@ def _park(reading: FrameReading, gearbox: object, interval: object, settings: Ma
 
 
 def _as_toml(value: Any) -> Any:
-    """Paths as text, and NumPy's numbers as Python's."""
+    """Paths and durations as text, and NumPy's numbers as Python's."""
+    if isinstance(value, timedelta | np.timedelta64):
+        return f"{value / np.timedelta64(1, 's'):f}s"
     if isinstance(value, Mapping):
         return {key: _as_toml(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -14,16 +14,16 @@ from gearwatch.daemon.park.corrections import written_time
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import Addition, Heat, TurbineResult
 from gearwatch.daemon.store.samples import ALL_DAYS
-from gearwatch.daemon.units import DAY_US, iso_time
+from gearwatch.daemon.units import DAY_US, iso_time, time_us
 from gearwatch.kernels import heat as kernels
 
 _MARK_STEPS_DAYS = 8, 128  # Late data sends the monitor back to a mark of one of these grids, or else to the start.
+_NEW_PARK_DAYS = 7
 
 
 def unjudged(park: Park, reason: str) -> Heat:
     """The heat of a turbine that has none. The reason is given for each temperature that a source has."""
-    reasons = {sensor.name: reason for sensor in _mapped(park)}
-    return Heat(oil=None, bearing=None, reasons=reasons, damage_factor=None, life_lost_seconds=None)
+    return _without_figures(_mapped(park), reason)
 
 
 class Monitor:
@@ -57,10 +57,11 @@ class Monitor:
         first = max((day for day in self._marks if day <= min([end, *changed.values()])), default=ALL_DAYS.start)
         if first != end or first != max(self._marks):
             watches = self._judge(park, range(first, end))
+            sensors = _sensors_in_use(park, turbines, watches, end)
             self._additions = {
-                name: self._addition(park, name, watches, min(ends[name], end), changed.get(name, end))
+                name: self._addition(park, name, sensors, watches, min(ends[name], end), changed.get(name, end))
                 if name in ends
-                else Addition(heat=unjudged(park, "It has no usable data."))
+                else Addition(heat=_without_figures(sensors, "It has no usable data."))
                 for name in turbines
             }
         return self._additions
@@ -78,16 +79,17 @@ class Monitor:
         self._marks = marks | {days.stop: watches}
         return watches
 
-    def _addition(self, park: Park, turbine: str, watches: Mapping[Key, Watch], end: int, changed_day: int) -> Addition:
-        heat, warnings, notes = unjudged(park, ""), [], []
-        for sensor in _mapped(park):
+    def _addition(
+        self, park: Park, turbine: str, sensors: list[Sensor], watches: Mapping[Key, Watch], end: int, changed_day: int
+    ) -> Addition:
+        heat, warnings, notes = _without_figures([], ""), [], []
+        for sensor in sensors:
             watch = watches[turbine, sensor]
             if obstacle := watch.obstacle(sensor, end):
                 heat["reasons"][sensor.name] = obstacle
                 if watch.fault == Fault.TOO_COLD and watch.faulty_days >= FAULTY_DAYS:
                     warnings.append(f"{obstacle} Mend it, or log an event with `new_baseline = true` if it is right.")
                 continue
-            del heat["reasons"][sensor.name]
             heat["oil" if sensor is OIL else "bearing"] = watch.signal()
             if watch.is_stale(end):
                 last = written_time(int(watch.smoothed[kernels.LAST_DAY]) * DAY_US)
@@ -103,6 +105,21 @@ class Monitor:
                 heat["heat_began"], heat["priced_component"] = iso_time(onset_day * DAY_US), price.component
                 heat["rul_shortening_seconds"] = price.rul_shortening_seconds
         return Addition(heat=heat, warnings=warnings, notes=notes)
+
+
+def _without_figures(sensors: list[Sensor], reason: str) -> Heat:
+    reasons = {sensor.name: reason for sensor in sensors}
+    return Heat(oil=None, bearing=None, reasons=reasons, damage_factor=None, life_lost_seconds=None)
+
+
+def _sensors_in_use(
+    park: Park, turbines: Mapping[str, TurbineResult], watches: Mapping[Key, Watch], end: int
+) -> list[Sensor]:
+    """A profile names temperatures that the files may lack. One that no turbine has given in a week needs no reason."""
+    firsts = [time_us(first) // DAY_US for result in turbines.values() if (first := result["first_sample"])]
+    is_new = end - min(firsts, default=end) < _NEW_PARK_DAYS
+    given = {sensor for (_, sensor), watch in watches.items() if len(watch.baseline.rows) or watch.faulty_days}
+    return [sensor for sensor in _mapped(park) if is_new or sensor in given]
 
 
 def _mapped(park: Park) -> list[Sensor]:

@@ -26,10 +26,11 @@ def gearbox(tmp_path):
     return path
 
 
-def test_torque_gives_the_closed_form_and_leaves_no_file(gearbox, monkeypatch):
+@pytest.mark.parametrize("interval", [timedelta(minutes=10), pd.Timedelta("10min"), np.timedelta64(600 * 10**9, "ns")])
+def test_torque_gives_the_closed_form_and_leaves_no_file(gearbox, monkeypatch, interval):
     monkeypatch.chdir(gearbox.parent)
     frame = frame_of(steady(100)).select("time", "speed_rpm", torque_knm=500)
-    result = assess(frame, "gearbox.toml", timedelta(minutes=10))
+    result = assess(frame, "gearbox.toml", interval)
     assert result["turbine"]["components"]["shaft"]["damage"] == pytest.approx(100 * ONE_ROW / 8)
     assert (result.rows, result.warnings) == ({"accepted": 100}, [])
     assert list(gearbox.parent.iterdir()) == [gearbox]

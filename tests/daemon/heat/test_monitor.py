@@ -202,6 +202,12 @@ def test_adding_the_columns_reads_the_files_again_and_keeps_the_days_whose_files
     assert (result["measured_seconds"], result["heat"]["oil"]["alarm"]) == (180 * 86400, True)
 
 
+@pytest.mark.parametrize(("days", "explained"), [(3, {"oil", "bearing"}), (10, {"oil"})])
+def test_a_temperature_that_no_turbine_ever_gives_needs_no_reason(tmp_path, days, explained):
+    rows = during(ROWS.filter(DAY.lt(days)), 0, turbine=None, bearing=None)
+    assert tracked(tmp_path, rows).result()["heat"]["reasons"].keys() == explained
+
+
 def test_a_park_without_temperatures_keeps_no_sums(tmp_path):
     park = tracked(tmp_path, ROWS.filter(DAY < 3), columns="")
     heat = park.result()["heat"]
