@@ -167,3 +167,8 @@ def test_simulated_parks_with_infant_failures_a_short_record_and_a_wrong_part(fa
     result = outcome(SCENARIOS["all three"], 10, failure_free=failure_free)
     assert (result.absurd, result.common_offered) == (0, 0)
     assert min(result.covered, result.own_offered) >= 0.7  # Less has a chance of 1 % at a true 90 %.
+
+
+def test_each_of_a_parts_units_could_have_failed():
+    result = offered(stints("planet", 0.2, 2, 8, count=9))
+    assert result["life_factor"] == pytest.approx(0.2 * (9 * 10 * L10_HAZARD / 2) ** (1 / 1.5))
