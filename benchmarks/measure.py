@@ -103,7 +103,8 @@ def _one_run(command: Sequence[object], before: Callable[[], object]) -> Cost:
 
 def scans(daemon: Daemon) -> int:
     """How many passes the daemon has finished. This avoids parsing the whole exposition."""
-    return int(float(re.findall(r'scans_total\{outcome="success".*\} (\S+)', daemon.get("/metrics")[1][-5000:])[0]))
+    found = re.search(r'gearwatch_scans_total\{.*outcome="success".*\} (\S+)', daemon.get("/metrics")[1])
+    return int(float(found[1])) if found else 0
 
 
 def poll_seconds(daemon: Daemon, state_dir: Path) -> float:

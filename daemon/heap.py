@@ -1,7 +1,8 @@
-"""Settings of glibc's allocator that suit a pass."""
+"""Settings of glibc's allocator that suit a pass. Other allocators are left as they are."""
 
 import ctypes
 import platform
+from functools import cache
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
@@ -10,10 +11,20 @@ def tune_heap() -> None:
     """Keep one heap for all threads, and reuse what it has. Call this before any thread starts.
 
     By itself glibc gives each thread a heap that keeps its peak size, so memory creeps up for weeks. And it returns
-    each large array to the system, which then has to clear new pages for the next: a sixth of a first ingest.
+    each large array to the system, which then has to clear new pages for the next.
     """
-    if platform.libc_ver()[0] == "glibc":
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(_M_ARENA_MAX, 1)
-        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
-        mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
+    if glibc := _glibc():
+        glibc.mallopt(_M_ARENA_MAX, 1)
+        glibc.mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        glibc.mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
+
+
+def trim_heap() -> None:
+    """Return to the system what a pass has freed."""
+    if glibc := _glibc():
+        glibc.malloc_trim(0)
+
+
+@cache
+def _glibc() -> ctypes.CDLL | None:
+    return ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None

@@ -16,7 +16,7 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from gearwatch.daemon.errors import UserError
-from gearwatch.daemon.heap import tune_heap
+from gearwatch.daemon.heap import trim_heap, tune_heap
 from gearwatch.daemon.page.route import PageRoute
 from gearwatch.daemon.park.watch import SettingsWatch
 from gearwatch.daemon.results import Status
@@ -181,6 +181,7 @@ class Service:
         self._health = replace(self._health, scans=scans, scan_error=error)
         self._publish(status)
         self._metrics.prepare()
+        trim_heap()
 
     def _publish(self, status: Status | None) -> None:
         was_ready = self.snapshot.ready
