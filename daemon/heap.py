@@ -1,6 +1,7 @@
 """Settings of glibc's allocator that suit a pass. Other allocators are left as they are."""
 
 import ctypes
+import gc
 import platform
 from functools import cache
 
@@ -20,7 +21,8 @@ def tune_heap() -> None:
 
 
 def trim_heap() -> None:
-    """Return to the system what a pass has freed."""
+    """Return to the system what a pass has freed, or has left in cycles."""
+    gc.collect(1)
     if glibc := _glibc():
         glibc.malloc_trim(0)
 

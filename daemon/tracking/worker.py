@@ -3,6 +3,7 @@
 import sys
 import threading
 import time
+import traceback
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -63,4 +64,12 @@ def _settle(function: Callable[[], Result], call: Future[Result]) -> None:
     try:
         call.set_result(function())
     except BaseException as error:  # A panic in polars is no Exception.
+        _drop_variables(error)
         call.set_exception(error)
+
+
+def _drop_variables(error: BaseException | None) -> None:
+    """A kept error keeps its frames, and their buffers would stay until the garbage collector comes by."""
+    while error is not None:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__
