@@ -17,7 +17,7 @@ def backup(
 ) -> None:
     """Copy the state safely, also while the daemon runs.
 
-    An existing file is replaced only if it is this park's backup, and the state has lost nothing since.
+    An existing file is replaced only if it is an earlier backup of this park, and the state was not lost since.
     """
     from gearwatch.daemon.park.loading import load_park
     from gearwatch.daemon.store.backup import back_up

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Protocol, TypeVar
 import typer
 
 from gearwatch.daemon.errors import SettingsError
-from gearwatch.daemon.units import to_us
+from gearwatch.daemon.units import BEGINNING_US, END_US, to_us
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -68,3 +68,12 @@ def moment_us(option: str, text: str) -> int:
         return to_us(utc_moment(text))
     except ValueError as error:
         raise SettingsError(f"{option}: {error}.") from None
+
+
+def period_us(start: str | None, end: str | None) -> tuple[int, int]:
+    """The period of the options --from and --to. An end that is left out is open."""
+    start_us = BEGINNING_US if start is None else moment_us("--from", start)
+    end_us = END_US if end is None else moment_us("--to", end)
+    if start_us >= end_us:
+        raise SettingsError("--from is not before --to. For one whole day, give the next day as --to.")
+    return start_us, end_us

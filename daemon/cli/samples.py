@@ -7,9 +7,8 @@ from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
-from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, moment_us, printable
+from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, period_us, printable
 from gearwatch.daemon.errors import SettingsError, UserError
-from gearwatch.daemon.units import BEGINNING_US, END_US
 from gearwatch.daemon.wording import counted
 
 if TYPE_CHECKING:
@@ -34,21 +33,27 @@ def samples(
     from gearwatch.daemon.tracking.listing import sample_frames
     from gearwatch.daemon.tracking.stored import check_turbine, stored_park
 
-    start_us = BEGINNING_US if start is None else moment_us("--from", start)
-    end_us = END_US if end is None else moment_us("--to", end)
-    if start_us >= end_us:
-        raise SettingsError("--from is not before --to. For one whole day, give the next day as --to.")
+    start_us, end_us = period_us(start, end)
     if output is not None and output.suffix.lower() not in (".csv", ".parquet"):
         raise SettingsError(f"--output: {output} is neither a .csv nor a .parquet file. Name one of these.")
     with stored_park(config) as (park, db, status):
         if turbine not in SampleStore(db).names():
             check_turbine(status, turbine)
         frames = sample_frames(db, park, park.corrections.present_name(turbine), start_us, end_us)
-        lines = _write_csv(frames, sys.stdout.buffer) if output is None else _write_file(frames, output)
+        lines = _print_csv(frames) if output is None else _write_file(frames, output)
     if output is not None:
         print(f"Wrote {printable(str(output))}: {counted(lines, 'value')}.")
     if not lines:
         print(f"{printable(turbine)} has no stored sample in that period.", file=sys.stderr)
+
+
+def _print_csv(frames: Iterable["pl.DataFrame"]) -> int:
+    try:
+        return _write_csv(frames, sys.stdout.buffer)
+    except BrokenPipeError:
+        raise
+    except OSError as error:  # It would be taken for a failure of the state.
+        raise UserError(f"The list cannot be written: {error.strerror}. Check where the output goes.") from None
 
 
 def _write_file(frames: Iterable["pl.DataFrame"], output: Path) -> int:

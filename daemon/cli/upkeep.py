@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gearwatch.daemon.cli.backup import backup as backup
-from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, moment_us, printable
+from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, period_us, printable
 from gearwatch.daemon.cli.logs import start_logging
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.units import iso_time
@@ -35,9 +35,7 @@ def forget(
     from gearwatch.daemon.tracking.tracker import Tracker
 
     start_logging(timestamps=False)
-    start_us, end_us = moment_us("--from", start), moment_us("--to", end)
-    if start_us >= end_us:
-        raise SettingsError("--from is not before --to. For one whole day, give the next day as --to.")
+    start_us, end_us = period_us(start, end)
     if bool(turbines) == all_turbines:
         raise SettingsError("Say which turbines to remove the period from, with either --turbine NAME or --all.")
     with stored_park(config) as (park, db, status):

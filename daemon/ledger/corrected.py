@@ -13,14 +13,12 @@ from gearwatch.daemon.store.copies import given_by, origins_in, split
 from gearwatch.daemon.store.forgetting import joined
 from gearwatch.daemon.store.moves import paths_of
 from gearwatch.daemon.store.origins import describe, merge
-from gearwatch.daemon.store.rows import DECLARED, Rows, beside, together
+from gearwatch.daemon.store.rows import DECLARED, LOADS, Rows, beside, together
 from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore, chunks_of, days_of, period_of
 from gearwatch.daemon.units import DAY_US
 from gearwatch.kernels.arrays import Bools
 
 Period = tuple[int, int]
-
-_LOADS = ("power_kw", "rotor_torque_knm", "generator_torque_knm")
 
 
 class CorrectedStore(SampleStore):
@@ -163,7 +161,7 @@ def lost_their_load(before: Rows, after: Rows) -> Bools:
     had, has = (
         beside(
             before,
-            np.any([~np.isnan(rows.signals[n]) for n in _LOADS if n in rows.signals], axis=0) & (rows.marks == 0),
+            np.any([~np.isnan(rows.signals[n]) for n in LOADS if n in rows.signals], axis=0) & (rows.marks == 0),
         )
         for rows in (before, after)
     )

@@ -40,7 +40,7 @@ class Restored:
 
 
 def back_up(state_dir: Path, target: Path) -> Path:
-    """Copy the last commit to a file or into a folder. Only an earlier backup that holds no more is replaced."""
+    """Copy the last commit to a file or into a folder. Only an earlier backup of the same is replaced."""
     if target.is_dir():
         target /= STATE_FILE
     place = target.resolve()

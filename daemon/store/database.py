@@ -4,7 +4,6 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from importlib import resources
 from pathlib import Path
 
 from gearwatch.daemon.errors import StateError
@@ -14,7 +13,7 @@ from gearwatch.daemon.store.failures import explained as explained
 from gearwatch.daemon.store.guard import Guard
 from gearwatch.daemon.store.lineage import Lineage
 from gearwatch.daemon.store.migration import FORMAT_VERSION as FORMAT_VERSION
-from gearwatch.daemon.store.migration import migrate, present
+from gearwatch.daemon.store.migration import migrate, present, schema
 from gearwatch.daemon.store.savepoints import savepoint as savepoint
 
 STATE_FILE = "gearwatch.sqlite"
@@ -193,7 +192,6 @@ def _create(path: Path) -> None:
 
 
 def _create_tables(db: sqlite3.Connection) -> None:
-    schema = resources.files("gearwatch.daemon.store").joinpath("schema.sql").read_text(encoding="utf-8")
     db.executescript(
-        f"BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};{schema}COMMIT;"
+        f"BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};{schema()}COMMIT;"
     )

@@ -25,6 +25,8 @@ def explained(path: Path) -> Iterator[None]:
     """Turn a failure of the state file into a message with a remedy."""
     try:
         yield
+    except BrokenPipeError:  # Whoever reads the command's output has had enough.
+        raise
     except (sqlite3.OperationalError, OSError) as error:
         raise StateError(
             f"{path}: {getattr(error, 'strerror', None) or error}. Check the free space and the permissions of "

@@ -11,6 +11,7 @@ from gearwatch.daemon.store.copies import by_origins, origins_in, split
 from gearwatch.daemon.store.origins import merge
 from gearwatch.daemon.store.rows import (
     FORGOTTEN,
+    LOADS,
     RESOLUTIONS,
     WITHDRAWN,
     Rows,
@@ -91,7 +92,7 @@ def is_banned(rows: Rows) -> Bools:
 def is_loaded(rows: Rows, steps: float = _CLEAR_LOAD) -> Bools:
     """The rows whose power or torque is clearly not that of rest."""
     loaded = np.zeros(len(rows), dtype=np.bool_)
-    for name in rows.signals.keys() & {"power_kw", "rotor_torque_knm", "generator_torque_knm"}:
+    for name in rows.signals.keys() & LOADS:
         values = rows.signals[name]
         loaded |= (values if name == "power_kw" else np.abs(values)) > steps * RESOLUTIONS[name]
     return loaded

@@ -3,7 +3,7 @@
 import json
 import logging
 import sqlite3
-from collections.abc import Iterator
+from contextlib import closing
 from importlib import resources
 from itertools import groupby
 from pathlib import PurePath
@@ -13,6 +13,11 @@ log = logging.getLogger(__name__)
 FORMAT_VERSION = 2
 
 _REBUILT = ("blocks", "files")
+
+
+def schema() -> str:
+    """The statements that make the tables of the current version."""
+    return resources.files("gearwatch.daemon.store").joinpath("schema.sql").read_text(encoding="utf-8")
 
 
 def migrate(db: sqlite3.Connection, version: int) -> None:
@@ -26,7 +31,7 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
         db.execute(f"DROP INDEX {index}")
     for table in _REBUILT:
         db.execute(f"ALTER TABLE {table} RENAME TO old_{table}")
-    for statement in _missing_statements(db):
+    for _, _, statement in _missing_parts(db):
         db.execute(statement)
     _copy_files(db)
     _copy_blocks(db)
@@ -36,8 +41,8 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
 
 def present(db: sqlite3.Connection, version: int) -> None:
     """Let a read-only connection see the tables of an earlier version as the current ones."""
-    for statement in _missing_statements(db):
-        if statement.startswith("CREATE TABLE") and not statement.startswith("CREATE TABLE counts"):
+    for kind, name, statement in _missing_parts(db):
+        if kind == "table" and name != "counts":
             db.execute(statement.replace("CREATE TABLE", "CREATE TEMP TABLE", 1))
     db.execute(
         "CREATE TEMP VIEW blocks AS "
@@ -50,16 +55,13 @@ def present(db: sqlite3.Connection, version: int) -> None:
     db.execute("CREATE TEMP VIEW files AS SELECT *, NULL AS checksum, '' AS name FROM main.files")
 
 
-def _missing_statements(db: sqlite3.Connection) -> Iterator[str]:
-    """Those of schema.sql, but for what the state has already. `executescript` would commit."""
+def _missing_parts(db: sqlite3.Connection) -> list[tuple[str, str, str]]:
+    """The kind, name and statement of all in schema.sql that a state lacks. Running the script itself would commit."""
     names = {name for (name,) in db.execute("SELECT name FROM main.sqlite_master")}
-    statement = ""
-    for line in resources.files("gearwatch.daemon.store").joinpath("schema.sql").read_text("utf-8").splitlines(True):
-        statement += line if statement or line[0] not in "-\n" else ""
-        if sqlite3.complete_statement(statement):
-            if statement.split()[2] not in names:
-                yield statement
-            statement = ""
+    with closing(sqlite3.connect(":memory:")) as current:
+        current.executescript(schema())
+        parts = current.execute("SELECT type, name, sql FROM sqlite_master WHERE sql NOT NULL ORDER BY rowid")
+        return [(kind, name, statement) for kind, name, statement in parts if name not in names]
 
 
 def _copy_files(db: sqlite3.Connection) -> None:

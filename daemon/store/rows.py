@@ -32,6 +32,9 @@ RESOLUTIONS = {
 """How far rounding may part two exports of one value."""
 _ROUNDING_SHARE = 0.01
 
+LOADS = ("power_kw", "rotor_torque_knm", "generator_torque_knm")
+"""The signals of which a sample needs one to have a load."""
+
 Comparison = Callable[[Floats, Floats], Bools]
 """Relates pairs of rows, each given as a column of signals."""
 

@@ -1,4 +1,4 @@
-"""Whether a state may take the place of a backup: it must be the same park's, and have lost nothing."""
+"""Whether a state may take the place of a backup: it must be the same park's, and not have been lost since."""
 
 import sqlite3
 from collections.abc import Iterator

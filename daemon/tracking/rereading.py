@@ -75,7 +75,7 @@ class Rereading:
         for old in files.twins(self._db, checksum):
             assert old.id is not None
             same_reading = old.fingerprint == task.key[1] and self._is_gone(old)
-            if same_reading and self._samples.spans(old.id) == self._samples.spans(file):
+            if same_reading and self._samples.spans(old.id).keys() & self._samples.spans(file).keys():
                 self._samples.detach(old.id, file)
                 self._retire(moved := old, task)
         return moved

@@ -1,4 +1,5 @@
 import io
+import subprocess
 
 import polars as pl
 import pytest
@@ -7,6 +8,7 @@ from gearwatch.daemon.cli.samples import samples
 from gearwatch.daemon.cli.upkeep import forget
 from gearwatch.daemon.errors import SettingsError
 from tests.support.parks import RATED_KW, steady
+from tests.support.process import COMMAND
 
 
 def at(minute):
@@ -46,3 +48,13 @@ def test_a_file_replaces_an_earlier_list_and_nothing_else(park, name, read):
         assert len(read(park.folder / name)) == values
     with pytest.raises(SettingsError, match="no earlier list of samples"):
         samples("T1", output=export.rename(export.with_name(name)), config=park.config)
+
+
+def test_a_reader_that_has_had_enough_is_no_failure_of_the_state(park):
+    park.write("a.csv", steady(5000))
+    park.ingest()
+    command = [*COMMAND, "samples", "-t", "T1", "-c", str(park.config)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline().startswith(b"time,")
+        process.stdout.close()
+        assert process.stderr.read() == b""
