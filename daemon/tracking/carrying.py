@@ -129,7 +129,7 @@ def _shifts_us(old: Rows, new: Rows, signals: Sequence[str]) -> Ints:
         found.append((hashes[count == 1], rows.start_us[first[count == 1]]))
     _, in_old, in_new = np.intersect1d(found[0][0], found[1][0], assume_unique=True, return_indices=True)
     old_us, new_us = found[0][1][in_old], found[1][1][in_new]
-    shifts_us = (new_us - old_us)[np.argsort(old_us)]
+    shifts_us: Ints = (new_us - old_us)[np.argsort(old_us)]
     if not (common and len(shifts_us)):
         return shifts_us[:0]
     distinct_us, votes = np.unique(shifts_us, return_counts=True)
