@@ -5,7 +5,7 @@ import time
 import pytest
 
 from deploy.grafana.generator.quantities import ALERT_THRESHOLDS, GENERIC_RELIABILITY_THRESHOLD, RISK_THRESHOLDS
-from gearwatch.daemon.demo.settings import prepare_folder
+from gearwatch.daemon.demo.settings import COOLER_FAULT, prepare_folder
 from tests.support.grafana import DAY_S, Board
 from tests.support.monitoring import follow_manual, needs_prometheus, prometheus
 from tests.support.process import Daemon, wait_for
@@ -13,6 +13,7 @@ from tests.support.process import Daemon, wait_for
 pytestmark = needs_prometheus
 
 PARK = "St. Mary's (Süd)"
+HOT = COOLER_FAULT[0]
 YEAR_S = 365.25 * DAY_S
 
 
@@ -26,14 +27,12 @@ def demo(tmp_path_factory):
         yield daemon.wait_until_ready(), config
 
 
-def boards(server, daemon, since=None, **chosen):
+def boards(server, since):
     """All three, with the turbine that runs hot for the one that shows a single turbine."""
-    turbines = daemon.status()["turbines"]
-    (hot,) = [name for name, result in turbines.items() if result["heat"]["oil"]["alarm"]]
     return [
-        Board(server, "park", since, park=PARK, **chosen),
-        Board(server, "turbine", since, park=PARK, turbine=hot, **chosen),
-        Board(server, "health", since, park=PARK, **chosen),
+        Board(server, "park", since, park=PARK),
+        Board(server, "turbine", since, park=PARK, turbine=HOT),
+        Board(server, "health", since, park=PARK),
     ]
 
 
@@ -48,7 +47,7 @@ def test_every_panel_has_data_on_the_first_day_and_every_history_chart_after_a_b
     with prometheus(tmp_path / "new", "prometheus/prometheus.yml", [daemon.address]) as server:
         wait_for_the_rules(server)
         for since in (None, "6h", "20y"):
-            assert [board.unanswered() for board in boards(server, daemon, since)] == [[], [], []]
+            assert [board.unanswered() for board in boards(server, since)] == [[], [], []]
 
         lives = Board(server, "park").lines("Remaining life")
         for name, result in daemon.status()["turbines"].items():
@@ -56,7 +55,7 @@ def test_every_panel_has_data_on_the_first_day_and_every_history_chart_after_a_b
             assert list(lives[f"{PARK} {name}"].values()) == pytest.approx([expected], rel=1e-3)
 
         overheating = 'ALERTS{alertname="GearwatchOverheating", alertstate="firing", signal="oil"}'
-        assert wait_for(lambda: server.values(overheating, "turbine"), "the failing cooler") == {"T04": 1}
+        assert wait_for(lambda: server.values(overheating, "turbine"), "the failing cooler") == {HOT: 1}
 
         coloured_at = ALERT_THRESHOLDS | {"reliability_ratio": GENERIC_RELIABILITY_THRESHOLD}
         for name, value in coloured_at.items():
@@ -67,13 +66,17 @@ def test_every_panel_has_data_on_the_first_day_and_every_history_chart_after_a_b
     follow_manual("Backfilling Prometheus", config, tmp_path / "backfilled")
     with prometheus(tmp_path / "backfilled", "prometheus/prometheus.yml", [daemon.address]) as server:
         wait_for_the_rules(server)
-        for board in boards(server, daemon, "5y"):
+        for board in boards(server, "5y"):
             assert board.unanswered() == []
             for chart in board.charts:
                 for target in chart["targets"] if "not backfilled" not in chart["description"] else ():
-                    # The demo has 4.5 years, of which the first is the baseline of its temperatures.
+                    # Of the demo's 4.5 years, a baseline of the temperatures takes the first, and one after a repair.
                     for line in board.answer(chart, target)["result"]:
-                        assert len(line["values"]) > 3 * 365, (chart["title"], line["metric"])
+                        first_s, last_s = line["values"][0][0], line["values"][-1][0]
+                        assert last_s - first_s > (0.5 if "Heat" in chart["title"] else 4.4) * YEAR_S, (
+                            chart["title"],
+                            line["metric"],
+                        )
         turbine = Board(server, "turbine")
         assert len(turbine.lines("Life of the weakest")) == 5
         # In the first days the range reaches 100 %, which would flatten the chart.
