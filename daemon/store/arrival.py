@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gearwatch.daemon.store import forgetting
-from gearwatch.daemon.store.copies import split
+from gearwatch.daemon.store.copies import split, without_old_copies
 from gearwatch.daemon.store.rows import (
     FORGOTTEN,
     OVERRIDDEN,
@@ -18,7 +18,7 @@ from gearwatch.daemon.store.rows import (
     sample_numbers,
     together,
 )
-from gearwatch.kernels.arrays import Ints
+from gearwatch.kernels.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Arrival:
             outdated, old = split(old, [self.file], (_places(old, new[~resent]) >= 0) & (old.marks == FORGOTTEN))
             old = together(old, outdated.marked(outdated.marks > 0, WITHDRAWN))
         if earlier:
+            old = without_old_copies(old, earlier, self._blanks(old))
             former, old = split(old, earlier, _places(old, self.rows) >= 0)
             banned = former[forgetting.is_banned(former) & (_places(former, new[resent]) < 0)]
             old = together(old, banned.marked(banned.marks > 0, WITHDRAWN), self._left_of(former.counting(), tally))
@@ -65,15 +66,22 @@ class Arrival:
             differs &= own.repeats | (_places(own, stored) < 0)
         return own[differs].marked(differs[differs], OVERRIDDEN), merged
 
+    def _blanks(self, old: Rows) -> Bools:
+        """Which rows have a value that the new ones withdraw by leaving it blank."""
+        new, blanked = collapse(self.rows, self.rows.repeats), np.zeros(len(old), dtype=np.bool_)
+        place = _places(old, new)
+        for name in old.signals.keys() & new.signals.keys() if self.blanks_withdraw else ():
+            blanked |= np.isnan(new.signals[name][place]) & ~np.isnan(old.signals[name])
+        return blanked & (place >= 0)
+
     def _left_of(self, former: Rows, tally: Counter[str]) -> Rows:
         """What stays of the rows that the file gave for the same samples before: the signals that it no longer has."""
+        tally["blanked"] += int(self._blanks(former).sum())
         new, signals = collapse(self.rows, self.rows.repeats), dict(former.signals)
-        place, blanked = _places(former, new), np.zeros(len(former), dtype=np.bool_)
+        place = _places(former, new)
         for name in signals.keys() & new.signals.keys():
-            blank = np.isnan(new.signals[name][place])
-            blanked |= blank & ~np.isnan(signals[name]) & self.blanks_withdraw
-            signals[name] = np.where(blank & (not self.blanks_withdraw), signals[name], np.nan)
-        tally["blanked"] += int(blanked.sum())
+            stays = np.isnan(new.signals[name][place]) & (not self.blanks_withdraw)
+            signals[name] = np.where(stays, signals[name], np.nan)
         former = replace(former, signals=signals)
         return former[former.has_values()]
 

@@ -59,6 +59,16 @@ def split(rows: Rows, origins: Collection[int], among: Bools | None = None) -> t
     return reassigned(rows[chosen], wanted.intersection), reassigned(rows, lambda group: set(group) - wanted, chosen)
 
 
+def without_old_copies(rows: Rows, formers: Collection[int], among: Bools) -> Rows:
+    """The rows, less the copies of some former contents' rows in what other files held before they were overwritten.
+
+    A rolling export is no second witness of the values that it has passed on to an archive.
+    """
+    if not rows.shared or not (chosen := among & given_by(rows, formers)).any():
+        return rows
+    return reassigned(rows, lambda group: (origin for origin in group if origin > 0 or origin in formers), chosen)
+
+
 def expanded(rows: Rows) -> Rows:
     """A row for each origin."""
     groups, index = _groups(rows)

@@ -2,7 +2,7 @@
 
 import logging
 import sqlite3
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -39,6 +39,8 @@ class Intake:
         self._park = park
         self._survey = survey
         self._rereading = Rereading(db, samples, survey)
+        self._replaced_ranks_ns: dict[str | None, int] = {}
+        """By checksum, the contents that this pass has found replaced. They may turn up under another name."""
         self._readings = readings or Readings(park, survey)
 
     def take(self, task: Task, now_us: int, on_batch: Callable[[float], None]) -> None:
@@ -71,6 +73,7 @@ class Intake:
         if record.bookmark is None:
             inherited = self._rereading.retire_older_readings(task)
         elif not reading.continues:
+            self._replaced_ranks_ns[record.checksum] = record.modified_ns
             resending = Resending(self._samples, file, new_former(self._db, record.path, record.modified_ns))
             record = FileRecord(*task.key, overwritten=record.overwritten or not reading.repeats, id=file)
         plausibility = Plausibility(record.producing_rows, record.implausible_rows)
@@ -85,7 +88,8 @@ class Intake:
         if merged.pop("forgotten", 0):
             self._samples.readmit(file)
         forget_again(self._samples, file, record.path, inherited.forgotten, self._readings.spec(task).rename)
-        rank_ns = min(task.export.mtime_ns, inherited.ranks_ns.get(reading.checksum, task.export.mtime_ns))
+        known_ns = ChainMap(inherited.ranks_ns, self._replaced_ranks_ns)
+        rank_ns = min(task.export.mtime_ns, known_ns.get(reading.checksum, task.export.mtime_ns))
         if reading.continues and previous.outcome == "read" and previous.size == task.export.size:
             rank_ns = previous.modified_ns
         rank_ns = files.first_seen_ns(self._db, reading.checksum, rank_ns)

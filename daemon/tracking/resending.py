@@ -3,7 +3,7 @@
 import numpy as np
 
 from gearwatch.connectors.samples import Samples
-from gearwatch.daemon.store.copies import split
+from gearwatch.daemon.store.copies import split, without_old_copies
 from gearwatch.daemon.store.forgetting import is_loaded
 from gearwatch.daemon.store.rows import Rows, value_hashes
 from gearwatch.daemon.store.samples import SampleStore, days_of
@@ -71,7 +71,8 @@ class Resending:
 
     def _withdraw(self, turbine: str, start_us: Ints) -> None:
         def without(rows: Rows) -> Rows:
-            return split(rows, [self._former], np.isin(rows.start_us, start_us))[1]
+            renamed = np.isin(rows.start_us, start_us)
+            return split(without_old_copies(rows, [self._former], renamed), [self._former], renamed)[1]
 
         self._samples.edit(turbine, int(start_us[0]), int(start_us[-1]) + 1, without)
 

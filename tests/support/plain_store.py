@@ -201,7 +201,17 @@ class PlainStore:
             found = {row.sample for row in lost if (row.slot, row.values) in gained}
             renamed |= found if 2 * len(found) > len({row.slot for row in lost}) else set()
         if len(kept) > len(renamed) or (kept | renamed == had and slots[0] == min(slot for _, slot in had)):
-            self.rows = [row for row in self.rows if not (row.content is old and row.sample in renamed)]
+            for row in [row for row in self.rows if row.content is old and row.sample in renamed]:
+                self._drop_old_copies(row)
+                self.rows.remove(row)
+
+    def _drop_old_copies(self, row):
+        self.rows = [
+            other
+            for other in self.rows
+            if not (other.content.overwritten and other.content.path != row.content.path)
+            or vars(other) != vars(row) | {"content": other.content}
+        ]
 
     def _add(self, content, lines):
         banned = [row for row in self.rows if row.forgotten and not row.overridden]
@@ -219,6 +229,8 @@ class PlainStore:
                 ]
             for old in stored:
                 if old.content.overwritten and old.content.path == content.path:
+                    if any(a and not b for a, b in zip(old.values, merged([row.values for row in new]), strict=True)):
+                        self._drop_old_copies(old)
                     old.withdrawn = True
                     if old not in banned or resent:
                         self.rows.remove(old)

@@ -72,3 +72,23 @@ def test_the_same_bytes_in_another_turbines_folder_are_another_file(park):
     park.ingest()
     turbines = move(park, "T1/a.csv", "T2/a.csv")["turbines"]
     assert {name: result["measured_seconds"] for name, result in turbines.items()} == {"T1": 0, "T2": 200 * 600}
+
+
+def test_a_rolling_export_does_not_keep_what_its_archive_takes_back(park):
+    rows = [(ROWS[0][0], "TI", *ROWS[0][2:]), *ROWS[1:100]]
+    park.write("current.csv", rows[:90])
+    park.ingest()
+    park.write("january.csv", rows)
+    park.write("current.csv", ROWS[100:])
+    park.ingest()
+    park.write("january.csv", ROWS[:50] + [(time, turbine, None, None) for time, turbine, _, _ in ROWS[50:100]])
+    assert {name: r["measured_seconds"] for name, r in park.ingest()["turbines"].items()} == {"T1": 150 * 600}
+
+
+def test_files_that_take_each_others_names_keep_their_ranks(park):
+    park.write("1.csv", scaled(0.5))
+    park.write("2.csv", ROWS)
+    energy_j = park.result()["energy_joules"]
+    park.write("1.csv", ROWS)
+    park.write("2.csv", scaled(0.5))
+    assert park.result()["energy_joules"] == pytest.approx(energy_j)
