@@ -4,11 +4,13 @@ import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 Result = TypeVar("Result")
 
 _MOST_BY_DEFAULT = 8  # Each holds data in memory, and the one thread that writes the state cannot feed more.
+_WORTH_A_THREAD_ROWS = 10_000
+_MOST_ROWS = 1_100_000
 
 
 def usable_threads(limit: int | None) -> int:
@@ -23,6 +25,12 @@ def limit_libraries(threads: int) -> None:
         os.environ.setdefault(variable, str(threads))
 
 
+class _Step(NamedTuple):
+    take: Callable[[], object]
+    call: Future[Any] | None = None
+    rows: int = 0
+
+
 class Pipeline:
     """Computes on several threads, and takes the steps that follow on the caller's, in the order they were given.
 
@@ -32,8 +40,7 @@ class Pipeline:
     def __init__(self, threads: int = 1) -> None:
         self._threads = threads
         self._pool: ThreadPoolExecutor | None = None
-        self._steps: deque[tuple[Future[Any] | None, Callable[[], object]]] = deque()
-        self._computations = 0
+        self._steps: deque[_Step] = deque()
 
     def __enter__(self) -> Self:
         return self
@@ -41,31 +48,31 @@ class Pipeline:
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         try:
             while self._steps and error is None:
-                self._take_step()
+                self._steps.popleft().take()
         finally:
             if self._pool:
                 self._pool.shutdown(cancel_futures=True)
 
-    def compute(self, function: Callable[[], Result], use: Callable[[Result], object], *, brief: bool = False) -> None:
-        """Hand a function's result to `use`. A `brief` one takes less time than handing it to another thread."""
-        if brief or self._threads == 1:
+    def compute(
+        self, function: Callable[[], Result], use: Callable[[Result], object], rows: int = _WORTH_A_THREAD_ROWS
+    ) -> None:
+        """Hand a function's result to `use`. The `rows` that it works on stand for its time and its memory."""
+        if rows < _WORTH_A_THREAD_ROWS or self._threads == 1:
             result = function()
             self.then(lambda: use(result))
             return
+        while self._is_full_for(rows):
+            self._steps.popleft().take()
         self._pool = self._pool or ThreadPoolExecutor(self._threads, thread_name_prefix="pipeline")
         call = self._pool.submit(function)
-        self._steps.append((call, lambda: use(call.result())))
-        self._computations += 1
-        while self._computations > self._threads + 1:
-            self._take_step()
+        self._steps.append(_Step(lambda: use(call.result()), call, rows))
 
     def then(self, step: Callable[[], object]) -> None:
         """Take a step after all the earlier ones."""
-        self._steps.append((None, step))
-        while self._steps and ((call := self._steps[0][0]) is None or call.done()):
-            self._take_step()
+        self._steps.append(_Step(step))
+        while self._steps and ((call := self._steps[0].call) is None or call.done()):
+            self._steps.popleft().take()
 
-    def _take_step(self) -> None:
-        call, step = self._steps.popleft()
-        self._computations -= call is not None
-        step()
+    def _is_full_for(self, rows: int) -> bool:
+        held = [step.rows for step in self._steps if step.call]
+        return len(held) > self._threads or (bool(held) and sum(held) + rows > _MOST_ROWS)

@@ -15,7 +15,6 @@ from gearwatch.daemon.threads import Pipeline
 from gearwatch.daemon.units import BEGINNING_US, DAY_US
 
 _OPEN_DAYS = 3  # Most new data falls within so many days of a ledger's end.
-_WORTH_A_THREAD_ROWS = 10_000
 
 
 class LedgerKeeper:
@@ -53,7 +52,7 @@ class LedgerKeeper:
                 self._clear(turbine, number, days)
                 for window, rows in windows(samples, turbine, days):
                     self._checkpoint()
-                    pipeline.compute(partial(book, ledger, rows, window), save, brief=len(rows) < _WORTH_A_THREAD_ROWS)
+                    pipeline.compute(partial(book, ledger, rows, window), save, len(rows))
 
     def totals(self, turbine: str, plan: TurbinePlan) -> list[Totals]:
         """Those of each chapter's ledger, for a turbine that is up to date."""

@@ -13,6 +13,7 @@ from gearwatch.daemon.units import SECOND_US
 
 SETTLING_S = 60
 _SMALL_FILES_AT_ONCE = 32
+_MOST_FILES_AHEAD = 4  # Each takes memory, and polars spreads each over further cores.
 
 
 class Readings:
@@ -33,7 +34,7 @@ class Readings:
             readings = [self._reading(task, now_us) for task in small]
             tried = WatchedReading.begin_together(readings)
             self._begun.update(zip((task.key for task in small[:tried]), readings, strict=False))
-        for task in coming[: self._threads + 1] if self._threads > 1 else ():
+        for task in coming[: 1 + min(self._threads, _MOST_FILES_AHEAD)] if self._threads > 1 else ():
             if task.key not in self._begun and not self._is_small(task):
                 self._begun[task.key] = self._reading(task, now_us)
                 self._begun[task.key].begin(task.export.size)

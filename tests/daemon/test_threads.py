@@ -35,7 +35,7 @@ def test_steps_are_taken_in_order_by_the_caller(threads):
 
     with Pipeline(threads) as pipeline:
         for n in range(9):
-            pipeline.compute(lambda n=n: time.sleep((9 - n) / 1000) or n, take, brief=n % 4 == 3)
+            pipeline.compute(lambda n=n: time.sleep((9 - n) / 1000) or n, take, rows=1 if n % 4 == 3 else 20_000)
             pipeline.then(lambda n=n: take(-n))
     assert taken == [(what, threading.current_thread()) for n in range(9) for what in (n, -n)]
 
@@ -46,6 +46,14 @@ def test_computations_run_at_the_same_time():
         for _ in range(3):
             pipeline.compute(all_three.wait, places.append)
     assert sorted(places) == [0, 1, 2]
+
+
+def test_large_computations_wait_for_each_other():
+    events = []
+    with Pipeline(8) as pipeline:
+        for n in range(3):
+            pipeline.compute(lambda n=n: events.append(f"began {n}"), lambda _: events.append("used"), rows=10**6)
+    assert events == ["began 0", "used", "began 1", "used", "began 2", "used"]
 
 
 def test_after_an_error_no_step_is_taken_and_no_thread_is_left():
