@@ -11,6 +11,7 @@ from gearwatch.connectors.spec import TURBINE
 from gearwatch.daemon.onboarding.names import spans
 
 _ENDING = re.compile(r"(?:\.[A-Za-z]\w*){0,2}$")
+_HASH = re.compile(r"(?<![^\W_])(?=[a-f]*\d+[a-f])[\da-f]{8,}(?![^\W_])")
 _MOST_LEVELS = 4
 
 
@@ -38,9 +39,10 @@ def turbine_patterns(table: Glimpse, root: str) -> Iterator[str]:
 def _patterns(name: str) -> Iterator[str]:
     """Each part of a name as the id, with the rest as it is or left open. The most general comes first."""
     yield TURBINE
+    hashes = [match.span() for match in _HASH.finditer(name)]
     for start, end in spans(name):
         before, after = name[:start], name[end:]
-        if before[-1:].isalnum() and before[-1:].isascii():
+        if (before[-1:].isalnum() and before[-1:].isascii()) or any(a < end < b for a, b in hashes):
             continue
         heads = [_open_numbers(before), before, f"*{before[-1:]}" if before else ""]
         # The id is as short as it can be, so one with a dash in it needs the word or the year that follows.

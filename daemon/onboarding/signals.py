@@ -58,6 +58,11 @@ class Signals:
         for key in TEMPERATURES:
             self._choose_temperature(key)
         self._choose_codes()
+        if "bearing_temperature" not in self._chosen:
+            self._draft.notes += [
+                f"{quoted(self._names[name])} is left out. If it is the gearbox's, add it as bearing_temperature."
+                for name in vocabulary.unplaced_bearings(self._units)[:1]
+            ]
 
     def _take(self, key: str, names: list[str], guess: Guess) -> None:
         name = self._chosen[key] = names[0]
@@ -197,7 +202,7 @@ class Signals:
             celsius = (values[~np.isnan(values)] - UNIT_ZEROS.get(guess.keys["unit"], 0)) * UNIT_SCALES[
                 guess.keys["unit"]
             ]
-            named = stated or vocabulary.suggests(name, f"{vocabulary.TEMPERATURE}|^(gost|ot)")
+            named = stated or vocabulary.suggests(name, rf"{vocabulary.TEMPERATURE}|^(gost|ot)|\bc$")
             warm = len(celsius) and (named or np.median(celsius) > 25)
             if warm and _RANGES_C[key][0] < np.median(celsius) < _RANGES_C[key][1] and celsius.any():
                 guesses[name] = guess

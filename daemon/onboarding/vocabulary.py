@@ -201,6 +201,14 @@ def other_oils(units: Mapping[str, str]) -> list[str]:
     return [name for name in oils if not suggests(name, _GEAR)]
 
 
+def unplaced_bearings(units: Mapping[str, str]) -> list[str]:
+    """The temperatures of bearings that their names put in no part of the turbine."""
+    bearings = [name for name in units if suggests(name, _BEARING) and suggests(name, rf"{TEMPERATURE}|\bc$")]
+    return [
+        n for n in bearings if not (statistic(n) or suggests(n, f"{_GEAR}|{_SIGNALS['bearing_temperature'].unwanted}"))
+    ]
+
+
 def statistic(name: str) -> str | None:
     """Which of std, min and max a name is, if any."""
     return next((kind for kind, pattern in _STATISTICS.items() if suggests(name, pattern)), None)

@@ -504,6 +504,17 @@ def test_a_fixed_speed_is_no_code(park):
     assert ("missing" in result.source, result.columns["speed"]["shaft"]) == (False, "rotor")
 
 
+def test_a_part_of_a_hash_is_no_turbine(park):
+    files = {"report_f159077a.csv": plain(), "report_f8c01d22.csv": plain(1, Time=LATER)}
+    Result(park, files).tracks({"T01": A + B}, hours=96)
+
+
+def test_a_bare_ambient_is_taken_and_a_bare_bearing_is_named(park):
+    result = Result(park, {"T1.csv": plain(ambient_c=5 + power(3) / 400, bearing_c=50 + power() / 100)})
+    assert result.columns["ambient_temperature"]["name"] == "ambient_c"
+    assert '"bearing_c" is left out' in result.first.notes[0]
+
+
 def test_a_slot_of_the_day_is_no_turbine(park):
     result = Result(park, {"T1.csv": plain(Time=stamps("%F"), Period=[n % 144 + 1 for n in range(COUNT)])})
     assert "missing hour column" in result.turbines["T1"]["warnings"][0]
