@@ -1,7 +1,7 @@
 """Damage and risk over time that was not measured: the gaps behind, and the missions ahead.
 
 `rates` has a row per component, as `seasons` fits it. `lives` has a row (shape, failure-free share, count) per
-component. Times are seconds since 1970.
+component. Times count from 1970.
 """
 
 import math
@@ -9,12 +9,11 @@ import math
 import numpy as np
 
 from gearwatch.kernels import weibull
-from gearwatch.kernels.arrays import Floats
+from gearwatch.kernels.arrays import Floats, Ints
 from gearwatch.kernels.compiler import inlined, kernel
 from gearwatch.kernels.seasons import OMEGA, YEAR_S, dot
 
 _NEVER_S = 1e30
-_ROUNDING_S = 5e-7  # Of a time since 1970.
 _LINEAR = np.array([[1.0, 0.0, 1.0]])  # One unit of shape 1 without a failure-free share: hazard goes with damage.
 
 Work = tuple[Floats, Floats, Floats]
@@ -70,17 +69,20 @@ def integrals_ahead(now_s: Floats, seconds: Floats, terms: int) -> Floats:
 
 
 @kernel
-def integrals_until(start_s: Floats, seconds: Floats, share: Floats, until_s: Floats, terms: int) -> Floats:
-    """The same over stretches that follow each other and count by their `share`, up to each of some rising times."""
-    integrals, whole, i = np.zeros((len(until_s), terms)), np.zeros(terms), 0
-    for moment in range(len(until_s)):
-        while i < len(start_s) and start_s[i] + seconds[i] < until_s[moment] + _ROUNDING_S:
-            _add_integrals(whole, start_s[i], seconds[i], share[i])
+def integrals_until(start_us: Ints, end_us: Ints, share: Floats, since_us: int, until_us: Ints, terms: int) -> Floats:
+    """The same over stretches in their order, each by its `share`, from one time up to each of some rising ones."""
+    integrals, so_far, i = np.zeros((len(until_us), terms)), np.zeros(terms), 0
+    for moment in range(len(until_us)):
+        while i < len(start_us) and start_us[i] < until_us[moment]:
+            begin, end = max(start_us[i], since_us), min(end_us[i], until_us[moment])
+            if end < end_us[i]:  # This one goes on, so a later moment has to take it again.
+                _add_integrals(integrals[moment], begin / 1e6, max(end - begin, 0) / 1e6, share[i])
+                break
+            if begin < end:
+                _add_integrals(so_far, begin / 1e6, (end - begin) / 1e6, share[i])
             i += 1
         for term in range(terms):
-            integrals[moment, term] = whole[term]
-        if i < len(start_s) and start_s[i] < until_s[moment]:
-            _add_integrals(integrals[moment], start_s[i], until_s[moment] - start_s[i], share[i])
+            integrals[moment, term] += so_far[term]
     return integrals
 
 

@@ -45,7 +45,7 @@ def at_noon(days: Ints) -> Floats:
 _PART_SERIES = harmonics((np.arange(PARTS) + 0.5) * YEAR_S / PARTS, TERMS).T.copy()
 PART_HARMONICS = _PART_SERIES[:3].T.copy()
 """The `harmonics` at the middle of each part of the year."""
-_PART_GRAMS = np.einsum("pi,pj->pij", PART_HARMONICS, PART_HARMONICS)
+_PART_GRAMS = np.einsum("pi,pj->pij", PART_HARMONICS, PART_HARMONICS).reshape(PARTS, 9)
 
 
 def part_of_year(days: Days) -> Days:
@@ -55,17 +55,25 @@ def part_of_year(days: Days) -> Days:
 
 def gram_of(exposure_s: Floats) -> Floats:
     """Σ seconds · h hᵀ, from the measured time in each part of the year."""
-    return np.asarray(np.einsum("...p,pij->...ij", exposure_s, _PART_GRAMS))
+    return (exposure_s @ _PART_GRAMS).reshape(*exposure_s.shape[:-1], 3, 3)
 
 
+@kernel
 def spread_over_the_year(grams: Floats) -> Bools:
-    """`covers_the_seasons` for several at once."""
-    return np.asarray(np.linalg.eigvalsh(grams)[..., 0] >= _LEAST_SPREAD * grams[..., 0, 0])
+    """`covers_the_seasons` for several at once. Less the least eigenvalue allowed, Cholesky's pivots stay positive."""
+    spread = np.empty(len(grams), np.bool_)
+    for i, gram in enumerate(grams):
+        least = _LEAST_SPREAD * gram[0, 0]
+        first = gram[0, 0] - least
+        second = gram[1, 1] - least - gram[0, 1] ** 2 / first
+        third = gram[2, 2] - least - gram[0, 2] ** 2 / first
+        spread[i] = second > 0 and third * second >= (gram[1, 2] - gram[0, 1] * gram[0, 2] / first) ** 2
+    return spread
 
 
 def covers_the_seasons(gram: Floats) -> bool:
     """Whether measured time lies in enough of the year to fix a harmonic. `gram` is Σ seconds · h hᵀ over days."""
-    return bool(spread_over_the_year(gram))
+    return bool(spread_over_the_year(np.array([gram], np.float64))[0])
 
 
 def fit_mean(gram: Floats, moments: Floats) -> Floats:

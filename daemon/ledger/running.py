@@ -8,7 +8,7 @@ from gearwatch.daemon.ledger.plan import Tally
 from gearwatch.daemon.ledger.seasons import Experience, WorkingDays
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.store.ledgers import Entries
-from gearwatch.daemon.units import BEGINNING_US, END_US, SECOND_US
+from gearwatch.daemon.units import BEGINNING_US, END_US
 from gearwatch.kernels.arrays import Floats, Ints
 from gearwatch.kernels.outlook import integrals_until
 
@@ -55,6 +55,4 @@ class RunningTotals:
 
     def unmeasured(self, start_us: int, ends_us: Ints, terms: int) -> Floats:
         """The integrals of 1, cos ωt, sin ωt and so on over the gaps from one time until each of some rising ones."""
-        starts_s, seconds, shares = self.last.gaps(start_us, int(ends_us[-1]))
-        order = np.argsort(starts_s)
-        return integrals_until(starts_s[order], seconds[order], shares[order], ends_us / SECOND_US, terms)
+        return integrals_until(*self.last.all_gaps, start_us, ends_us, terms)

@@ -1,6 +1,7 @@
 """The sums over a ledger that a prognosis needs. They add up, so a poll need not read the whole history."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -93,13 +94,20 @@ class Totals:
             calendar=self.calendar.plus(entries),
         )
 
-    def gaps(self, start_us: int, end_us: int) -> tuple[Floats, Floats, Floats]:
-        """The time in a period that was not measured: each stretch's start and length in seconds, and its share."""
-        first_us, last_us = self.first_us.min(), self.end_us.max()
+    @cached_property
+    def all_gaps(self) -> tuple[Ints, Ints, Floats]:
+        """The start, end and share of each gap, in their order, with those before and after all data."""
+        first_us, last_us = min(self.first_us.tolist()), max(self.end_us.tolist())
         if first_us == END_US:
             first_us = last_us = 0
-        starts_us = np.maximum(np.concatenate([[BEGINNING_US, last_us], self.gap_start_us]), start_us)
-        ends_us = np.minimum(np.concatenate([[first_us, END_US], self.gap_end_us]), end_us)
+        starts_us = np.concatenate([[BEGINNING_US], self.gap_start_us, [last_us]])
+        ends_us = np.concatenate([[first_us], self.gap_end_us, [END_US]])
+        order = starts_us.argsort(kind="stable")
+        return starts_us[order], ends_us[order], np.concatenate([[1.0], self.gap_share, [1.0]])[order]
+
+    def gaps(self, start_us: int, end_us: int) -> tuple[Floats, Floats, Floats]:
+        """The time in a period that was not measured: each stretch's start and length in seconds, and its share."""
+        starts_us, ends_us, shares = self.all_gaps
+        starts_us, ends_us = np.maximum(starts_us, start_us), np.minimum(ends_us, end_us)
         inside = starts_us < ends_us
-        shares = np.concatenate([[1.0, 1.0], self.gap_share])[inside]
-        return starts_us[inside] / SECOND_US, (ends_us[inside] - starts_us[inside]) / SECOND_US, shares
+        return starts_us[inside] / SECOND_US, (ends_us[inside] - starts_us[inside]) / SECOND_US, shares[inside]

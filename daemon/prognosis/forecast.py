@@ -58,7 +58,7 @@ class Forecasts:
 
 
 def has_seen_a_year(days: WorkingDays) -> Bools:
-    """Whether the days span a year, fill three quarters of one, and miss no season."""
+    """At each moment, whether the days span a year, fill three quarters of one, and miss no season."""
     long_enough = np.asarray((days.measured_s >= _YEAR_MEASURED_S) & (days.end_us - days.first_us >= _YEAR_SPAN_US))
     return long_enough & seasons.spread_over_the_year(days.gram) if long_enough.any() else long_enough
 

@@ -108,9 +108,12 @@ class Outlooks:
 
         The seasons cancel in each whole year, so the first is among those that take the fewest whole years.
         """
-        with np.errstate(divide="ignore", invalid="ignore"):
-            years = np.where(damage_left > 0, damage_left / (self.rates[..., 0] * YEAR_S) // 1, -1)
-        chosen = wanted | (years == np.fmin.reduce(years, axis=1, keepdims=True))
+        chosen = np.empty(damage_left.shape, np.bool_)
+        chosen[:] = wanted
+        if not wanted.all():
+            with np.errstate(divide="ignore", invalid="ignore"):
+                years = np.where(damage_left > 0, damage_left / (self.rates[..., 0] * YEAR_S) // 1, -1)
+            chosen |= years == np.fmin.reduce(years, axis=1, keepdims=True)
         seconds = np.full(damage_left.shape, np.inf)
         seconds[chosen] = outlook.times_to(damage_left[chosen], self.rates[chosen], self.now_s[chosen.nonzero()[0]])
         return seconds

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -85,12 +86,12 @@ class Records(NamedTuple):
 
 def tallies_of(totals: Sequence[Totals | RunningTotals]) -> Floats:
     """A turbine's tallies, each chapter judged by its own gearbox."""
-    return np.asarray(sum(ledger.sums[..., index, : len(Tally)] for index, ledger in enumerate(totals)))
+    return reduce(np.add, (ledger.sums[..., index, : len(Tally)] for index, ledger in enumerate(totals))).copy()
 
 
 def data_ends_us(totals: Sequence[RunningTotals]) -> Ints:
     """At each moment the end of the last sample, or `BEGINNING_US`. `totals` are those of each chapter's ledger."""
-    return np.asarray(np.max([ledger.end_us[:, index] for index, ledger in enumerate(totals)], axis=0))
+    return reduce(np.maximum, (ledger.end_us[:, index] for index, ledger in enumerate(totals))).copy()
 
 
 def record_of(plan: TurbinePlan, totals: Sequence[Totals]) -> Record | None:

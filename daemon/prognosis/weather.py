@@ -61,7 +61,8 @@ class Weather:
 
     def variances(self, seconds: Floats, start_s: Floats | None = None) -> Floats:
         """That of the weather and that of the forecast, for moments × horizons from their start or in any season."""
-        in_one_season = np.sinc(seconds / YEAR_S) ** 2
+        half_turns = np.maximum(seconds, 1.0) * (np.pi / YEAR_S)
+        in_one_season = (np.sin(half_turns) / half_turns) ** 2
         own, learned = self._over(seconds), self._over(self.record_s)
         level: Floats | float = 1.0
         if start_s is not None and self.seasonal.any():

@@ -54,3 +54,11 @@ def test_the_plain_harmonic_and_the_mean_are_least_squares():
 def test_a_blind_spot_of_a_quarter_is_allowed(days, covers):
     rows = seasons.at_noon(np.arange(days))
     assert seasons.covers_the_seasons(rows.T @ rows) == covers
+
+
+def test_the_seasons_are_covered_where_the_least_eigenvalue_is_a_fifth():
+    random = np.random.default_rng(0)
+    grams = seasons.gram_of(random.exponential(size=(500, 36)) ** random.uniform(1, 5, (500, 1)))
+    expected = np.linalg.eigvalsh(grams)[:, 0] >= 0.2 * grams[:, 0, 0]
+    assert 100 < expected.sum() < 400
+    assert seasons.spread_over_the_year(grams).tolist() == expected.tolist()
