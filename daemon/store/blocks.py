@@ -11,7 +11,7 @@ A block of format version 1 is one day without forms or the last two parts, and 
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ import zstandard
 
 from gearwatch.connectors.samples import SIGNALS
 from gearwatch.daemon.store.copies import by_origins, distinct
-from gearwatch.daemon.store.decimals import PLAIN, narrowed, widen
+from gearwatch.daemon.store.decimals import PLAIN, bytes_per_value, narrowed, widened
 from gearwatch.daemon.store.failures import DamagedError
 from gearwatch.daemon.store.rows import FORGOTTEN, Rows, concatenate, contested_starts
 from gearwatch.daemon.units import DAY_US
@@ -65,6 +65,9 @@ class Block(NamedTuple):
         return [name for bit, name in enumerate(SIGNALS) if self.signals >> bit & 1]
 
 
+_Opened = tuple[Block, memoryview]
+
+
 def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
     """The blocks of some rows. Days share a block while they have no more than `most_rows` together."""
     if not len(rows):
@@ -76,14 +79,21 @@ def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
     forms = bytes(form for form, _ in values) if any(form != PLAIN for form, _ in values) else b""
     hidden = [rows.hidden] if rows.hidden is not None and rows.hidden.any() else []
     signals |= _HAS_FORMS * bool(forms) | HAS_HIDDEN * bool(hidden)
-    columns = [_words(rows.interval_us), _words(rows.origin), *(column for _, column in values), *map(_words, hidden)]
+    steps = np.empty(len(rows), "<i8")
+    np.subtract(rows.start_us[1:], rows.start_us[:-1], out=steps[1:])
+    columns = [
+        steps,
+        _words(rows.interval_us),
+        _words(rows.origin),
+        *(column for _, column in values),
+        *map(_words, hidden),
+    ]
     contested_us = contested_starts(rows if rows.hidden is None else rows[rows.hidden & FORGOTTEN == 0])
     contested = set(rows.start_us[bounds[:-1]].searchsorted(contested_us, "right").tolist())
     for number, ((first, end), counts) in enumerate(zip(pairwise(bounds), _counts(rows, bounds), strict=True), start=1):
         day, last_day = int(rows.start_us[first]) // DAY_US, int(rows.start_us[end - 1]) // DAY_US
-        steps = rows.start_us[first:end] - day * DAY_US
-        steps[1:] = steps[1:] - steps[:-1]
-        parts = _words(steps), *(column[first:end] for column in columns), _packed_origins(rows, first, end)
+        steps[first] = rows.start_us[first] - day * DAY_US
+        parts = *(column[first:end] for column in columns), _packed_origins(rows, first, end)
         data = _codecs.compress(b"".join([forms, *(part.data for part in parts)]))
         yield Block(day, end - first, number in contested, signals, data, last_day, *counts)
 
@@ -91,9 +101,8 @@ def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
 def unpack(blocks: Sequence[Block]) -> Rows:
     """The rows of one or more blocks, which are given by rising day."""
     try:
-        rows = concatenate(
-            [_unpack_alike(list(run)) for _, run in groupby(blocks, lambda block: block.signals & ~_HAS_FORMS)]
-        )
+        opened = [(block, memoryview(_codecs.decompress(block.data))) for block in blocks]
+        rows = concatenate([_unpack_alike(forms, list(run)) for (_, forms), run in groupby(opened, _layout)])
     except (zstandard.ZstdError, ValueError, IndexError, TypeError) as error:
         raise DamagedError(f"a block of samples cannot be read: {error}") from error
     if rows.origin.all():
@@ -137,28 +146,29 @@ def _packed_origins(rows: Rows, first: int, end: int) -> Ints:
     return np.array(words, dtype="<i8")
 
 
-def _unpack_alike(blocks: list[Block]) -> Rows:
-    names = blocks[0].signal_names
-    has_hidden = bool(blocks[0].signals & HAS_HIDDEN)
-    count = sum(block.rows for block in blocks)
-    times, values = np.empty((3, count), np.int64), np.empty((len(names), count))
-    hidden = np.empty(count, np.int64) if has_hidden else None
-    first, shared = 0, {}
-    for block in blocks:
-        data, own = _codecs.decompress(block.data), slice(first, first + block.rows)
-        offset = len(names) if block.signals & _HAS_FORMS else 0
-        forms = data[:offset] or [PLAIN] * len(names)
-        times[:, own] = np.frombuffer(data, "<i8", 3 * block.rows, offset).reshape(3, block.rows)
-        times[0, first] += block.day * DAY_US
-        np.add.accumulate(times[0, own], out=times[0, own])
-        offset += 3 * 8 * block.rows
-        for form, column in zip(forms, values[:, own], strict=True):
-            offset = widen(form, data, offset, column)
-        words = np.frombuffer(data, "<i8", offset=offset)
-        if hidden is not None:
-            hidden[own], words = words[: block.rows], words[block.rows :]
-        first, rest, at = own.stop, words.tolist(), 0
+def _layout(opened: _Opened) -> tuple[int, bytes]:
+    block, data = opened
+    return block.signals, bytes(data[: len(block.signal_names)]) if block.signals & _HAS_FORMS else b""
+
+
+def _unpack_alike(forms: bytes, opened: list[_Opened]) -> Rows:
+    """Each column is put together as bytes first: NumPy would hand over the interpreter's lock for every piece."""
+    names, has_hidden = opened[0][0].signal_names, bool(opened[0][0].signals & HAS_HIDDEN)
+    signal_forms = forms or [PLAIN] * len(names)
+    sizes = [8, 8, 8, *map(bytes_per_value, signal_forms), *[8] * has_hidden]
+    columns, shared = [bytearray() for _ in sizes], {}
+    for block, data in opened:
+        offset = len(forms)
+        for size, column in zip(sizes, columns, strict=True):
+            column += data[offset : (offset := offset + size * block.rows)]
+        rest, at = np.frombuffer(data, "<i8", offset=offset).tolist(), 0
         while at < len(rest):
             shared[rest[at]] = tuple(rest[at + 2 : at + 2 + rest[at + 1]])
             at += 2 + max(rest[at + 1], 0)
-    return Rows(times[0], times[1], times[2], dict(zip(names, values, strict=True)), hidden, shared)
+    hidden = np.frombuffer(columns.pop(), "<i8") if has_hidden else None
+    steps, interval_us, origin = (np.frombuffer(column, "<i8") for column in columns[:3])
+    firsts = np.array([0, *accumulate(block.rows for block, _ in opened[:-1])])
+    steps[firsts] += [block.day * DAY_US for block, _ in opened]
+    steps[firsts[1:]] -= np.add.reduceat(steps, firsts)[:-1]
+    signals = dict(zip(names, map(widened, signal_forms, columns[3:]), strict=True))
+    return Rows(steps.cumsum(), interval_us, origin, signals, hidden, shared)

@@ -19,7 +19,7 @@ _TRIED_VALUES = 200
 
 
 def narrowed(values: Floats) -> tuple[int, NDArray[Any]]:
-    """A form and the column in it, from which `widen` gives back equal values."""
+    """A form and the column in it, from which `widened` gives back equal values."""
     if len(values) >= _LEAST_VALUES:
         with np.errstate(over="ignore"):
             tried = values[:: len(values) // _TRIED_VALUES, None]
@@ -35,15 +35,20 @@ def narrowed(values: Floats) -> tuple[int, NDArray[Any]]:
     return PLAIN, np.ascontiguousarray(values, "<f8")
 
 
-def widen(form: int, data: bytes, offset: int, values: Floats) -> int:
-    """Fill some values from the column at an offset, and give the offset of its end."""
+def bytes_per_value(form: int) -> int:
+    """In a column of that form."""
+    return form // 16 or 8
+
+
+def widened(form: int, data: bytearray) -> Floats:
+    """The values of a column."""
+    if form == PLAIN:
+        return np.frombuffer(data, "<f8")
     size, places = divmod(form, 16)
-    column = np.frombuffer(data, f"<i{size}" if size else "<f8", len(values), offset)
-    values[:] = column
-    if size:
-        values /= _SCALES[places]
-        values[column == _missing(size)] = np.nan
-    return offset + column.nbytes
+    column = np.frombuffer(data, f"<i{size}")
+    values: Floats = column / _SCALES[places]
+    values[column == _missing(size)] = np.nan
+    return values
 
 
 def _missing(size: int) -> int:
