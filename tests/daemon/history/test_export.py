@@ -15,7 +15,8 @@ from gearwatch.daemon.history.openmetrics import write_openmetrics
 from gearwatch.daemon.history.table import history_table
 from gearwatch.daemon.results import endless
 from gearwatch.daemon.tracking.stored import stored_park
-from tests.support.parks import GEARBOX, SECOND_COMPONENT, START, ParkFolder, source, steady, varying
+from tests.support.hourly import TEMPERATURES, HourlyPark, during, hourly
+from tests.support.parks import GEARBOX, POWER_COLUMNS, SECOND_COMPONENT, START, ParkFolder, source, steady, varying
 from tests.support.process import gearwatch
 
 
@@ -144,3 +145,17 @@ def test_the_writers_take_single_days_too(park):
         for t in (out.getvalue().decode(), text.read_text())
     )
     assert single == pytest.approx(at_once)
+
+
+def test_the_heat_of_a_past_day_is_what_was_shown_then(tmp_path):
+    def tracked(name, rows):
+        settings = {"more": "[heat]\nbaseline_until = 2021-05-01", "columns": POWER_COLUMNS + TEMPERATURES}
+        return HourlyPark(tmp_path / name, **settings).put(rows)
+
+    rows = during(hourly(160, turbines=3), 150, oil=pl.col("oil") + 6)
+    table = pl.read_parquet(export(tracked("all", rows), "a.parquet", "--turbine", "T1"))
+    assert table["heat_oil_alarm"].unique(maintain_order=True).to_list() == [None, False, True]
+    for day in (110, 140, 157):
+        oil = tracked(str(day), rows.filter(pl.col("day") <= day)).result()["heat"]["oil"] or {}
+        shown = table.select("heat_oil_excess_k", "heat_oil_alarm").row(day)
+        assert shown == (pytest.approx(oil.get("excess_k")), oil.get("alarm"))
