@@ -12,7 +12,7 @@ def main() -> None:
     if sys.argv[1:2] == ["run"]:
         ignore_hangups()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are small, and its idle threads spin.
-    gc.set_threshold(100_000)  # Imports and large parks make many objects, and few cycles to collect.
+    gc.set_threshold(500_000)  # Imports and large parks make many objects, and few cycles to collect.
     from gearwatch.daemon.cli import app
 
     try:

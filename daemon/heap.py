@@ -6,6 +6,7 @@ import platform
 from functools import cache
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_PASSES_PER_FULL_SEARCH = 100  # It takes a tenth of a second, and finds the cycles that outlived a pass.
 
 
 def tune_heap() -> None:
@@ -22,7 +23,7 @@ def tune_heap() -> None:
 
 def trim_heap() -> None:
     """Return to the system what a pass has freed, or has left in cycles."""
-    gc.collect(1)
+    gc.collect(1 if gc.get_count()[2] < _PASSES_PER_FULL_SEARCH else 2)
     if glibc := _glibc():
         glibc.malloc_trim(0)
 

@@ -39,7 +39,7 @@ class Variable:
 
         return -self.mean * log_ndtr(-score)
 
-    def draw(self, rng: np.random.Generator, count: int) -> Floats:
+    def draw(self, rng: "np.random.Generator", count: int) -> Floats:
         """Random values."""
         if self.distribution == "exponential":
             return rng.exponential(self.mean, count)
