@@ -1,7 +1,8 @@
 """The readings of one pass, which begin before their turn."""
 
+from bisect import bisect
 from collections.abc import Iterable
-from itertools import islice, takewhile
+from itertools import accumulate, islice, takewhile
 
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.daemon.park.loading import Park
@@ -13,6 +14,7 @@ from gearwatch.daemon.units import SECOND_US
 
 SETTLING_S = 60
 _SMALL_FILES_AT_ONCE = 32
+_MOST_BYTES_AT_ONCE = 8 * 2**20
 _MOST_FILES_AHEAD = 4  # Each takes memory, and polars spreads each over further cores.
 
 
@@ -30,7 +32,7 @@ class Readings:
         Small files are read a few dozen in a row, and large ones on other threads while the one before is stored.
         """
         coming = list(islice(tasks, _SMALL_FILES_AT_ONCE))
-        if coming and coming[0].key not in self._begun and (small := list(takewhile(self._is_small, coming))):
+        if coming and coming[0].key not in self._begun and (small := self._small_run(coming)):
             readings = [self._reading(task, now_us) for task in small]
             tried = WatchedReading.begin_together(readings)
             self._begun.update(zip((task.key for task in small[:tried]), readings, strict=False))
@@ -53,6 +55,11 @@ class Readings:
         if id(task.source) not in self._specs:
             self._specs[id(task.source)] = task.source.spec()
         return self._specs[id(task.source)]
+
+    def _small_run(self, tasks: list[Task]) -> list[Task]:
+        """A file that seems to have grown a little may have been overwritten, so its whole size counts for memory."""
+        small = list(takewhile(self._is_small, tasks))
+        return small[: max(bisect(list(accumulate(task.export.size for task in small)), _MOST_BYTES_AT_ONCE), 1)]
 
     def _is_small(self, task: Task) -> bool:
         """The bytes that were read before are only hashed, which is much faster than parsing them."""
