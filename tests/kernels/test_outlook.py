@@ -78,3 +78,19 @@ def test_life_has_no_end_where_no_damage_is_forecast():
     damage, rates, lives, now_s = random_gearbox(0)
     assert outlook.remaining_life(damage, 0 * rates, lives, now_s, 0.1) == math.inf
     assert outlook.added_hazard(damage, 0 * rates, lives, now_s, YEAR_S) == 0
+
+
+def test_the_life_is_found_from_any_guess_and_at_any_scale():
+    """The moment before gives the guess, and here it has nothing to do with the gearbox."""
+    random = np.random.default_rng(0)
+    for seed in range(300):
+        damage, rates, lives, now_s = random_gearbox(seed)
+        lives[:, 0] = random.choice([0.5, 1, 1.5, 10], 5)
+        scales = 10 ** random.uniform(-8, 4, (2, 1, 5))
+        both = np.stack([30 * damage, damage])[:, None], scales, np.stack([rates, rates]), lives, np.full(2, now_s)
+        life_s = outlook.remaining_lives(*both, 0.1)[1, 0]
+        before, after = (
+            outlook.added_hazard(damage, rates * scales[1].T, lives, now_s, life_s * share)
+            for share in (1 - 1e-7, 1 + 1e-7)
+        )
+        assert before <= 0.1 <= after, seed

@@ -17,7 +17,7 @@ function lifeLine(name, x, y, color, style) {
   return { ...line(name, x, y, color, style), text: y.map(roughYears), hovertemplate: "%{x|%Y-%m-%d}: %{text}" };
 }
 
-const share = (title) => ({ title: { text: title }, tickformat: "~%", hoverformat: ".3%" });
+const share = (title) => ({ title: { text: title, standoff: 12 }, tickformat: "~%", hoverformat: ".3%" });
 const dates = { type: "date", hoverformat: "%Y-%m-%d" };
 
 // A line for each turbine: the three with the shortest lives in colour, the others in grey behind them.
@@ -65,7 +65,7 @@ function expected() {
   const { years, failures, lower, upper, fatigue } = figures.expected;
   const [low, high] = band(line, years, lower, upper);
   return [
-    [low, { ...high, name: "90 % range of its rate" }, line("Any cause", years, failures, BLUE), line("Fatigue", years, fatigue, RED)],
+    [low, { ...high, name: "90 % range of the any-cause rate" }, line("Any cause", years, failures, BLUE), line("Fatigue", years, fatigue, RED)],
     { title: { text: "Years from now" }, hoverformat: ".1f" },
     { title: { text: "Expected failures" }, hoverformat: ".2f", rangemode: "nonnegative" },
   ];
