@@ -34,14 +34,21 @@ def test_the_integrals_ahead_of_each_moment():
     assert outlook.integrals_ahead(now_s, seconds, 1)[..., 0] == pytest.approx(seconds)
 
 
-def test_stretches_count_up_to_each_moment():
-    starts_s, seconds, shares = 1.6e9 + np.array([0, 3e6, 9e6]), np.array([2e6, 4e6, 1e6]), np.array([1, 0.3, 0.7])
-    until_s = 1.6e9 + np.array([-5, 0, 1e6, 2e6, 2.5e6, 5e6, 9.5e6, 2e7])
+@pytest.mark.parametrize("since", [-1, 1, 4])
+def test_stretches_count_from_a_time_up_to_each_moment(since):
+    def us(millions_s):
+        return (1_600_000_000 + 1_000_000 * np.array(millions_s)) * 1_000_000
+
+    starts, ends, shares, untils = us([0, 3, 9]), us([2, 7, 11]), np.array([1, 0.3, 0.7]), us([-2, 0, 1, 2, 5, 10, 20])
     expected = [
-        sum(s * integrals(t, np.clip(until, t, t + n)) for t, n, s in zip(starts_s, seconds, shares, strict=True))
-        for until in until_s
+        sum(
+            share * integrals(*np.clip([us(since), max(until, us(since))], start, end) / 1e6)
+            for start, end, share in zip(starts, ends, shares, strict=True)
+        )
+        for until in untils
     ]
-    assert outlook.integrals_until(starts_s, seconds, shares, until_s, 5) == pytest.approx(np.array(expected))
+    found = outlook.integrals_until(starts, ends, shares, int(us(since)), untils, 5)
+    assert found == pytest.approx(np.array(expected))
 
 
 @pytest.mark.parametrize("allowed", [1e-4, 0.1, 3.0])
@@ -66,7 +73,9 @@ def test_each_row_does_its_damage_from_its_own_time_on():
     assert done == pytest.approx([0.3, 0.01, 0, 0])
 
 
-@pytest.mark.parametrize(("rates", "yearly"), [((-1, 0, 0), 0), ((-2, 1, 1), 0), ((0, 0, 1), 1 / math.pi)])
+@pytest.mark.parametrize(
+    ("rates", "yearly"), [((-1, 0, 0), 0), ((-1, 0.999, 0), 0), ((-2, 1, 1), 0), ((0, 0, 1), 1 / math.pi)]
+)
 def test_a_rate_of_three_terms_is_cut_off_at_zero(rates, yearly):
     damage = outlook.expected_damage(np.array([rates], float), np.array([1.6e9]), np.array([YEAR_S]), np.ones(1))
     assert damage == pytest.approx([yearly * YEAR_S])
@@ -75,3 +84,12 @@ def test_a_rate_of_three_terms_is_cut_off_at_zero(rates, yearly):
 def test_a_days_part_of_the_year_is_that_of_its_noon():
     days = np.arange(18_000, 18_000 + 1461)
     assert (seasons.part_of_year(days) == ((days + 0.5) * 36 / 365.25 + 1e-9) // 1 % 36).all()
+
+
+def test_the_seasons_are_covered_if_the_least_eigenvalue_is_a_fifth_of_the_time():
+    random = np.random.default_rng(0)
+    exposure = random.exponential(size=(300, 36)) ** random.uniform(1, 8, (300, 1))
+    rows = np.column_stack([f(2 * np.pi * (np.arange(36) + 0.5) / 36) for f in (np.ones_like, np.cos, np.sin)])
+    grams = np.array([rows.T @ (own[:, None] * rows) for own in exposure])
+    assert seasons.gram_of(exposure) == pytest.approx(grams)
+    assert (seasons.spread_over_the_year(grams) == (np.linalg.eigvalsh(grams)[:, 0] >= 0.2 * exposure.sum(1))).all()

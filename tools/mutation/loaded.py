@@ -27,6 +27,8 @@ def interpret_kernels(files: set[str]) -> None:
     def as_numba_sees(value: Any) -> Any:
         if type(value) is tuple:
             return tuple(map(as_numba_sees, value))
+        if type(value) is float:
+            return np.float64(value)  # Which may be divided by 0.
         return value.view(np.recarray) if isinstance(value, np.ndarray) and value.dtype.names else value
 
     def kernel(function: Any) -> Any:
