@@ -43,9 +43,9 @@ def assert_holds(row, entries, kept):
 def test_the_sums_are_those_of_each_rows_days_so_far_with_the_latest_sixty_months():
     days = 18_000 + 13 * np.arange(170)
     as_of, _, entries = learned(days, 0 * days, rows=np.arange(170) >= 160, counts=[0, 5, 170])
-    for rows, count in zip(as_of, (0, 5, 170), strict=True):
-        assert_holds(rows[0], entries, np.arange(min(count, 160)))
-        assert_holds(rows[1], entries, np.arange(160, count))
+    for (earlier, recent), count in zip(as_of, (0, 5, 170), strict=True):
+        assert_holds(earlier, entries, np.arange(min(count, 160)))
+        assert_holds(recent, entries, np.arange(160, count))
 
 
 @pytest.mark.parametrize(
@@ -53,6 +53,8 @@ def test_the_sums_are_those_of_each_rows_days_so_far_with_the_latest_sixty_month
     [
         (range(7), "w00000w", []),
         (range(8), "w000000w", range(1, 7)),
+        (range(6), "00000w", []),
+        ([0, 0, 1, 2, 3, 4, 5, 6], "w0000000", range(1, 8)),
         (range(9), "00000000w", range(8)),
         (range(14), "000w000000w000", range(4, 10)),
         (range(14), "000000w0000000", [*range(6), *range(7, 14)]),
@@ -62,6 +64,8 @@ def test_the_sums_are_those_of_each_rows_days_so_far_with_the_latest_sixty_month
     ids=[
         "a calm",
         "six days",
+        "a calm at first",
+        "from the middle of a day",
         "at first",
         "between calms",
         "twice",
@@ -79,7 +83,7 @@ def test_six_still_days_are_taken_out_again(days, marks, left_out):
 
 
 def test_a_months_residual_counts_by_its_measured_share_and_its_season():
-    rates = np.array([[0.5, 0.1, -0.2, 0.05, 0.03], [0, 0, 0, 0, 0]])
+    rates = np.array([[0.5, -0.1, -0.2, 0.05, 0.03], [0, 0, 0, 0, 0]])
     measured_days, middles, real = np.array([30, 14.9, 15, 20]), np.array([18_010, 18_040, 18_075, 18_200.5]), 0.9
     seconds = measured_days * DAY_S
     monthly = np.array([np.column_stack([seconds, seconds * middles, seconds * real])] * 2)

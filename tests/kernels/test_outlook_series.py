@@ -81,6 +81,13 @@ def test_a_rate_of_three_terms_is_cut_off_at_zero(rates, yearly):
     assert damage == pytest.approx([yearly * YEAR_S])
 
 
+def test_a_rate_that_barely_dips_below_zero_counts_until_then():
+    start, end = 0.88 * math.pi, 0.93 * math.pi
+    stretch = np.array([start / OMEGA]), np.array([(end - start) / OMEGA]), np.ones(1)
+    area = 0.99 * (end - start) + math.sin(end) - math.sin(start)
+    assert outlook.expected_damage(np.array([[0.99, 1, 0]]), *stretch) == pytest.approx([area / OMEGA])
+
+
 def test_a_days_part_of_the_year_is_that_of_its_noon():
     days = np.arange(18_000, 18_000 + 1461)
     assert (seasons.part_of_year(days) == ((days + 0.5) * 36 / 365.25 + 1e-9) // 1 % 36).all()
