@@ -22,7 +22,7 @@ from gearwatch.daemon.park.loading import Park, load_park
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.prognosis.assessment import assess
 from gearwatch.daemon.prognosis.forecast import forecasts_from
-from gearwatch.daemon.prognosis.weather import Weather, ratio_range
+from gearwatch.daemon.prognosis.weather import Weather, log_ratio_range
 from gearwatch.daemon.results import all_turbines, endless
 from gearwatch.daemon.store import ledgers
 from gearwatch.daemon.store.database import NoStateError, Writer, reading
@@ -94,7 +94,7 @@ def month_trials(plan: TurbinePlan, entries: Entries) -> Iterator[tuple[Trial, T
         mission = np.array([day * DAY_S], float), mission_s, np.ones(1)
         now = expected_damage(np.ascontiguousarray(forecast.rates[:1, law]), *mission)[0]
         variances = Weather.of(forecasts, np.array([law])).variances(mission_s[None], mission[0])
-        lower, upper = now * ratio_range(*variances)[0, 0]
+        lower, upper = now * np.exp(log_ratio_range(*variances)[0, 0])
         fit = seasons.fit_seasonal if forecast.method == "seasonal" else seasons.fit_mean
         old = expected_damage(fit(totals.gram, totals.moments[:, law :: len(ledger.laws)]), *mission)
         yield Trial(now, lower, upper, real), Trial(old[0], old.min(), old.max(), real)

@@ -38,16 +38,11 @@ def write_csv(table: pl.DataFrame, out: IO[bytes]) -> None:
 
 
 def _cells(result: TurbineResult, components: bool) -> Iterator[tuple[str, object]]:
+    """New columns go at the end, so that the others keep their places."""
     yield "reliability", result["reliability"]
     yield "used_capacity", result["used_capacity"]
     yield "rul_seconds", endless(result["rul_seconds"])
     yield from ((f"mission_risk_{mission}", risk) for mission, risk in result["mission_risk"].items())
-    if ends := result.get("forecast_range"):
-        yield "forecast_rul_lower_seconds", endless(ends["rul_lower_seconds"])
-        yield "forecast_rul_upper_seconds", endless(ends["rul_upper_seconds"])
-        for mission, lower in ends["mission_risk_lower"].items():
-            yield f"forecast_mission_risk_lower_{mission}", lower
-            yield f"forecast_mission_risk_upper_{mission}", ends["mission_risk_upper"][mission]
     if bounds := result["bounds"]:
         yield "rul_lower_seconds", endless(bounds["rul_lower_seconds"])
         yield "rul_upper_seconds", endless(bounds["rul_upper_seconds"])
@@ -57,13 +52,20 @@ def _cells(result: TurbineResult, components: bool) -> Iterator[tuple[str, objec
     yield "energy_joules", result["energy_joules"]
     yield "coverage", result["coverage"]
     yield "forecast", result["forecast"]
-    if heat := result.get("heat"):
-        for name, signal in (("oil", heat["oil"]), ("bearing", heat["bearing"])):
-            yield f"heat_{name}_excess_k", signal["excess_k"] if signal else None
-            yield f"heat_{name}_alarm", signal["alarm"] if signal else None
     for name, component in result["components"].items() if components else ():
         yield f"{name}.damage", component["damage"]
         yield f"{name}.used_capacity", component["used_capacity"]
         yield f"{name}.reliability", component["reliability"]
         yield f"{name}.rul_seconds", endless(component["rul_seconds"])
+    if ends := result.get("forecast_range"):
+        yield "forecast_rul_lower_seconds", endless(ends["rul_lower_seconds"])
+        yield "forecast_rul_upper_seconds", endless(ends["rul_upper_seconds"])
+        for mission, lower in ends["mission_risk_lower"].items():
+            yield f"forecast_mission_risk_lower_{mission}", lower
+            yield f"forecast_mission_risk_upper_{mission}", ends["mission_risk_upper"][mission]
+    if heat := result.get("heat"):
+        for name, signal in (("oil", heat["oil"]), ("bearing", heat["bearing"])):
+            yield f"heat_{name}_excess_k", signal["excess_k"] if signal else None
+            yield f"heat_{name}_alarm", signal["alarm"] if signal else None
+    for name, component in result["components"].items() if components else ():
         yield f"{name}.risk_share", component.get("risk_share")

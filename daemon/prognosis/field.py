@@ -12,6 +12,7 @@ from typing import NamedTuple
 from gearwatch.daemon.park.plan import FieldRate, TurbinePlan
 from gearwatch.daemon.results import FieldResult
 from gearwatch.daemon.units import BEGINNING_US, SECOND_US, YEAR_S
+from gearwatch.kernels.quantiles import gamma_quantile
 
 Risks = Mapping[str, float]
 """By mission."""
@@ -109,6 +110,4 @@ def _by_mission(fatigue: Mapping[str, Risks], missions_s: Risks) -> Iterator[tup
 
 @lru_cache(maxsize=64)
 def _gamma_quantiles(shape: float) -> tuple[float, float]:
-    from scipy.special import gammaincinv
-
-    return float(gammaincinv(shape, _TAIL)), float(gammaincinv(shape, 1 - _TAIL))
+    return gamma_quantile(shape, _TAIL), gamma_quantile(shape, 1 - _TAIL)

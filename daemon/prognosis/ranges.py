@@ -7,7 +7,7 @@ import numpy as np
 from gearwatch.daemon.park.plan import Method
 from gearwatch.daemon.prognosis.outlook import Outlooks, risk
 from gearwatch.daemon.prognosis.wear import Wears
-from gearwatch.daemon.prognosis.weather import Weather, ratio_range
+from gearwatch.daemon.prognosis.weather import Weather, log_ratio_range
 from gearwatch.daemon.units import YEAR_S
 from gearwatch.kernels.arrays import Floats, Ints
 from gearwatch.kernels.laws import CalendarLaw
@@ -51,7 +51,7 @@ def _weather_ratios(
     """
     weather = Weather.of(wears.forecasts, law)
     own, learned = weather.variances(horizons_s, now_s)
-    future = np.log(ratio_range(own, learned))[:, :, None]
+    future = log_ratio_range(own, learned)[:, :, None]
     if not wears.estimated.any():
         return 0 * future, future
     of_gaps = weather.variances(unmeasured_s[:, None])
@@ -60,7 +60,7 @@ def _weather_ratios(
         earlier, tells_more = wears.forecasts.earlier
         of_gaps[:, tells_more] = Weather.of(earlier, law).variances(unmeasured_s[:, None])[:, tells_more]
         shared[tells_more] = 0.0
-    past = np.broadcast_to(np.log(ratio_range(*of_gaps))[:, :, None], future.shape)
+    past = np.broadcast_to(log_ratio_range(*of_gaps)[:, :, None], future.shape)
     correlation = (shared / np.sqrt((own + learned) * of_gaps.sum(axis=0)))[..., None, None]
     return np.concatenate([correlation * past, past], axis=2), np.concatenate([future, correlation * future], axis=2)
 

@@ -14,6 +14,7 @@ from gearwatch.kernels import seasons
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 from gearwatch.kernels.experience import MONTH_DAYS, month_residuals
 from gearwatch.kernels.outlook import integrals_ahead
+from gearwatch.kernels.quantiles import log_ratio_ranges
 
 TAIL = 0.05
 """The probability beyond each end of a range."""
@@ -83,8 +84,6 @@ class Weather:
         return spells + _YEAR_VARIANCE * YEAR_S / np.maximum(seconds, YEAR_S)
 
 
-def ratio_range(own: Floats, learned: Floats) -> Floats:
-    """The lowest and the highest real over forecast damage, as a new last axis, for such `Weather.variances`."""
-    from scipy.special import fdtri
-
-    return np.asarray(fdtri(2 / own[..., None], 2 / learned[..., None], (TAIL, 1 - TAIL)))
+def log_ratio_range(own: Floats, learned: Floats) -> Floats:
+    """Of the lowest and the highest real over forecast damage, as a new last axis, for such `Weather.variances`."""
+    return log_ratio_ranges(own.ravel(), learned.ravel(), TAIL).reshape(*own.shape, 2)
