@@ -55,7 +55,7 @@ def part_of_year(days: Days) -> Days:
 
 def gram_of(exposure_s: Floats) -> Floats:
     """Σ seconds · h hᵀ, from the measured time in each part of the year."""
-    return (exposure_s @ _PART_GRAMS).reshape(*exposure_s.shape[:-1], 3, 3)
+    return np.asarray(exposure_s @ _PART_GRAMS).reshape(*exposure_s.shape[:-1], 3, 3)
 
 
 @kernel
