@@ -171,7 +171,7 @@ class PlainStore:
             if old.lines != content.lines[: len(old.lines)]:
                 old.overwritten = True
                 continue
-            out = {row.sample for row in given} - {row.sample for row in given if row.counts}
+            out = {row.sample for row in given if not row.overridden} - {row.sample for row in given if row.counts}
             carried |= {place(line, content.reading) for line in old.lines if place(line, old.reading) in out}
             self.rows = [row for row in self.rows if row not in given and not self._is_copy(row, given, old, disk)]
         self._add(content, content.lines)
