@@ -62,7 +62,7 @@ def wide_names(units: Mapping[str, str], id_columns: Collection[str]) -> Wide | 
     loads = [name for key in ("power", "energy", "torque") for name in vocabulary.candidates(key, units)]
     loads = loads or [name for key in ("speed", "oil_temperature") for name in vocabulary.candidates(key, units)]
     # Where no name is known, only the look of the ids can tell them from the signals.
-    ids = _ids_in([shown[name] for name in loads or units], NO_ID if loads else LIKE_AN_ID)
+    ids = _ids_in([shown[name] for name in dict.fromkeys(loads or units)], NO_ID if loads else LIKE_AN_ID)
     if not loads and len(ids) < 2:
         return None
     names: defaultdict[str, dict[str, str]] = defaultdict(dict)
@@ -71,14 +71,15 @@ def wide_names(units: Mapping[str, str], id_columns: Collection[str]) -> Wide | 
             if (own := shown[name][start:end]) in ids:
                 names[f"{shown[name][:start]}{TURBINE}{shown[name][end:]}"][own] = name
     wide = Wide(ids, {template: own for template, own in names.items() if 2 * len(own) > len(ids) or len(own) > 1})
-    return wide if ids and _are_turbines(wide, units, id_columns) else None
+    return wide if wide.names and _are_turbines(wide, units, id_columns) else None
 
 
 def _without_running_numbers(names: Iterable[str]) -> dict[str, str]:
     """Some tools end each name with its place in the export, as in "WTG02_Power (7)"."""
     shown = {name: _RUNNING_NUMBER.sub("*", name) for name in names}
     numbers = [match[0] for name in shown if (match := _RUNNING_NUMBER.search(name))]
-    running = len(shown) / 2 < len(numbers) == len(set(numbers)) > 1 and len(set(shown.values())) == len(shown)
+    distinct = len(set(numbers))  # A column of another kind, such as "Time 2", may repeat one.
+    running = distinct > max(len(shown) / 2, 0.8 * len(numbers), 1) and len(set(shown.values())) == len(shown)
     return shown if running else {name: name for name in shown}
 
 

@@ -150,6 +150,14 @@ NAMINGS = {
         },
         {"000": A, "001": B},
     ),
+    "a lone column that may be power or energy": (
+        {"a.csv": {"Time": stamps(), "Output power WT6": power()}},
+        {"WT6": A},
+    ),
+    "several such columns": (
+        {"a.csv": {"Time": stamps(), "3 Output power": power(), "4 Output power": power(1)}},
+        {"3": A, "4": B},
+    ),
     "phases are no turbines": (
         {"a.csv": {"Time": stamps(), **{f"Power L{n}": power() / 3 for n in (1, 2, 3)}, "Total active power": power()}},
         {"T01": A},
