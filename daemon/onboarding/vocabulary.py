@@ -32,7 +32,10 @@ TAG = r"\btag|signal|variab|paramet|datenpunkt|\bpoint\b|channel|kanal|senal|sin
 VALUE = r"^(value|val|wert|messwert|valeur|valor|valore|vaerdi|值|数值)$"
 GENERATOR = r"\bw?gen|\bhss\b|\bds\b|high speed|\bgerador|alternat|rapid|veloce|发电机|發電機|电机|高速"
 ROTOR = r"\bw?rot(or|\b)|\brtr\b|\blss\b|\bmain|\brs\b|low speed|\bhub\b|\blent[oe]?\b|风轮|叶轮|转子|主轴|轮毂|低速"
-PARK = r"park|farm|plant|\bsite\b|\bwf\b|\bparc|parque|total|\bsum|gesamt|\ball\b|i alt|全场|风场|电场|合计|总"
+PARK = (
+    r"park|farm|plant|\bsite\b|\bwf\b|\bparc|parque|total|\bsum|gesamt|\ball\b|i alt|usina|"
+    r"全场|风场|电场|合计|总"
+)
 
 _GEAR = (
     r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|"
