@@ -99,4 +99,20 @@ def test_the_seasons_are_covered_if_the_least_eigenvalue_is_a_fifth_of_the_time(
     rows = np.column_stack([f(2 * np.pi * (np.arange(36) + 0.5) / 36) for f in (np.ones_like, np.cos, np.sin)])
     grams = np.array([rows.T @ (own[:, None] * rows) for own in exposure])
     assert seasons.gram_of(exposure) == pytest.approx(grams)
+    assert seasons.gram_of(exposure[0]) == pytest.approx(grams[0])
     assert (seasons.spread_over_the_year(grams) == (np.linalg.eigvalsh(grams)[:, 0] >= 0.2 * exposure.sum(1))).all()
+
+
+def test_several_seasonal_fits_at_once_find_each_its_own_small_rates():
+    """With years of data, the month that is added at the mean rate no longer counts."""
+    angle = 2 * np.pi * (np.arange(36) + 0.5) / 36
+    exposure_s = 1e6 * YEAR_S * np.array([1 + 0.5 * np.cos(angle), 2 + np.sin(angle), 3 + 0 * angle])
+    swings = np.random.default_rng(0).normal(0, 0.5, (3, 2, 2))
+    rates = 1e-20 * np.exp(swings @ [np.cos(angle), np.sin(angle)])
+    moments = seasons.PART_HARMONICS.T @ (rates * exposure_s[:, None]).swapaxes(1, 2)
+    fits = seasons.fit_log_seasonal(exposure_s, moments)
+    found = fits @ seasons.harmonics(angle / OMEGA, fits.shape[-1]).T
+    assert found == pytest.approx(rates, rel=1e-6, abs=0)
+    assert outlook.expected_damage(fits[0], np.zeros(1), np.array([YEAR_S]), np.ones(1)) == pytest.approx(
+        rates[0].mean(axis=1) * YEAR_S, rel=1e-6, abs=0
+    )

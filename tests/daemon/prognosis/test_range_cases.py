@@ -62,3 +62,41 @@ def test_a_year_below_the_endurance_limit_has_a_range_of_no_risk(park):
     park.write("a.csv", steady(400, step=DAY))
     result = park.result()
     assert (result["forecast"], plain.risks(result, "1y")) == ("seasonal", [0, 0])
+
+
+def test_a_part_that_takes_no_damage_leaves_the_range_of_the_gaps(park):
+    gear = '[[component]]\nname = "gear"\nkind = "gear"\nspeed_ratio = 100.0\n'
+    gear += "flank = { stress_mpa = 900, limit_mpa = 1000 }"
+    ranges = []
+    for more in ("", gear):
+        gearbox = f'{HEAD}gear_tail = "endurance_limit"\n[[component]]{SHAFT}{more}'
+        park.configure(park="commissioned = 2015-01-01", gearbox=gearbox)
+        park.write("a.csv", steady(144))
+        ranges.append(plain.risks(park.result(), "1y"))
+    assert ranges[1] == pytest.approx(ranges[0])
+
+
+def test_short_gaps_share_only_the_smaller_error_of_a_seasonal_forecast(park):
+    wear = daily_wear(0, 400, **SITES["windy winters"]) + 0.01
+    fitted = plain_seasonal_fit(plain.FIRST_DAY + np.arange(400), wear)
+    variance = plain.month_variance(wear, fitted, 3)
+
+    def variances(days):
+        terms = 2 * plain.in_one_season(days) * variance * 30 / 400
+        return plain.weather(days, variance), plain.weather(400, variance) + terms
+
+    past, future = variances(60), variances(730.5)
+    correlation, gaps, ahead = (
+        future[1] / math.sqrt(sum(past) * sum(future)),
+        plain.ratios(*past),
+        plain.ratios(*future),
+    )
+    charged, coming = (
+        fitted(plain.FIRST_DAY + np.linspace(a, b, 9999)).mean() * (b - a) for a, b in ((-60, 0), (400, 1130.5))
+    )
+    ends = []
+    for p, f in ((gaps**correlation, ahead), (gaps, ahead**correlation)):
+        now = (wear.sum() + charged * p) / plain.L10_DAYS
+        ends.append(1 - 0.9 ** ((now + coming * f / plain.L10_DAYS) ** 1.5 - now**1.5))
+    result = plain.assessed(park, wear, "commissioned = 2020-11-02", GEARBOX)
+    assert plain.risks(result, "2y") == pytest.approx([np.min(ends), np.max(ends)], rel=2e-4)
