@@ -135,3 +135,7 @@ def test_inspections_fall_within_the_service_life():
     assert inspection_years(7.5, 20) == [7.5, 15]
     assert len(inspection_years(4 / 12, 20)) == 59
     assert inspection_years(None, 20) == inspection_years(20, 20) == []
+
+
+def test_a_quantity_that_every_gear_shares_has_no_standard_error():
+    assert Simulation(state_of("planet"), 20, 100, 0).mean(np.full(100, 3.0)) == pytest.approx((3, 0))

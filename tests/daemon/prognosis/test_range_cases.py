@@ -100,3 +100,10 @@ def test_short_gaps_share_only_the_smaller_error_of_a_seasonal_forecast(park):
         ends.append(1 - 0.9 ** ((now + coming * f / plain.L10_DAYS) ** 1.5 - now**1.5))
     result = plain.assessed(park, wear, "commissioned = 2020-11-02", GEARBOX)
     assert plain.risks(result, "2y") == pytest.approx([np.min(ends), np.max(ends)], rel=2e-4)
+
+
+@pytest.mark.parametrize(("days", "forecast"), [(273, "mean"), (274, "seasonal")])
+def test_a_seasonal_forecast_needs_three_quarters_of_a_year_measured(park, days, forecast):
+    park.configure(sources=source(interval="1d"))
+    park.write("a.csv", [(START + day * DAY, "T1", RATED_KW, 15.0) for day in np.linspace(0, 400, days).round()])
+    assert park.result()["forecast"] == forecast
