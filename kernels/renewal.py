@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gearwatch.kernels.arrays import Floats
+from gearwatch.kernels.compiler import kernel, kernel_input
 
 _MOST_LIVES = 40
 """The grid spans at most this many median lives, so that each has a fortieth of the steps or more."""
@@ -19,12 +20,20 @@ def expected_renewals(failure_probability: Callable[[Floats], Floats], times: Fl
     failed = failure_probability(grid)
     failed_midway = failure_probability(grid[1:] - step / 2)
 
-    renewals, added = np.zeros(steps + 1), np.zeros(steps + 1)
-    for i in range(1, steps + 1):
-        from_earlier = added[1:i] @ failed_midway[i - 1 : 0 : -1]
-        added[i] = (failed[i] + from_earlier - renewals[i - 1]) / (1 - failed_midway[0])
-        renewals[i] = renewals[i - 1] + added[i]
+    renewals = _renewals(kernel_input(failed), kernel_input(failed_midway))
 
     # After so many lives, replacements come at a steady one per mean life.
     mean_life = step * np.sum(1 - failed_midway)
     return np.asarray(np.interp(times, grid, renewals) + np.maximum(times - span, 0) / mean_life)
+
+
+@kernel
+def _renewals(failed: Floats, failed_midway: Floats) -> Floats:
+    renewals, added = np.zeros(len(failed)), np.zeros(len(failed))
+    for i in range(1, len(failed)):
+        from_earlier = 0.0
+        for j in range(1, i):
+            from_earlier += added[j] * failed_midway[i - j]
+        added[i] = (failed[i] + from_earlier - renewals[i - 1]) / (1 - failed_midway[0])
+        renewals[i] = renewals[i - 1] + added[i]
+    return renewals

@@ -1,6 +1,7 @@
 """A turbine's loaded days, as the monitor reads them from its ledgers."""
 
 import sqlite3
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -56,9 +57,14 @@ def stored_entries(db: sqlite3.Connection, turbine: str, plan: TurbinePlan, days
 
 
 def read_days(db: sqlite3.Connection, turbine: str, plan: TurbinePlan, days: range) -> dict[Sensor, Readings]:
+    """The `readings_in` a run of a turbine's stored days."""
+    return readings_in(plan, stored_entries(db, turbine, plan, days))
+
+
+def readings_in(plan: TurbinePlan, stored: Mapping[LedgerPlan, Entries]) -> dict[Sensor, Readings]:
     """Each sensor's readings, with the loads in shares of the gearbox that the turbine had then."""
     parts = [(np.empty(0, np.int64), np.empty(0), np.empty((0, HEAT_COLUMNS)))]
-    if stored := stored_entries(db, turbine, plan, days):
+    if stored:
         for chapter, ledger in enumerate(ledger_plans(plan)):
             entries = stored[ledger]
             own = np.searchsorted(ledger.cuts_us, entries.start_us, side="right") == chapter

@@ -64,14 +64,16 @@ class History:
         stored = ledgers.ledgers_of(db, turbine)
         if any(ledger.key not in stored for ledger in ledger_plans(plan)):
             raise UserError("The stored results come from other settings. Run `gearwatch ingest`, or wait for a pass.")
-        self._entries = {
+        self.entries = {
             ledger: ledgers.load_entries(db, stored[ledger.key], ledger.columns) for ledger in set(ledger_plans(plan))
         }
+        self._furthest = self._nothing_known()
 
     @cached_property
     def totals(self) -> list[Totals]:
         """Those of each chapter's ledger, as of now."""
-        return next(self._totals_at([END_US]))
+        known = self._known_at(END_US, self._furthest)
+        return [known[ledger][1] for ledger in ledger_plans(self.plan)]
 
     def wears(self) -> Iterator[Wear]:
         """The wear at the end of each chapter that has begun, as `walk` gives it."""
@@ -151,20 +153,21 @@ class History:
         for first in range(0, len(times_us), _DAYS_AT_ONCE):
             at_us, running = times_us[first : first + _DAYS_AT_ONCE], {}
             for ledger, (done, totals) in known.items():
-                entries = self._entries[ledger][done:]
+                entries = self.entries[ledger][done:]
                 counts = np.searchsorted(entries.start_us, at_us)
                 running[ledger] = RunningTotals.after(totals, entries, counts)
                 known[ledger] = done + int(counts[-1]), running[ledger].last
+            self._furthest = dict(known)
             yield at_us, [running[ledger] for ledger in ledger_plans(self.plan)]
 
     def _nothing_known(self) -> _Known:
-        return {ledger: (0, Totals.empty(ledger)) for ledger in self._entries}
+        return {ledger: (0, Totals.empty(ledger)) for ledger in self.entries}
 
     def _known_at(self, at_us: int, earlier: _Known) -> _Known:
         known = {}
         for ledger, (done, totals) in earlier.items():
-            end = int(np.searchsorted(self._entries[ledger].start_us, at_us))
-            known[ledger] = end, totals.plus(self._entries[ledger][done:end])
+            end = int(np.searchsorted(self.entries[ledger].start_us, at_us))
+            known[ledger] = end, totals.plus(self.entries[ledger][done:end])
         return known
 
 

@@ -61,11 +61,11 @@ class Calendar:
                 shown = np.bincount(days - first, bits >> sign & 1) > 0
                 marked = int.from_bytes(np.packbits(shown, bitorder="little").tobytes(), "little")
             signs[sign] = self[sign] | marked << first
-        plateaus = dict(self.plateaus)
-        for day, plateau in zip(days.tolist(), entries.values[:, Tally.PLATEAU].tolist(), strict=True):
-            if plateau:
-                step = round(plateau / PLATEAU_STEP)
-                plateaus[step] = (*plateaus.get(step, ()), day)[:PLATEAU_DAYS]
+        plateaus, power = dict(self.plateaus), entries.values[:, Tally.PLATEAU]
+        steps, level_days = np.rint(power[power != 0] / PLATEAU_STEP).astype(np.int64), days[power != 0]
+        for step in dict.fromkeys(steps.tolist()):
+            if len(known := plateaus.get(step, ())) < PLATEAU_DAYS:
+                plateaus[step] = (*known, *level_days[steps == step][:PLATEAU_DAYS].tolist())[:PLATEAU_DAYS]
         return Calendar(signs, plateaus)
 
 

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from gearwatch.daemon.heat.days import readings_in
 from gearwatch.daemon.heat.history import heat_series
 from gearwatch.daemon.heat.watch import Series
 from gearwatch.daemon.history.days import History, day_ends
@@ -29,13 +30,15 @@ def chart_data(db: sqlite3.Connection, park: Park, status: Status) -> Charts:
     tracked = {name: result for name, result in status["turbines"].items() if result["reliability"] is not None}
     points = min(max(_POINTS_IN_ALL // max(len(tracked), 1), _POINTS_EACH.start), _POINTS_EACH.stop)
     turbines: dict[str, dict[str, object]] = {}
-    fatigue = np.zeros(len(_YEARS_AHEAD))
+    fatigue, readings = np.zeros(len(_YEARS_AHEAD)), {}
     for name, result in tracked.items():
         history = History(db, name, park.plan_for(name))
-        ahead, failures = _ahead(history)
-        turbines[name] = {"past": _past(history, result, points), "ahead": ahead}
+        past, (ahead, failures) = _past(history, result, points), _ahead(history)
+        turbines[name] = {"past": past, "ahead": ahead}
         fatigue += failures
-    for name, signals in heat_series(db, park).items():
+        if park.method.temperatures:
+            readings[name] = readings_in(history.plan, history.entries)
+    for name, signals in heat_series(db, park, readings).items():
         if name in turbines:
             turbines[name]["heat"] = {signal: _heat(series) for signal, series in signals.items()}
     return {"turbines": turbines, "expected": _expected(status, len(tracked), fatigue)}

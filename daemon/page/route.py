@@ -23,7 +23,9 @@ class PageRoute:
         self._current_park = current_park
         self._waiting = threading.Lock()
         self._drawing: threading.Thread | None = None
-        self._drawn: tuple[Snapshot | None, bytes] | None = None
+        self._drawn: tuple[Snapshot, bytes] | None = None
+        self._standing_in = threading.Lock()
+        self._tables: tuple[Snapshot, bytes] | None = None
         self._charts: tuple[object, dict[str, Any]] | None = None
 
     def __call__(self, snapshot: Snapshot) -> Response:
@@ -37,23 +39,21 @@ class PageRoute:
                 self._waiting.release()
         from gearwatch.daemon.page.render import render_page
 
-        body = self._drawn[1] if self._drawn else render_page(None, None)
-        return Response(HTTPStatus.OK, body, "text/html; charset=utf-8")
+        if (drawn := self._drawn) is None or drawn[0] is not snapshot:
+            with self._standing_in:  # The tables stand in while the charts take long. An older page must not.
+                if (drawn := self._tables) is None or drawn[0] is not snapshot:
+                    drawn = self._tables = snapshot, render_page(snapshot.status, None, _notices(snapshot))
+        return Response(HTTPStatus.OK, drawn[1], "text/html; charset=utf-8")
 
     def _draw(self, snapshot: Snapshot) -> None:
         from gearwatch.daemon.page.render import packed_library, render_page
 
-        health = snapshot.health
-        troubles = {"The settings are wrong, so the old ones stay.": health.settings_error}
-        troubles["The last pass failed."] = health.scan_error
-        notices = [f"{trouble} {cause}" for trouble, cause in troubles.items() if cause]
         packed_library()
-        self._drawn = None, render_page(snapshot.status, None, notices)  # The tables stand in if the charts take long.
         try:
-            charts = self._charts_of(snapshot)
+            charts, notices = self._charts_of(snapshot), _notices(snapshot)
         except UserError as error:
-            charts, notices = None, [*notices, f"The charts cannot be drawn. {error}"]
-        self._drawn = snapshot, render_page(snapshot.status, charts, notices)
+            charts, notices = None, [*_notices(snapshot), f"The charts cannot be drawn. {error}"]
+        self._drawn, self._tables = (snapshot, render_page(snapshot.status, charts, notices)), None
 
     def _charts_of(self, snapshot: Snapshot) -> dict[str, Any] | None:
         from gearwatch.daemon.page.charts import chart_data
@@ -66,6 +66,12 @@ class PageRoute:
                 status = load_status(db) or snapshot.status
                 self._charts = _visible_state(status), chart_data(db, park, status)
         return self._charts[1]
+
+
+def _notices(snapshot: Snapshot) -> list[str]:
+    troubles = {"The settings are wrong, so the old ones stay.": snapshot.health.settings_error}
+    troubles["The last pass failed."] = snapshot.health.scan_error
+    return [f"{trouble} {cause}" for trouble, cause in troubles.items() if cause]
 
 
 def _visible_state(status: Status) -> object:
