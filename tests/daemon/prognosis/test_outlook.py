@@ -46,7 +46,9 @@ def test_the_first_component_to_get_there_is_timed_even_if_it_is_not_wanted():
     assert every[0, 1] < every[0, 0] == pytest.approx(2.3)
     assert (first.argmin(axis=1).tolist(), first.min(axis=1)) == ([1, 2, 0, 0], pytest.approx(every.min(axis=1)))
     assert np.isinf(first[:2]).tolist() == [[False, False, True], [True, True, False]]
-    assert outlooks.times_to(left, np.array([False, False, True]))[:, 2] / YEAR_S == pytest.approx([3.5, 0.5, 0.2, 0.2])
+    with_last = outlooks.times_to(left, np.array([False, False, True])) / YEAR_S
+    assert with_last[:, 2] == pytest.approx([3.5, 0.5, 0.2, 0.2])
+    assert with_last.min(axis=1) == pytest.approx(every.min(axis=1))
 
 
 def test_the_outlook_of_a_seasonal_wear_is_that_of_its_result(park):
