@@ -5,13 +5,16 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from gearwatch.daemon.history.days import History, day_ends
 from gearwatch.daemon.ledger.plan import ledger_plans
 from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.loading import load_park
+from gearwatch.daemon.prognosis.assessment import assess
 from gearwatch.daemon.prognosis.figures import Figures
 from gearwatch.daemon.prognosis.forecast import has_seen_a_year
 from gearwatch.daemon.prognosis.wear import as_records, record_of
+from gearwatch.daemon.tracking.stored import stored_park
 from gearwatch.daemon.units import DAY_US
 from gearwatch.kernels.seasons import at_noon
 from tests.daemon.prognosis import test_forecast as daily
@@ -56,3 +59,31 @@ def test_each_moment_needs_every_season_for_itself():
         gram=np.array([at_noon(own).T @ at_noon(own) for own in records]),
     )
     assert has_seen_a_year(days).tolist() == [False, False, True]
+
+
+def test_each_components_figures_and_the_first_to_reach_its_l10(park):
+    other = GEARBOX[GEARBOX.index("[[component]]") :].replace('"shaft"', '"other"\ncount = 2')
+    park.configure(gearbox=GEARBOX + other.replace("1000.0", "4000.0").replace("1.5", "2.0"))
+    park.write("a.csv", steady(600))
+    result = park.result()
+    keys = "measured_damage", "estimated_damage", "reliability", "used_capacity"
+    for name, damage, shape, count in (("shaft", 0.1, 1.5, 1), ("other", 0.025, 2, 2)):
+        expected = damage, 0, 0.9 ** (count * damage**shape), damage * (-np.log(0.9)) ** (1 / shape)
+        assert [result["components"][name][key] for key in keys] == pytest.approx(expected)
+    assert result["miner_life_seconds"] == pytest.approx(900 * 3600)
+
+
+def test_a_turbine_without_data_has_no_time_and_no_energy(park):
+    plan = load_park(park.config).default_plan
+    result = assess(plan, [Totals.empty(ledger_plans(plan)[0])])
+    keys = "measured_seconds", "unmeasured_seconds", "estimated_seconds", "standstill_seconds", "energy_joules"
+    assert [result[key] for key in (*keys, "coverage")] == [0] * 6
+
+
+def test_on_the_days_when_it_had_only_stood_a_part_still_aged_by_the_calendar(park):
+    seal = '[[component]]\nname = "seal"\nkind = "failure_mode"\nfailures_per_year = 0.02'
+    result = daily.tracked(park, [0] * 10 + [1] * 2, parts=seal)
+    with stored_park(park.config) as (loaded, db, _):
+        runs = list(History(db, "T1", loaded.plan_for("T1")).runs(day_ends(result)))
+    risks = np.concatenate([run.result["mission_risk"]["1y"] for run in runs])
+    assert risks[:10] == pytest.approx(-np.expm1(-0.02))
