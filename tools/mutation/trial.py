@@ -1,6 +1,7 @@
 """Trying mutants against the tests that reach their line, in forked processes, since a mutant may hang or crash."""
 
 import ast
+import importlib
 import os
 import pickle
 import signal
@@ -44,6 +45,8 @@ class Trial:
         self._trace(self._run_on_import)  # From here, since conftest.py is imported before the first hook.
 
     def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        for file in self._files:  # One that the product imports only when it is needed would stay unmutated.
+            importlib.import_module(".".join(Path(file).relative_to(Path.cwd()).with_suffix("").parts))
         sys.settrace(None)
         if session.testsfailed:
             raise session.Interrupted("the tests cannot be collected")

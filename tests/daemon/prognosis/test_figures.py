@@ -11,7 +11,7 @@ from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.prognosis.assessment import assess
-from gearwatch.daemon.prognosis.figures import Figures
+from gearwatch.daemon.prognosis.figures import Figures, runs_alike
 from gearwatch.daemon.prognosis.forecast import has_seen_a_year
 from gearwatch.daemon.prognosis.wear import as_records, record_of
 from gearwatch.daemon.tracking.stored import stored_park
@@ -87,3 +87,14 @@ def test_on_the_days_when_it_had_only_stood_a_part_still_aged_by_the_calendar(pa
         runs = list(History(db, "T1", loaded.plan_for("T1")).runs(day_ends(result)))
     risks = np.concatenate([run.result["mission_risk"]["1y"] for run in runs])
     assert risks[:10] == pytest.approx(-np.expm1(-0.02))
+
+
+def test_a_run_ends_where_any_column_changes():
+    assert runs_alike(np.array([1, 1, 2, 2, 2]), np.array([7, 7, 7, 7, 8])) == [slice(0, 2), slice(2, 4), slice(4, 5)]
+
+
+def test_the_static_reliability_of_a_part_that_goes_by_the_calendar(park):
+    seal = '[[component]]\nname = "seal"\nkind = "failure_mode"\nfailures_per_year = 0.02'
+    park.configure(gearbox=GEARBOX.partition("[[component]]")[0] + seal)
+    park.write("a.csv", steady(144))
+    assert -np.log(park.result()["static_reliability"]) == pytest.approx(0.02 / 365.25)
