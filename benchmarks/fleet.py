@@ -50,7 +50,7 @@ class Fleet:
     def daemon(self) -> Daemon:
         return Daemon("run", "-c", self.folder / "park.toml", command=[self.command])
 
-    def poll_s(self, daemon: Daemon) -> float:
+    def poll_s(self, daemon: Daemon) -> tuple[float, float]:
         self.add_a_row_each()
         return poll_seconds(daemon, self.folder / "state")
 
@@ -115,7 +115,9 @@ def page_and_poll(options: Options) -> None:
             for _, daemon in running:
                 wait_for_a_pass(daemon)
             polls_s = [[park.poll_s(daemon) for park, daemon in running] for _ in range(1 + 3 * options.runs)]
-            show_beside_release(f"{name}: a poll with a new row each", polls_s[1:])
+            for step, until in enumerate(("stored", "scraped")):
+                times_s = [[poll_s[step] for poll_s in turn] for turn in polls_s[1:]]
+                show_beside_release(f"{name}: a poll with a new row each, until {until}", times_s)
 
 
 def history(options: Options) -> None:
@@ -145,7 +147,7 @@ def one_park(turbines: int, years: float, runs: int) -> float:
             daemon.wait_until_ready()
             show(f"{name}: restart", f"ready in {time.perf_counter() - start:.1f} s")
             wait_for_a_pass(daemon)
-            first_s, *polls_s = (park.poll_s(daemon) for _ in range(1 + 3 * runs))
+            first_s, *polls_s = (park.poll_s(daemon)[1] for _ in range(1 + 3 * runs))
             poll_s = statistics.median(polls_s)
             show(f"{name}: a poll with a new row each", f"{poll_s:.2f} s; the first after a start {first_s:.1f} s")
             text, memory_mb = daemon.get("/metrics")[1], psutil.Process(daemon.process.pid).memory_info().rss / 1e6

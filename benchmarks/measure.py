@@ -107,16 +107,17 @@ def scans(daemon: Daemon) -> int:
     return int(float(found[1])) if found else 0
 
 
-def poll_seconds(daemon: Daemon, state_dir: Path) -> float:
-    """The time from asking the daemon for a pass until its results can be scraped."""
+def poll_seconds(daemon: Daemon, state_dir: Path) -> tuple[float, float]:
+    """The time from asking the daemon for a pass until its results are stored, and until they can be scraped."""
     with closing(sqlite3.connect(state_dir / STATE_FILE)) as db:
         done, version, start = scans(daemon), db.execute("PRAGMA data_version").fetchall(), time.perf_counter()
         daemon.process.send_signal(signal.SIGHUP)
         while db.execute("PRAGMA data_version").fetchall() == version:
-            time.sleep(0.02)  # Scraping megabytes before the commit would slow the pass down.
+            time.sleep(0.005)  # Scraping megabytes before the commit would slow the pass down.
+        stored_s = time.perf_counter() - start
     while scans(daemon) == done:
         time.sleep(0.02)
-    return time.perf_counter() - start
+    return stored_s, time.perf_counter() - start
 
 
 def show(work: str, figure: str) -> None:

@@ -1,11 +1,9 @@
 """History as OpenMetrics, for `promtool tsdb create-blocks-from openmetrics`."""
 
 import math
-import shutil
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
-from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 from tempfile import SpooledTemporaryFile
 from typing import IO
@@ -52,21 +50,21 @@ def write_openmetrics(
 
     Without `components`, the charts still get those that `charted_components` names for each turbine.
     """
-    with ExitStack() as stack:
-        families: dict[tuple[str, str], IO[bytes]] = {}
+    wanted = cache(partial(_forms, labels, components=components))
+    families: defaultdict[tuple[str, str], list[tuple[bytes, int, int]]] = defaultdict(list)
+    with SpooledTemporaryFile(_SPOOL_BYTES) as spool:  # For values and times. Names and labels are most of the bytes.
         for turbine, days in turbines:
             chosen = None if components else (charted_components or {}).get(turbine, ())
-            wanted = partial(_forms, labels, components=components)
             for (name, pairs), points in _series(map(Run.of, days), chosen, wanted):
+                offset, size = spool.tell(), spool.write(points)
                 for prefix, own in wanted(name):
-                    if (prefix, name) not in families:
-                        families[prefix, name] = stack.enter_context(SpooledTemporaryFile(_SPOOL_BYTES))
-                    start = f"{prefix}{name}{label_set([*own, ('turbine', turbine), *pairs])} ".encode()
-                    families[prefix, name].write(start + points.replace(b"\n", b"\n" + start) + b"\n")
-        for (prefix, name), family in families.items():
+                    start = f"{prefix}{name}{label_set([*own, ('turbine', turbine), *pairs])} "
+                    families[prefix, name].append((start.encode(), offset, size))
+        for (prefix, name), series in families.items():
             out.write(heading(prefix + name, _HELP[name]).encode())
-            family.seek(0)
-            shutil.copyfileobj(family, out, _SPOOL_BYTES)
+            for line_start, offset, size in series:
+                spool.seek(offset)
+                out.writelines([line_start, spool.read(size).replace(b"\n", b"\n" + line_start), b"\n"])
     out.write(b"# EOF\n")
 
 

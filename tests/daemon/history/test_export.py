@@ -122,6 +122,11 @@ def test_all_days_at_once_are_each_day_on_its_own(park, settings):
                 np.testing.assert_allclose(values, [endless(day[key]) for day in days], 1e-9, 1e-15, err_msg=str(key))
             elif key[0] in ("forecast", "limiting_component"):
                 assert {day[key] for day in days} == {values}
+        assert run.result["last_sample"] == alone[run.at_us[-1]]["last_sample"]
+    for run, part in zip(runs, history.runs(times, components=["bearing"]), strict=True):
+        assert list(part.result["components"]) == ["bearing"]
+        assert part.result["limiting_component"] == run.result["limiting_component"]
+        assert part.result["miner_life_seconds"] == pytest.approx(run.result["miner_life_seconds"], rel=1e-12)
     counts = history.data_warnings(times)
     spectrum = np.concatenate([np.full(len(run.at_us), len(run.result["warnings"])) for run in runs])
     assert counts.max() > counts.min()
