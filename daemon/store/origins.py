@@ -14,6 +14,12 @@ from gearwatch.daemon.store.rows import Rows, collapse
 UNNAMED = "(an overwritten file)"
 """Stands for the path that format version 1 did not keep of overwritten and forgotten rows."""
 
+# `new_former` sets files of one time a nanosecond apart. That must not rank them by when they were overwritten.
+_FIRST_OF_ITS_TIME = (
+    "SELECT run.origin FROM formers AS run WHERE run.origin >= formers.origin "
+    "AND run.origin + 1 NOT IN (SELECT origin FROM formers) ORDER BY run.origin LIMIT 1"
+)
+
 
 class Origin(NamedTuple):
     """They sort by rank. Path and settings break ties, whatever was read first."""
@@ -48,7 +54,7 @@ def describe(db: sqlite3.Connection, origins: Collection[int]) -> dict[int, Orig
     for origin, *facts in db.execute(
         "SELECT id, modified_ns, path, fingerprint, coalesce(checksum, '') FROM files "
         "WHERE id IN (SELECT value FROM json_each(?1)) UNION ALL "
-        "SELECT origin, -origin, paths.path, '', '' FROM formers JOIN paths ON id = formers.path "
+        f"SELECT origin, -({_FIRST_OF_ITS_TIME}), paths.path, '', '' FROM formers JOIN paths ON id = formers.path "
         "WHERE origin IN (SELECT value FROM json_each(?1))",
         (json.dumps(list(origins)),),
     ):
