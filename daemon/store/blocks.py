@@ -8,16 +8,15 @@ All are 8-byte words, unless the block begins with a byte for each signal that g
 A block of format version 1 is one day without forms or the last two parts, and its forgotten rows have the origin 0.
 """
 
-import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
-import zstandard
 
 from gearwatch.connectors.samples import SIGNALS
+from gearwatch.daemon.store.compression import compressed, decompressed
 from gearwatch.daemon.store.copies import by_origins, distinct
 from gearwatch.daemon.store.decimals import PLAIN, bytes_per_value, narrowed, widened
 from gearwatch.daemon.store.failures import DamagedError
@@ -33,17 +32,6 @@ UNKNOWN_ORIGIN = -1
 HAS_HIDDEN = 1 << 62
 """This and the next are bits of `Block.signals`."""
 _HAS_FORMS = 1 << 61
-
-
-class _Codecs(threading.local):
-    """Each thread's own. Making one takes longer than using it on a day's rows."""
-
-    def __init__(self) -> None:
-        self.compress = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
-        self.decompress = zstandard.ZstdDecompressor().decompress
-
-
-_codecs = _Codecs()
 
 
 class Block(NamedTuple):
@@ -94,16 +82,16 @@ def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
         day, last_day = int(rows.start_us[first]) // DAY_US, int(rows.start_us[end - 1]) // DAY_US
         steps[first] = rows.start_us[first] - day * DAY_US
         parts = *(column[first:end] for column in columns), _packed_origins(rows, first, end)
-        data = _codecs.compress(b"".join([forms, *(part.data for part in parts)]))
+        data = compressed(b"".join([forms, *(part.data for part in parts)]))
         yield Block(day, end - first, number in contested, signals, data, last_day, *counts)
 
 
 def unpack(blocks: Sequence[Block]) -> Rows:
     """The rows of one or more blocks, which are given by rising day."""
+    opened = [(block, memoryview(decompressed(block.data, "a block of samples"))) for block in blocks]
     try:
-        opened = [(block, memoryview(_codecs.decompress(block.data))) for block in blocks]
         rows = concatenate([_unpack_alike(forms, list(run)) for (_, forms), run in groupby(opened, _layout)])
-    except (zstandard.ZstdError, ValueError, IndexError, TypeError) as error:
+    except (ValueError, IndexError, TypeError) as error:
         raise DamagedError(f"a block of samples cannot be read: {error}") from error
     if rows.origin.all():
         return rows

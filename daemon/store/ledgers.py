@@ -1,15 +1,21 @@
-"""The stored ledgers: for each day, the time measured and the damage done."""
+"""The stored ledgers: for each day, the time measured and the damage done.
 
-import json
+Entries that were booked together are stored together, in batches. A batch is a compressed frame of little-endian 8-byte
+words: their number for each entry, and then each entry's start_us, first_us, end_us and values.
+"""
+
 import sqlite3
-import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from gearwatch.daemon.store.failures import DamagedError
+from gearwatch.daemon.store.compression import compressed, decompressed
 from gearwatch.daemon.units import BEGINNING_US
 from gearwatch.kernels.arrays import Floats, Ints
+
+_BATCH_ENTRIES = 64
+_TIMES = 3
 
 
 @dataclass(frozen=True)
@@ -50,30 +56,53 @@ def delete_ledger(db: sqlite3.Connection, ledger: int) -> None:
 
 def delete_entries(db: sqlite3.Connection, ledger: int, start_us: int, end_us: int) -> None:
     """Remove the entries that start in a period."""
-    db.execute("DELETE FROM entries WHERE ledger = ? AND start_us >= ? AND start_us < ?", (ledger, start_us, end_us))
+    for at_us in (start_us, end_us):
+        _cut(db, ledger, at_us)
+    db.execute("DELETE FROM entries WHERE ledger = ? AND last_us >= ? AND last_us < ?", (ledger, start_us, end_us))
 
 
 def save_entries(db: sqlite3.Connection, ledger: int, entries: Entries) -> None:
-    """Store each entry as little-endian 8-byte words: first_us, end_us, its values, and then their CRC-32."""
-    words = np.column_stack([entries.first_us, entries.end_us, entries.values.view(np.int64)]).astype("<i8")
-    blobs = [data + zlib.crc32(data).to_bytes(4, "little") for data in map(np.ndarray.tobytes, words)]
-    # With a statement for each entry, this thread would have to wait for the interpreter's lock after each.
-    db.execute(
-        "INSERT INTO entries SELECT ?1, value, substr(?2, 1 + key * ?3, ?3) FROM json_each(?4)",
-        (ledger, b"".join(blobs), words.shape[1] * 8 + 4, json.dumps(entries.start_us.tolist())),
-    )
+    """Store the entries of a period that has none."""
+    words = np.empty((len(entries), _TIMES + entries.values.shape[1]), "<i8")
+    words[:, 0], words[:, 1], words[:, 2] = entries.start_us, entries.first_us, entries.end_us
+    words[:, _TIMES:] = entries.values.view(np.int64)
+    _save(db, ledger, (words[first : first + _BATCH_ENTRIES] for first in range(0, len(words), _BATCH_ENTRIES)))
 
 
 def load_entries(db: sqlite3.Connection, ledger: int, columns: int, since_us: int = BEGINNING_US) -> Entries:
     """A ledger's entries from a time on."""
-    rows = db.execute(
-        "SELECT start_us, data FROM entries WHERE ledger = ? AND start_us >= ? ORDER BY start_us", (ledger, since_us)
-    ).fetchall()
-    blobs = [data for _, data in rows]
-    # Any bytes followed by their own CRC-32 have this CRC-32.
-    if not set(map(zlib.crc32, blobs)) <= {0x2144DF1C}:
-        raise DamagedError("an entry of the ledger fails its checksum")
-    layout = np.dtype([("first_us", "<i8"), ("end_us", "<i8"), ("values", "<f8", columns), ("crc", "<u4")])
-    table = np.frombuffer(b"".join(blobs), layout)
-    start_us = np.array([start for start, _ in rows], dtype=np.int64)
-    return Entries(start_us, table["first_us"].copy(), table["end_us"].copy(), table["values"].copy())
+    found = db.execute(
+        "SELECT data FROM entries WHERE ledger = ? AND last_us >= ? ORDER BY last_us", (ledger, since_us)
+    )
+    words = np.frombuffer(b"".join([_opened(data)[1] for (data,) in found]), "<i8").reshape(-1, _TIMES + columns)
+    words = words[words[:, 0].searchsorted(since_us) :]
+    start_us, first_us, end_us = words[:, :_TIMES].T.copy()
+    return Entries(start_us, first_us, end_us, words[:, _TIMES:].view("<f8").copy())
+
+
+def _cut(db: sqlite3.Connection, ledger: int, at_us: int) -> None:
+    """Make two of the batch that reaches across a time, if there is one."""
+    coming = "SELECT rowid FROM entries WHERE ledger = ?1 AND last_us >= ?2 ORDER BY last_us LIMIT 1"
+    query = f"SELECT rowid, data FROM entries WHERE rowid = ({coming}) AND start_us < ?2"
+    if across := db.execute(query, (ledger, at_us)).fetchone():
+        width, data = _opened(across[1])
+        words = np.frombuffer(data, "<i8").reshape(-1, width)
+        db.execute("DELETE FROM entries WHERE rowid = ?", across[:1])
+        _save(db, ledger, np.split(words, [words[:, 0].searchsorted(at_us)]))
+
+
+def _save(db: sqlite3.Connection, ledger: int, batches: Iterable[Ints]) -> None:
+    db.executemany(
+        "INSERT INTO entries (ledger, start_us, last_us, data) VALUES (?, ?, ?, ?)",
+        [(ledger, words.item(0, 0), words.item(-1, 0), _closed(words)) for words in batches],
+    )
+
+
+def _closed(words: Ints) -> bytes:
+    return compressed(words.shape[1].to_bytes(8, "little") + words.tobytes())
+
+
+def _opened(frame: bytes) -> tuple[int, memoryview]:
+    """The number of words in each entry, and the words."""
+    data = memoryview(decompressed(frame, "a part of a ledger"))
+    return int.from_bytes(data[:8], "little"), data[8:]

@@ -29,6 +29,8 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
     )
     for index in ("contested_blocks", "files_by_fingerprint"):
         db.execute(f"DROP INDEX {index}")
+    db.execute("DROP TABLE entries")  # No later version shares a ledger's key, so the next pass books them anew.
+    db.execute("DELETE FROM ledgers")
     for table in _REBUILT:
         db.execute(f"ALTER TABLE {table} RENAME TO old_{table}")
     for _, _, statement in _missing_parts(db):

@@ -87,13 +87,14 @@ CREATE TABLE ledgers (
     UNIQUE (turbine, key)
 );
 
--- A day, or the part of it between two events.
+-- A batch of entries. Each is a day, or the part of it between two events. No two batches of a ledger overlap.
 CREATE TABLE entries (
     ledger INTEGER NOT NULL,
-    start_us INTEGER NOT NULL,
+    start_us INTEGER NOT NULL,  -- where the first entry starts,
+    last_us INTEGER NOT NULL,   -- and the last
     data BLOB NOT NULL,
-    PRIMARY KEY (ledger, start_us)
-) WITHOUT ROWID;
+    UNIQUE (ledger, last_us)
+);
 
 -- The samples of a day that conflict, are forgotten, or are affected by a correction.
 CREATE TABLE findings (

@@ -1,0 +1,31 @@
+"""Zstandard frames with a checksum, which hold the samples and the ledgers."""
+
+import threading
+
+import zstandard
+
+from gearwatch.daemon.store.failures import DamagedError
+
+
+class _Codecs(threading.local):
+    """Each thread's own. Making one takes longer than using it on a day's rows."""
+
+    def __init__(self) -> None:
+        self.compress = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
+        self.decompress = zstandard.ZstdDecompressor().decompress
+
+
+_codecs = _Codecs()
+
+
+def compressed(data: bytes) -> bytes:
+    """One frame."""
+    return _codecs.compress(data)
+
+
+def decompressed(frame: bytes, what: str) -> bytes:
+    """The data in a frame, or else a DamagedError that says `what` it was."""
+    try:
+        return _codecs.decompress(frame)
+    except (zstandard.ZstdError, TypeError) as error:
+        raise DamagedError(f"{what} cannot be read: {error}") from error
