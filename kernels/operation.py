@@ -30,15 +30,14 @@ def _along_curve(power: float, curve_power: Floats, curve_speed: Floats) -> floa
 
 
 @kernel
-def _operating_point(
-    power: float, torque: float, speed: float, curve_power: Floats, curve_speed: Floats
-) -> tuple[int, float, float]:
+def _operating_point(power: float, torque: float, speed: float, curve_speed: float) -> tuple[int, float, float]:
+    """It takes no array, whose references numba would count at every call."""
     if power > 0:
         verdict = LOADED
         if not speed > 0:
-            if len(curve_power) == 0:
+            if math.isnan(curve_speed):
                 return NO_SPEED, 0.0, 0.0
-            verdict, speed = SPEED_FROM_CURVE, _along_curve(power, curve_power, curve_speed)
+            verdict, speed = SPEED_FROM_CURVE, curve_speed
         return verdict, power / speed if math.isnan(torque) else abs(torque), speed
     # Without power, only measured torque shows a load: that of braking, or all of it where there is no power column.
     if abs(torque) > 0 and speed > 0 and not (power <= 0 and speed > MOST_SPEED):
@@ -55,7 +54,10 @@ def operating_points(
     """Each sample's verdict, torque and speed, from what was measured of them (NaN where nothing was)."""
     verdicts, torques, speeds = np.empty(len(power), np.int64), np.empty(len(power)), np.empty(len(power))
     for i in range(len(power)):
-        verdicts[i], torques[i], speeds[i] = _operating_point(power[i], torque[i], speed[i], curve_power, curve_speed)
+        on_curve = math.nan
+        if power[i] > 0 and not speed[i] > 0 and len(curve_power):
+            on_curve = _along_curve(power[i], curve_power, curve_speed)
+        verdicts[i], torques[i], speeds[i] = _operating_point(power[i], torque[i], speed[i], on_curve)
         if speeds[i] > MOST_SPEED:
             verdicts[i] = SPEED_TOO_HIGH
         elif not torques[i] <= (MOST_BRIEF_TORQUE if interval_us[i] < BRIEF_US else MOST_TORQUE):

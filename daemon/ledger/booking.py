@@ -154,19 +154,24 @@ def _frozen(samples: Operation) -> Bools:
 
     A run ends at midnight, so that a day's entry depends on that day alone.
     """
-    rows = samples.rows
-    same = (samples.power[1:] < -NO_LOAD) | (samples.power[1:] > 0) | (samples.torque[1:] > 0)
-    same |= ~np.isnan(samples.power[1:]) & (samples.measured_speed[1:] > RUNNING_SPEED)
+    rows, power = samples.rows, samples.power
+    running = (power < -NO_LOAD) | (power > 0) | (samples.torque > 0)
+    running |= ~np.isnan(power) & (samples.measured_speed > RUNNING_SPEED)
+    frozen, same = np.zeros(len(rows), dtype=np.bool_), running[1:]
     for name, signal in rows.signals.items():
         if name not in HEAT_SIGNALS:  # These may come by another link.
-            same &= (signal[1:] == signal[:-1]) | (np.isnan(signal[1:]) & np.isnan(signal[:-1]))
+            missing = np.isnan(signal)
+            same &= (signal[1:] == signal[:-1]) | (missing[1:] & missing[:-1])
         if not np.count_nonzero(same):
-            return np.zeros(len(rows), dtype=np.bool_)
-    same &= np.diff(rows.start_us // DAY_US) == 0
-    firsts = np.flatnonzero(np.concatenate([[True], ~same]))
-    counts = np.diff(firsts, append=len(rows))
-    lasting_us = np.add.reduceat(rows.interval_us, firsts)
-    return np.repeat((counts > 2) & (lasting_us >= FROZEN_HOURS * HOUR_S * SECOND_US), counts)
+            return frozen
+    repeating = same.nonzero()[0] + 1
+    repeating = repeating[rows.start_us[repeating] // DAY_US == rows.start_us[repeating - 1] // DAY_US]
+    firsts = np.flatnonzero(np.diff(repeating, prepend=-1) > 1)
+    repeats, originals = np.diff(firsts, append=len(repeating)), repeating[firsts] - 1
+    lasting_us = np.add.reduceat(rows.interval_us[repeating], firsts) + rows.interval_us[originals]
+    long = (repeats > 1) & (lasting_us >= FROZEN_HOURS * HOUR_S * SECOND_US)
+    frozen[originals[long]] = frozen[repeating[long.repeat(repeats)]] = True
+    return frozen
 
 
 def _period_sums(amounts: Floats | Ints, bounds: Ints) -> Floats:
