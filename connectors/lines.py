@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gearwatch.connectors import limits
+from gearwatch.connectors.bitmaps import Places as Places
+from gearwatch.connectors.bitmaps import counts_of, places_of
 from gearwatch.connectors.dialect import SPACES, Dialect, split
 from gearwatch.connectors.heading import key, labelled
 from gearwatch.connectors.samples import Account, RefusedError
 from gearwatch.connectors.table import Hints, quoted
 
 Bytes = NDArray[np.uint8]
-Places = NDArray[np.intp]
 
 _FIELD = "\x1f"  # Stands for the separators outside quotes.
 _LF, _CR, _QUOTE, _HASH, _SPACE = b'\n\r"# '
@@ -72,11 +73,7 @@ class Sieve:
     def _suspects(self, text: bytes, starts: Places, ends: Places, separator: str) -> Places:
         """The lines that need a closer look."""
         data, width = np.frombuffer(text, np.uint8), self._dialect.width
-        # Counting in bytes is several times faster. The total shows whether any count has wrapped around.
-        is_separator = (data == ord(separator)).view(np.uint8)
-        suspect = np.add.reduceat(is_separator, starts, dtype=np.uint8) != (width - 1) % 256
-        if suspect.any() or np.count_nonzero(is_separator) != len(starts) * (width - 1):
-            suspect = np.add.reduceat(is_separator, starts, dtype=np.int32) != width - 1
+        suspect: NDArray[np.bool_] = counts_of(ord(separator), text, starts) != width - 1
         if width > len(self._dialect.heading.names):
             suspect |= data[ends - 2 - (data[ends - 2] == _CR)] != ord(separator)
         if self._dialect.has_comments:
@@ -85,7 +82,7 @@ class Sieve:
         if name and all(byte in text for byte in name):  # Single bytes are found much faster.
             headers = np.searchsorted(ends, [match.start() for match in re.finditer(re.escape(name), text)], "right")
             suspect[np.minimum(np.concatenate([headers, headers + 1]), len(ends) - 1)] = True
-        return np.flatnonzero(suspect)
+        return suspect.nonzero()[0]
 
     def _mended(self, cells: list[str], number: int, account: Account) -> list[str] | None:
         """A line's cells, if it is a row of data."""
@@ -116,8 +113,7 @@ class Sieve:
 
     def _unquoted(self, text: bytes, ends: Places) -> bytes:
         """The text with `_FIELD` between its fields, and without quotes."""
-        is_quote = (np.frombuffer(text, np.uint8) == _QUOTE).view(np.uint8)
-        odd = np.flatnonzero(np.add.reduceat(is_quote, _starts(ends), dtype=np.uint8) % 2)
+        odd = np.flatnonzero(counts_of(_QUOTE, text, _starts(ends)) % 2)
         data = np.frombuffer(self._balanced(text, ends, odd) if len(odd) else text, np.uint8).copy()
         quotes = data == _QUOTE
         data[(data == ord(self._dialect.separator)) & ~np.logical_xor.accumulate(quotes)] = ord(_FIELD)
@@ -180,9 +176,7 @@ def _starts(ends: Places) -> Places:
 
 def _with_line_feeds(text: bytes) -> tuple[bytes, Places]:
     """The text with every line ending in LF or CR LF, and where each line ends."""
-    data = np.frombuffer(text, np.uint8)
-    ends = (data == _LF).nonzero()[0]
-    ends += 1
+    data, ends = np.frombuffer(text, np.uint8), places_of(_LF, text) + 1
     if _CR in text and np.count_nonzero(data == _CR) != np.count_nonzero(data[np.maximum(ends - 2, 0)] == _CR):
         return _with_line_feeds(text.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
     return text, ends

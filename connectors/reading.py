@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -155,7 +156,7 @@ class Reading:
         if isinstance(table, TextTable):
             table.plain_numbers = cleaner.plain_numbers
         if growing:
-            growing.follow(mark.offset, mark.lines or 0, self._advance)
+            growing.follow(mark.offset, mark.lines or 0, partial(_advance, mark, self._digest))
         yield from _cleaned(table.frames(cleaner.positions, account), cleaner, account)
         self.account.expect(account.due_us)
         if not mark.has_given_rows:
@@ -168,10 +169,6 @@ class Reading:
             mark.lines, mark.has_given_rows = growing.lines_seen, mark.has_given_rows or account.rows > 0
             mark.conventions = copy.deepcopy(known) if growing.rest else known
             yield from self._read_last_line(growing, cleaner)
-
-    def _advance(self, lines: bytes) -> None:
-        self._digest.update(lines)
-        self._mark.offset += len(lines)
 
     def _read_last_line(self, table: TextTable, cleaner: Cleaner) -> Iterator[list[Samples]]:
         """A line without its end is read again next time, so nothing but its samples and its count is kept of it."""
@@ -194,6 +191,11 @@ class Reading:
         self.account.rows -= again
         self.account.revised += 0 if self._spec.hold_us else again
         self.account.dropped.subtract(before)
+
+
+def _advance(mark: Bookmark, digest: xxhash.xxh3_128, lines: bytes) -> None:
+    digest.update(lines)
+    mark.offset += len(lines)
 
 
 def _cleaned(frames: Iterable[pl.DataFrame], cleaner: Cleaner, account: Account) -> Iterator[list[Samples]]:

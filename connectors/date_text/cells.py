@@ -47,13 +47,17 @@ def by_shape(text: pl.Series, *, clock_alone: bool = False) -> Iterator[Cells]:
     digits *= digits < 10
     shapes = (codes - digits).view(f"S{codes.shape[1]}").ravel()
     for rows in _alike(shapes):
-        if form := form_of(shapes[rows[0]].decode(errors="replace"), clock_alone=clock_alone):
+        if form := form_of(shapes[rows[0]].decode(errors="replace").replace("\n", " "), clock_alone=clock_alone):
             yield Cells(form, rows, (digits if len(rows) == len(text) else digits[rows]))
 
 
 def _codes(text: pl.Series) -> Bytes:
     """A row for each cell, filled up with zeros. A cell that is too long for a date is left empty."""
     text = text.fill_null("") if text.has_nulls() else text
+    if len(text) > _FEW_CELLS and 0 < (width := len(text[0].encode())) <= _LONGEST_BYTES:
+        alike = text.cast(pl.Binary).bin.reinterpret(dtype=pl.Array(pl.UInt8, width))  # Null for another length.
+        if not alike.has_nulls():
+            return alike.to_numpy()
     joined = text.str.join("\n").item() if len(text) > _FEW_CELLS else "\n".join(text.to_list())
     data = np.frombuffer(f"{joined}\n".encode(), np.uint8)
     ends = (data == ord("\n")).nonzero()[0]

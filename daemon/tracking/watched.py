@@ -50,6 +50,7 @@ class WatchedReading(Reading):
     def close(self) -> None:
         """Stop reading. After a call that hangs, the file closes itself once that call has let go of it."""
         self._ahead.close()
+        self._parts = iter(())  # It refers to this reading, which would stay until the garbage collector comes by.
         if self._unread is not None:
             with suppress(HungError):
                 self._watchdog.call(*self._place, self._unread.close)
