@@ -86,22 +86,22 @@ class LedgerPlan:
             first = end
         return found
 
-    @property
+    @cached_property
     def damage_columns(self) -> slice:
         """The columns of damage, by torque factor and then by law."""
         return slice(len(Tally), len(Tally) + len(self.torque_factors) * len(self.laws))
 
-    @property
+    @cached_property
     def scatter_columns(self) -> slice:
         """The columns of the damage that scatter added at factor 1, by law."""
         return slice(self.damage_columns.stop, self.damage_columns.stop + len(self.laws))
 
-    @property
+    @cached_property
     def heat_columns(self) -> slice:
         """The columns of the temperatures' sums. A park without temperatures has none."""
         return slice(self.scatter_columns.stop, self.columns)
 
-    @property
+    @cached_property
     def columns(self) -> int:
         """How many columns there are."""
         return len(Tally) + (len(self.torque_factors) + 1) * len(self.laws) + HEAT_COLUMNS * self.temperatures

@@ -59,7 +59,7 @@ class Totals:
         if not len(entries):
             return self
         chapter = np.searchsorted(self.plan.cuts_us, entries.start_us, side="right")
-        firsts = np.flatnonzero(np.diff(chapter, prepend=-1))
+        firsts = np.concatenate([[0], (chapter[1:] != chapter[:-1]).nonzero()[0] + 1])
         sums = self.sums.copy()
         sums[chapter[firsts]] += np.add.reduceat(entries.values, firsts)
 

@@ -10,6 +10,7 @@ A block of format version 1 is one day without forms or the last two parts, and 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
@@ -50,7 +51,7 @@ class Block(NamedTuple):
     @property
     def signal_names(self) -> list[str]:
         """Those that it has a column for."""
-        return [name for bit, name in enumerate(SIGNALS) if self.signals >> bit & 1]
+        return list(_names_in(self.signals))
 
 
 _Opened = tuple[Block, memoryview]
@@ -97,6 +98,11 @@ def unpack(blocks: Sequence[Block]) -> Rows:
         return rows
     forgotten = rows.origin == 0
     return replace(rows.marked(forgotten, FORGOTTEN), origin=np.where(forgotten, UNKNOWN_ORIGIN, rows.origin))
+
+
+@cache
+def _names_in(signals: int) -> tuple[str, ...]:
+    return tuple(name for bit, name in enumerate(SIGNALS) if signals >> bit & 1)
 
 
 def _words(numbers: Ints) -> Ints:

@@ -124,13 +124,13 @@ def render_turbines(status: Status, encode: Encoder = generate_latest) -> bytes:
         for turbine, result in status["turbines"].items()
         for name, labels, value in turbine_points(result)
     )
-    return _render(points, encode)
+    return render_points(points, encode)
 
 
 def render_park(status: Status | None, health: Health, encode: Encoder = generate_latest) -> bytes:
     """The exposition of the park and the daemon."""
     points = (*_daemon_points(status, health), *(_park_points(status) if status else ()))
-    return _render(((name, {"park": health.park, **labels}, value) for name, labels, value in points), encode)
+    return render_points(((name, {"park": health.park, **labels}, value) for name, labels, value in points), encode)
 
 
 def _gearbox_points(result: TurbineResult) -> Iterator[Point]:
@@ -219,8 +219,8 @@ def _by(name: str, label: str, values: Mapping[str, float]) -> Iterator[Point]:
     return ((name, {label: key}, value) for key, value in values.items())
 
 
-def _render(points: Iterable[Point], encode: Encoder) -> bytes:
-    """Without OpenMetrics' last line, so that more can follow."""
+def render_points(points: Iterable[Point], encode: Encoder) -> bytes:
+    """The exposition of some points, without OpenMetrics' last line, so that more can follow."""
     return encode(_Families(points)).removesuffix(b"# EOF\n")
 
 

@@ -12,7 +12,8 @@ from prometheus_client import CollectorRegistry, PlatformCollector, ProcessColle
 from prometheus_client.openmetrics import exposition as openmetrics
 
 from gearwatch.daemon.results import Status
-from gearwatch.daemon.web.metrics import Encoder, render_park, render_turbines
+from gearwatch.daemon.web.form import Form
+from gearwatch.daemon.web.metrics import Encoder, render_park
 from gearwatch.daemon.web.routes import NegotiatedRoute, Response
 from gearwatch.daemon.web.snapshot import Snapshot
 
@@ -86,6 +87,7 @@ class _Format:
     ) -> None:
         self.encode, self.content_type = encode, content_type
         self._renderer, self._current = renderer, current
+        self._form = Form(encode)
         self._body: _Body | None = None
         self._in_use_until_s = 0.0
 
@@ -113,7 +115,7 @@ class _Format:
         if last is not None and _turbines(last.snapshot.status) == _turbines(snapshot.status):
             turbines = last.turbines
         else:
-            turbines = _Text(render_turbines(snapshot.status, self.encode) if snapshot.status else b"")
+            turbines = _Text(self._form.filled_in(snapshot.status) if snapshot.status else b"")
         self._body = _Body(snapshot, turbines, render_park(snapshot.status, snapshot.health, self.encode))
         return self._body
 

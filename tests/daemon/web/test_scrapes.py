@@ -3,10 +3,11 @@ import threading
 import zlib
 
 import pytest
-from prometheus_client import parser
+from prometheus_client import exposition, parser
+from prometheus_client.openmetrics import exposition as openmetrics
 from prometheus_client.openmetrics import parser as strict_parser
 
-from gearwatch.daemon.web import metrics, scrapes
+from gearwatch.daemon.web import form, metrics, scrapes
 from gearwatch.daemon.web.metrics import Health
 from gearwatch.daemon.web.routes import application
 from gearwatch.daemon.web.scrapes import MetricsRoute
@@ -64,7 +65,7 @@ def test_each_format_has_the_same_series_and_those_of_the_process(served, accept
 def test_turbines_are_rendered_once_for_each_format_and_never_by_the_publisher(served, park, monkeypatch):
     threads, points = [], metrics.turbine_points
     monkeypatch.setattr(scrapes, "_PATIENCE_S", 60)
-    monkeypatch.setattr(metrics, "turbine_points", lambda r: threads.append(threading.get_ident()) or points(r))
+    monkeypatch.setattr(form, "turbine_points", lambda r: threads.append(threading.get_ident()) or points(r))
     for _ in range(2):
         served.publish(park.ingest())
         served.route.prepare()
@@ -74,13 +75,29 @@ def test_turbines_are_rendered_once_for_each_format_and_never_by_the_publisher(s
     assert threading.get_ident() not in threads
 
 
+@pytest.mark.parametrize("encode", [exposition.generate_latest, openmetrics.generate_latest])
+def test_a_filled_in_form_is_what_the_client_writes_as_values_and_series_change(park, encode):
+    asked = []
+    filled_in = form.Form(lambda families: asked.append(1) or encode(families)).filled_in
+    for rows, times_asked in (
+        (steady(10) + steady(10, turbine="5%s NaN"), 1),
+        (steady(20), 1),
+        (steady(10, share=0, turbine="T0"), 2),
+    ):
+        park.write(f"{len(rows)}.csv", rows)
+        status = park.ingest()
+        assert (filled_in(status), len(asked)) == (metrics.render_turbines(status, encode), times_asked)
+    renamed = status | {"park": "other"}
+    assert filled_in(renamed) == metrics.render_turbines(renamed, encode)
+
+
 def test_a_slow_rendering_does_not_hold_up_a_regular_scraper(served, park, monkeypatch):
     def measured_s():
         return series(served.get()[0])["gearwatch_turbine_measured_seconds", ("park", "test"), ("turbine", "T1")]
 
     assert measured_s() == 6000
     go_on, points = threading.Event(), metrics.turbine_points
-    monkeypatch.setattr(metrics, "turbine_points", lambda result: go_on.wait(60) and points(result))
+    monkeypatch.setattr(form, "turbine_points", lambda result: go_on.wait(60) and points(result))
     park.write("b.csv", steady(20))
     served.publish(park.ingest())
     assert measured_s() == 6000
