@@ -6,10 +6,11 @@ import hashlib
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from markupsafe import Markup
 
 from gearwatch.daemon import phrases
 from gearwatch.daemon.gearbox.failure_modes import not_covered_text
@@ -53,6 +54,12 @@ def _marker(name: str, result: TurbineResult, mission: str) -> dict[str, object]
     return {"name": name, "risk": risk, "life": life, "latitude": latitude, "longitude": longitude}
 
 
+@lru_cache(maxsize=1024)
+def _breakable(name: str) -> Markup:
+    """A name that may wrap after each underscore."""
+    return Markup("_<wbr>").join(name.split("_"))
+
+
 @cache
 def _parts() -> tuple[Template, str, str]:
     environment = Environment(
@@ -64,6 +71,8 @@ def _parts() -> tuple[Template, str, str]:
     )
     environment.filters |= {"percent": percent, "life": rough_time, "time": short_time, "counted": counted}
     environment.filters |= {
+        "breakable": _breakable,
+        "share": phrases.share,
         "duration": years_and_days,
         "heat": heat_in_words,
         "not_covered": not_covered_text,
