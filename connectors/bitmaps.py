@@ -12,7 +12,7 @@ def places_of(byte: int, text: bytes) -> Places:
     """Each place at which the byte stands."""
     found = np.frombuffer(text, np.uint8) == byte
     if len(text) < _FEW_BYTES:
-        return found.nonzero()[0]
+        return np.flatnonzero(found)
     bits = np.packbits(found)
     octets = (bits != 0).nonzero()[0]
     among_them = np.unpackbits(bits[octets]).view(np.bool_).nonzero()[0]
@@ -29,4 +29,5 @@ def counts_of(byte: int, text: bytes, starts: Places) -> Places:
     words, word = words.view("<u8"), starts >> 6
     up_to_its_end = np.bitwise_count(words).cumsum(dtype=np.intp)
     before = up_to_its_end[word] - np.bitwise_count(words[word] >> (starts & 63).astype(np.uint64))
-    return np.diff(before, append=up_to_its_end[-1])
+    counts: Places = np.diff(before, append=up_to_its_end[-1])
+    return counts

@@ -14,7 +14,7 @@ _Series = dict[str, list[tuple[str, dict[str, str]]]]
 
 
 class Form:
-    """Gives what `render_turbines` does. prometheus-client, which checks every label, is asked only when one changes."""
+    """Gives what `render_turbines` does. prometheus-client checks every label, so it is asked only for new ones."""
 
     def __init__(self, encode: Encoder) -> None:
         self._encode = encode
