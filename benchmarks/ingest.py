@@ -83,22 +83,26 @@ def csv(options: Options) -> None:
 
 
 def cores(options: Options) -> None:
-    """Each is the whole process, with the second or so in which one core loads the libraries."""
+    """The same command on one turbine's week stands for the start, in which one core loads the libraries."""
     powers_kw = itertools.count(2051)
 
-    def first(threads: int) -> Cost:
+    def first(folder: Path, threads: int) -> Cost:
         return first_ingest(configure(folder, threads=threads))
 
-    def again(threads: int) -> Cost:
+    def again(folder: Path, threads: int) -> Cost:
         return cost_of(GEARWATCH, "ingest", "-c", configure(folder, threads=threads, power_kw=next(powers_kw)))
 
-    with scratch_park() as folder:
+    with scratch_park() as folder, scratch_park() as least:
+        write_histories(least, 1, 0.02, "parquet")
         for turbines in (TURBINES, MORE_TURBINES):
             write_histories(folder, turbines, YEARS * options.scale, "parquet")
             for work, measure in (("First ingest of Parquet", first), ("Recomputing after a gearbox change", again)):
-                one, two = in_turn([partial(measure, 1), partial(measure, 2)], options.runs)
+                turns = [partial(measure, folder, 1), partial(measure, folder, 2), partial(measure, least, 1)]
+                one, two, start = in_turn(turns, options.runs)
                 gain = f"{one.seconds / two.seconds:.2f} × as fast on two threads as on one"
+                beyond = (one.seconds - start.seconds) / (two.seconds - start.seconds)
                 show(f"{work}, {turbines} turbines", f"{gain}: {two} against {one}")
+                show(f"The same, less a start of {start.seconds:.2f} s", f"{beyond:.2f} ×")
 
 
 def scatter(options: Options) -> None:
