@@ -69,7 +69,7 @@ def test_the_curve_is_straight_between_its_points_and_level_beyond_them(power, s
 
 
 def test_there_are_as_many_verdicts_as_stated():
-    assert op.VERDICTS == op.SPEED_TOO_HIGH + 1
+    assert judge(0.5, nan, 3.0)[0] == op.SPEED_TOO_HIGH == op.VERDICTS - 1
 
 
 def test_intervals_under_a_minute_may_have_three_times_rated_torque():
