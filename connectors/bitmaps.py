@@ -15,6 +15,8 @@ def places_of(byte: int, text: bytes) -> Places:
         return np.flatnonzero(found)
     bits = np.packbits(found)
     octets = (bits != 0).nonzero()[0]
+    if len(octets) > len(bits) // 2:  # As among blank lines, for which the rest would take a lot of memory.
+        return np.flatnonzero(found)
     among_them = np.unpackbits(bits[octets]).view(np.bool_).nonzero()[0]
     places: Places = octets[among_them >> 3] << 3 | among_them & 7
     return places

@@ -176,7 +176,8 @@ def _starts(ends: Places) -> Places:
 
 def _with_line_feeds(text: bytes) -> tuple[bytes, Places]:
     """The text with every line ending in LF or CR LF, and where each line ends."""
-    data, ends = np.frombuffer(text, np.uint8), places_of(_LF, text) + 1
+    data, ends = np.frombuffer(text, np.uint8), places_of(_LF, text)
+    ends += 1
     if _CR in text and np.count_nonzero(data == _CR) != np.count_nonzero(data[np.maximum(ends - 2, 0)] == _CR):
         return _with_line_feeds(text.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
     return text, ends

@@ -13,7 +13,7 @@ def random_text(size, alphabet):
     return bytes(random.Random(size).choices(alphabet, k=size))
 
 
-@pytest.mark.parametrize("alphabet", [b",", b"a", b",a", b"," + 99 * b"a"])
+@pytest.mark.parametrize("alphabet", [b",", b"a", b",a", b"," + 15 * b"a", b"," + 99 * b"a"])
 @pytest.mark.parametrize("size", SIZES)
 def test_places_and_counts_are_those_that_python_finds(size, alphabet):
     text = random_text(size, alphabet)
