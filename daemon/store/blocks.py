@@ -4,8 +4,9 @@ A block is a Zstandard frame, with a checksum, of little-endian columns one afte
 start (from the first day's midnight for the first), the interval, the origin, its signals in the order of `SIGNALS`,
 and `Rows.hidden` if it has that. Then comes each label of `Rows.shared`, with the number of its origins and these.
 All are 8-byte words, unless the block begins with a byte for each signal that gives its form: see `decimals`.
+The first three columns may be given together, as `runs`.
 
-A block of format version 1 is one day without forms or the last two parts, and its forgotten rows have the origin 0.
+In format version 1 a block is one day without forms, runs or the last two parts. Its forgotten rows have the origin 0.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,6 +23,7 @@ from gearwatch.daemon.store.copies import by_origins, distinct
 from gearwatch.daemon.store.decimals import PLAIN, bytes_per_value, narrowed, widened
 from gearwatch.daemon.store.failures import DamagedError
 from gearwatch.daemon.store.rows import FORGOTTEN, Rows, concatenate, contested_starts
+from gearwatch.daemon.store.runs import expanded, packed_runs, split_off_runs
 from gearwatch.daemon.units import DAY_US
 from gearwatch.kernels.arrays import Ints
 
@@ -31,8 +33,10 @@ UNKNOWN_ORIGIN = -1
 """That of the rows which format version 1 had forgotten."""
 
 HAS_HIDDEN = 1 << 62
-"""This and the next are bits of `Block.signals`."""
+"""This and the next two are bits of `Block.signals`."""
 _HAS_FORMS = 1 << 61
+_HAS_RUNS = 1 << 60
+_LEADING = 3
 
 
 class Block(NamedTuple):
@@ -67,23 +71,20 @@ def pack(rows: Rows, most_rows: int = 0) -> Iterator[Block]:
     values = [narrowed(rows.signals[name]) for name in names]
     forms = bytes(form for form, _ in values) if any(form != PLAIN for form, _ in values) else b""
     hidden = [rows.hidden] if rows.hidden is not None and rows.hidden.any() else []
-    signals |= _HAS_FORMS * bool(forms) | HAS_HIDDEN * bool(hidden)
     steps = np.empty(len(rows), "<i8")
     np.subtract(rows.start_us[1:], rows.start_us[:-1], out=steps[1:])
-    columns = [
-        steps,
-        _words(rows.interval_us),
-        _words(rows.origin),
-        *(column for _, column in values),
-        *map(_words, hidden),
-    ]
+    for first in bounds[:-1]:
+        steps[first] = int(rows.start_us[first]) % DAY_US
+    leading = [steps, _words(rows.interval_us), _words(rows.origin)]
+    runs = packed_runs(leading, bounds)
+    columns = [*([] if runs else leading), *(column for _, column in values), *map(_words, hidden)]
+    signals |= _HAS_FORMS * bool(forms) | HAS_HIDDEN * bool(hidden) | _HAS_RUNS * bool(runs)
     contested_us = contested_starts(rows if rows.hidden is None else rows[rows.hidden & FORGOTTEN == 0])
     contested = set(rows.start_us[bounds[:-1]].searchsorted(contested_us, "right").tolist())
     for number, ((first, end), counts) in enumerate(zip(pairwise(bounds), _counts(rows, bounds), strict=True), start=1):
         day, last_day = int(rows.start_us[first]) // DAY_US, int(rows.start_us[end - 1]) // DAY_US
-        steps[first] = rows.start_us[first] - day * DAY_US
         parts = *(column[first:end] for column in columns), _packed_origins(rows, first, end)
-        data = compressed(b"".join([forms, *(part.data for part in parts)]))
+        data = compressed(b"".join([forms, *runs[number - 1 : number], *(part.data for part in parts)]))
         yield Block(day, end - first, number in contested, signals, data, last_day, *counts)
 
 
@@ -147,12 +148,15 @@ def _layout(opened: _Opened) -> tuple[int, bytes]:
 
 def _unpack_alike(forms: bytes, opened: list[_Opened]) -> Rows:
     """Each column is put together as bytes first: NumPy would hand over the interpreter's lock for every piece."""
-    names, has_hidden = opened[0][0].signal_names, bool(opened[0][0].signals & HAS_HIDDEN)
-    signal_forms = forms or [PLAIN] * len(names)
-    sizes = [8, 8, 8, *map(bytes_per_value, signal_forms), *[8] * has_hidden]
-    columns, shared = [bytearray() for _ in sizes], {}
-    for block, data in opened:
-        offset = len(forms)
+    names, bits = opened[0][0].signal_names, opened[0][0].signals
+    signal_forms, has_hidden, has_runs = forms or [PLAIN] * len(names), bool(bits & HAS_HIDDEN), bool(bits & _HAS_RUNS)
+    sizes = [*[8] * (0 if has_runs else _LEADING), *map(bytes_per_value, signal_forms), *[8] * has_hidden]
+    columns, runs, shared = [bytearray() for _ in sizes], [], {}
+    for block, whole in opened:
+        data, offset = whole[len(forms) :], 0
+        if has_runs:
+            own, data = split_off_runs(data, _LEADING)
+            runs.append(own)
         for size, column in zip(sizes, columns, strict=True):
             column += data[offset : (offset := offset + size * block.rows)]
         rest, at = np.frombuffer(data, "<i8", offset=offset).tolist(), 0
@@ -160,9 +164,13 @@ def _unpack_alike(forms: bytes, opened: list[_Opened]) -> Rows:
             shared[rest[at]] = tuple(rest[at + 2 : at + 2 + rest[at + 1]])
             at += 2 + max(rest[at + 1], 0)
     hidden = np.frombuffer(columns.pop(), "<i8") if has_hidden else None
-    steps, interval_us, origin = (np.frombuffer(column, "<i8") for column in columns[:3])
-    firsts = np.array([0, *accumulate(block.rows for block, _ in opened[:-1])])
+    *starts, rows = 0, *accumulate(block.rows for block, _ in opened)
+    if has_runs:
+        steps, interval_us, origin = expanded(b"".join(runs), _LEADING, rows)
+    else:
+        steps, interval_us, origin = (np.frombuffer(columns.pop(0), "<i8") for _ in range(_LEADING))
+    firsts = np.array(starts)
     steps[firsts] += [block.day * DAY_US for block, _ in opened]
     steps[firsts[1:]] -= np.add.reduceat(steps, firsts)[:-1]
-    signals = dict(zip(names, map(widened, signal_forms, columns[3:]), strict=True))
+    signals = dict(zip(names, map(widened, signal_forms, columns), strict=True))
     return Rows(steps.cumsum(), interval_us, origin, signals, hidden, shared)

@@ -3,8 +3,11 @@ import pytest
 
 from gearwatch.connectors.samples import SIGNALS
 from gearwatch.daemon.store.blocks import pack, unpack
+from gearwatch.daemon.store.compression import compressed, decompressed
 from gearwatch.daemon.store.decimals import narrowed
+from gearwatch.daemon.store.failures import DamagedError
 from gearwatch.daemon.store.rows import Rows
+from gearwatch.daemon.units import DAY_US
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -22,6 +25,32 @@ def test_rows_come_back_bit_for_bit(seed):
     for column in ("start_us", "interval_us", "origin"):
         assert getattr(back, column).tolist() == getattr(rows, column).tolist()
     assert {name: v.tobytes() for name, v in back.signals.items()} == {name: v.tobytes() for name, v in signals.items()}
+
+
+@pytest.mark.parametrize("changes", [0, 0.001, 0.05, 1])
+@pytest.mark.parametrize("most_rows", [0, 1000, 8192])
+def test_gaps_other_intervals_and_other_origins_come_back_however_often_they_occur(changes, most_rows):
+    random, count = np.random.default_rng(0), 9000
+
+    def now_and_then(usual, others):
+        return np.where(random.random(count) < changes, random.choice(others, count), usual)
+
+    start_us = np.cumsum(now_and_then(600, [0, 1, 1200, 10**6])) * 10**6 - 10**12
+    origin = np.cumsum(now_and_then(0, [1, 2**40])) + 1
+    rows = Rows(start_us, now_and_then(600 * 10**6, [10**6, 7]), origin, {"power_kw": np.arange(count) / 10})
+    cut = int(start_us.searchsorted(start_us[200] // DAY_US * DAY_US))
+    back = unpack([*pack(rows[:cut]), *pack(rows[cut:], most_rows)])
+    for column in ("start_us", "interval_us", "origin"):
+        assert getattr(back, column).tolist() == getattr(rows, column).tolist()
+    assert back.signals["power_kw"].tolist() == rows.signals["power_kw"].tolist()
+
+
+def test_an_unbroken_series_takes_no_room_beside_its_values_and_a_wrong_count_shows():
+    ones = np.ones(4000, np.int64)
+    (block,) = pack(Rows(np.arange(4000) * 10**6, 10**6 * ones, ones, {"power_kw": np.arange(4000.0)}))
+    assert len(decompressed(block.data, "")) < 2 * 4000 + 100
+    with pytest.raises(DamagedError, match="4000 rows, and not 3996"):
+        unpack([block._replace(rows=3996, data=compressed(decompressed(block.data, "")[:-8]))])
 
 
 def rounded(places, most):
