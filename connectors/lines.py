@@ -76,7 +76,7 @@ class Sieve:
         suspect: NDArray[np.bool_] = counts_of(ord(separator), text, starts) != width - 1
         if width > len(self._dialect.heading.names):
             suspect |= data[ends - 2 - (data[ends - 2] == _CR)] != ord(separator)
-        if self._dialect.has_comments:
+        if self._dialect.has_comments and _HASH in text:
             suspect |= data[starts] == _HASH
         name = self._time_name
         if name and all(byte in text for byte in name):  # Single bytes are found much faster.

@@ -53,6 +53,7 @@ class Pass:
                     break
         self._books.settle_changes(self._park)
         if self._tasks:
+            self._readings.begin(self._tasks, self._hooks.now_us(), far_ahead=True)
             return
         self._intake.finish()
         self._books.settle_all(self._park, self._stale_until(until))

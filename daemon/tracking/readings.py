@@ -26,17 +26,19 @@ class Readings:
         self._specs: dict[int, ReadSpec] = {}
         self._begun: dict[Key, WatchedReading] = {}
 
-    def begin(self, tasks: Iterable[Task], now_us: int) -> None:
+    def begin(self, tasks: Iterable[Task], now_us: int, *, far_ahead: bool = False) -> None:
         """Start on the first of the files that will be taken next, in their order. `close` must follow.
 
         Small files are read a few dozen in a row, and large ones on other threads while the one before is stored.
+        Reading `far_ahead` uses the cores while the caller waits for the disk.
         """
         coming = list(islice(tasks, _SMALL_FILES_AT_ONCE))
         if coming and coming[0].key not in self._begun and (small := self._small_run(coming)):
             readings = [self._reading(task, now_us) for task in small]
             tried = WatchedReading.begin_together(readings)
             self._begun.update(zip((task.key for task in small[:tried]), readings, strict=False))
-        for task in coming[: 1 + min(self._threads, _MOST_FILES_AHEAD)] if self._threads > 1 else ():
+        ahead = _MOST_FILES_AHEAD if far_ahead else min(self._threads, _MOST_FILES_AHEAD)
+        for task in coming[: 1 + ahead] if self._threads > 1 else ():
             if task.key not in self._begun and not self._is_small(task):
                 self._begun[task.key] = self._reading(task, now_us)
                 self._begun[task.key].begin(task.export.size)
