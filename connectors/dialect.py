@@ -135,9 +135,7 @@ def _detect_in(head: bytes, encoding: str | None, hints: Hints, *, whole: bool) 
     limits.check_heading(index)
     rows = [split(line, separator) for line in lines[index : index + _ROWS_LOOKED_AT]]
     heading = heading_at(rows, 0, lines[:index])
-    below = [row for row in rows[heading.lines :] if len(row) >= len(heading.names) - 1]
-    has_news = any(len(row) > len(heading.names) or (row and row[0].startswith("#")) for row in below)
-    below = list(filter(has_values, below)) if has_news else []
+    below = [row for row in rows[heading.lines :] if len(row) >= len(heading.names) - 1 and has_values(row)]
     padded = Counter(len(row) for row in below if len(row) > len(heading.names) and not filled(row[len(rows[0]) :]))
     width, count = padded.most_common(1)[0] if padded else (0, 0)
     return Dialect(

@@ -148,11 +148,11 @@ class Corrections:
         """The names that a turbine's samples are stored under. A former or an ignored name has none."""
         if turbine in self.ignored or self.present_name(turbine) != turbine:
             return ()
-        return tuple(dict.fromkeys((*formers, turbine))) if (formers := self.former_names.get(turbine)) else (turbine,)
+        return tuple(dict.fromkeys((*self.former_names.get(turbine, ()), turbine)))
 
     def tables_for(self, turbine: str) -> list[CorrectionTable]:
         """The corrections of a turbine, by whichever of its names."""
-        names = set(self.names_of(turbine)) if self.tables else set()
+        names = set(self.names_of(turbine))
         return [table for table in self.tables if names and (not table.turbine or names & set(table.turbine))]
 
 
