@@ -194,6 +194,7 @@ class Reading:
 
 
 def _advance(mark: Bookmark, digest: xxhash.xxh3_128, lines: bytes) -> None:
+    """No method of `Reading`: its table holds this, and the two would keep each other in memory."""
     digest.update(lines)
     mark.offset += len(lines)
 
