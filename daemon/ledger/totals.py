@@ -11,6 +11,7 @@ from gearwatch.daemon.ledger.seasons import Experience
 from gearwatch.daemon.store.ledgers import Entries
 from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US, SECOND_US
 from gearwatch.kernels.arrays import Floats, Ints
+from gearwatch.kernels.runs import run_starts
 from gearwatch.kernels.seasons import at_noon
 
 
@@ -59,7 +60,7 @@ class Totals:
         if not len(entries):
             return self
         chapter = np.searchsorted(self.plan.cuts_us, entries.start_us, side="right")
-        firsts = np.concatenate([[0], (chapter[1:] != chapter[:-1]).nonzero()[0] + 1])
+        firsts = run_starts(chapter)
         sums = self.sums.copy()
         sums[chapter[firsts]] += np.add.reduceat(entries.values, firsts)
 

@@ -24,6 +24,7 @@ from gearwatch.daemon.units import HOUR_S, SECOND_US, YEAR_S, iso_time
 from gearwatch.kernels import outlook, weibull
 from gearwatch.kernels.arrays import Floats
 from gearwatch.kernels.rates import exact_damage_rates
+from gearwatch.kernels.runs import run_starts
 
 Moments = int | slice
 
@@ -198,7 +199,7 @@ def without_figures(plan: TurbinePlan, gearbox: Gearbox, counts: Sequence[int]) 
 
 def runs_alike(*columns: NDArray[Any]) -> list[slice]:
     """The runs of rows within which no column changes."""
-    changes = np.flatnonzero(np.any([column[1:] != column[:-1] for column in columns], axis=0)) + 1
+    changes = run_starts(*columns)[1:]
     return [slice(*ends) for ends in pairwise([0, *changes.tolist(), len(columns[0])])]
 
 

@@ -9,6 +9,7 @@ import xxhash
 
 from gearwatch.daemon.store.rows import Rows, sample_numbers, value_hashes
 from gearwatch.kernels.arrays import Bools, Ints
+from gearwatch.kernels.runs import run_starts
 
 Origins = tuple[int, ...]
 
@@ -17,7 +18,7 @@ _LABELS = 2**62  # No origin reaches this.
 
 def distinct(numbers: Ints) -> tuple[list[int], Ints]:
     """As `np.unique` with its inverse, and quick for numbers that come in long runs."""
-    firsts = np.flatnonzero(np.diff(numbers, prepend=~numbers[:1]))
+    firsts = run_starts(numbers)
     found, index = np.unique(numbers[firsts], return_inverse=True)
     return found.tolist(), np.repeat(index, np.diff(firsts, append=len(numbers)))
 

@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from gearwatch.kernels.arrays import Ints
+from gearwatch.kernels.runs import run_starts
 
 _LEAST_ROWS = 1000  # Fewer take longer to look at than to compress.
 _LEAST_MEAN_LENGTH = 4
@@ -19,11 +20,7 @@ def packed_runs(columns: Sequence[Ints], bounds: Sequence[int]) -> list[bytes]:
     """Those of each block, whose rows lie between two of the `bounds`. None at all where they would not pay."""
     if bounds[-1] < _LEAST_ROWS:
         return []
-    begins = np.zeros(bounds[-1], np.bool_)
-    begins[bounds[:-1]] = True
-    for column in columns:
-        begins[1:] |= column[1:] != column[:-1]
-    firsts = np.flatnonzero(begins)
+    firsts = np.union1d(run_starts(*columns), bounds[:-1])
     if _LEAST_MEAN_LENGTH * len(firsts) > bounds[-1]:
         return []
     runs = np.column_stack([np.diff(firsts, append=bounds[-1]), *(column[firsts] for column in columns)]).astype("<i8")
