@@ -1,17 +1,17 @@
-"""The commands that write results to a file: report and export."""
+"""The command that exports the daily history."""
 
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gearwatch.daemon.cli._output import replacing
+from gearwatch.daemon.cli._report import report as report
 from gearwatch.daemon.cli.common import DEFAULT_CONFIG, ConfigOption, moment_us
 from gearwatch.daemon.cli.logs import progress_bar, start_logging
-from gearwatch.daemon.errors import SettingsError, UserError
+from gearwatch.daemon.errors import UserError
 from gearwatch.daemon.units import BEGINNING_US, END_US
 
 if TYPE_CHECKING:
@@ -22,25 +22,6 @@ class Format(StrEnum):
     OPENMETRICS = "openmetrics"
     CSV = "csv"
     PARQUET = "parquet"
-
-
-def report(
-    output: Annotated[Path, typer.Option("--output", "-o", help="The HTML file.")] = Path("report.html"),
-    config: ConfigOption = DEFAULT_CONFIG,
-) -> None:
-    """Write the status page as one HTML file that needs no network."""
-    from gearwatch.daemon.cli.status_view import warn_if_outdated
-    from gearwatch.daemon.page.charts import chart_data
-    from gearwatch.daemon.page.render import packed_library, render_page
-    from gearwatch.daemon.tracking.stored import stored_park
-
-    with stored_park(config) as (park, db, status):
-        packed_library()
-        page = render_page(status, chart_data(db, park, status))
-    with _replacing(output) as file:
-        file.write(page)
-    print(f"Wrote {output}.")
-    warn_if_outdated(status, park.key)
 
 
 def export(
@@ -85,7 +66,7 @@ def export(
                     progress(f"Turbine {name}", done / len(times))
                     yield name, runs
 
-        with _replacing(output) as file:
+        with replacing(output) as file:
             if as_table:
                 table = history_table(park.name, histories(), components=components)
                 write_csv(table, file) if form == Format.CSV else table.write_parquet(file)
@@ -93,21 +74,3 @@ def export(
                 labels = {"job": job, "instance": instance or str(park.listen), "park": park.name}
                 write_openmetrics(histories(), labels, file, components=components, charted_components=weakest)
     warn_if_outdated(status, park.key)
-
-
-@contextmanager
-def _replacing(path: Path | None) -> Iterator[IO[bytes]]:
-    """A file that takes the place of an earlier one only once it is whole."""
-    if path is None:
-        yield sys.stdout.buffer
-        return
-    draft = path.with_name(f".{path.name}.part") if path.is_file() or not path.exists() else path
-    try:
-        with draft.open("wb") as file:
-            yield file
-        draft.replace(path)
-    except OSError as error:
-        raise SettingsError(f"{path}: {error.strerror}. Name a file in a folder that you can write to.") from None
-    finally:
-        if draft != path and draft.is_file():
-            draft.unlink()
