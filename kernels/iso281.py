@@ -122,11 +122,11 @@ def _running_viscosity(lubrication: Lubrication, oil_temperature_c: Floats | flo
 
 
 def basic_life_hours(law: BearingLaw) -> float:
-    """The life at rated torque and speed with a_ISO = 1, with `life_factor`."""
+    """The life at rated torque and speed with a_ISO = 1, with `life_factor` and `water_factor`."""
     if law.load_kn == 0 or law.speed_rpm == 0:
         return math.inf
     revolutions = 1e6 * math.pow(law.dynamic_rating_kn / law.load_kn, contact(ball=law.ball).life_exponent)
-    return law.life_factor * revolutions / (60 * law.speed_rpm)
+    return law.life_factor * law.water_factor * revolutions / (60 * law.speed_rpm)
 
 
 def operating_point(

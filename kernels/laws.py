@@ -32,6 +32,8 @@ class BearingLaw:
     speed_rpm: float
     lubrication: Lubrication | None = None
     life_factor: float = 1.0
+    water_factor: float = 1.0
+    """The share of its life that the water in the oil leaves."""
 
 
 @dataclass(frozen=True)

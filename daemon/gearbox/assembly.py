@@ -35,7 +35,8 @@ def assemble(description: Description, oil_changes: Sequence[OilChange], failure
         oil = oils.get(table.stage, oils.get(None))
         with within(f'component "{table.name}"'):
             elements = elements_of(table, Surroundings(header, train, loads, oil, failure_free))
-        components += elements
+        assumed = header.assumed if table.assumed is None else table.assumed
+        components += [replace(element, assumed=assumed) for element in elements]
         counted += [table] if elements else []
     if not components:
         raise SettingsError("component: none has a life. Add a [[component]] such as a bearing or a gear.")
@@ -53,6 +54,7 @@ def assemble(description: Description, oil_changes: Sequence[OilChange], failure
         design_life_years=header.design_life_years,
         caveat=" ".join(header.caveat.split()),
         ratio_range=train.ratio_range,
+        notes=tuple(dict.fromkeys(oil.water_note for oil in oils.values() if oil.water_note)),
     )
     return replace(gearbox, speed_curve=header.checked_speed_curve(gearbox.rated_power_kw, gearbox.rated_speed_rpm))
 

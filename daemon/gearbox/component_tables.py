@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from gearwatch.daemon.gearbox.failure_modes import CLASS_OF_MODE
 from gearwatch.daemon.gearbox.faults import at_most_one, given
-from gearwatch.daemon.settings.fields import Count, Name, NonNegative, Number, Positive, Probability, Table
+from gearwatch.daemon.settings.fields import Count, Flag, Name, NonNegative, Number, Positive, Probability, Table
 from gearwatch.daemon.settings.toml import nearest
 
 # The upper bounds catch newtons for kilonewtons, which would otherwise give a life without end.
@@ -37,6 +37,7 @@ class ComponentTable(WeibullKeys):
     count: Annotated[Count, Field(le=10_000)] | None = None
     stage: Name | None = None
     element_class: Literal["A1", "A2", "B", "C"] | None = Field(None, alias="class")
+    assumed: Flag | None = None
 
 
 class BearingTable(ComponentTable):
@@ -52,7 +53,7 @@ class BearingTable(ComponentTable):
     axial_load_kn: Load | None = None
     shaft: Literal["input", "planet", "output"] | None = None
     position_mm: Number | None = None
-    takes_thrust: Annotated[bool, Field(strict=True)] = False
+    takes_thrust: Flag = False
     design: Literal["cylindrical", "toroidal", "tapered", "spherical"] | None = None
     e: Positive | None = None
     x: Positive | None = None

@@ -15,7 +15,7 @@ from gearwatch.daemon.gearbox.component_tables import COMPONENT_TABLES, Componen
 from gearwatch.daemon.gearbox.faults import at_most_one
 from gearwatch.daemon.gearbox.oil import OilChange
 from gearwatch.daemon.gearbox.stage_tables import STAGE_TABLES, PlainStage, StageTable
-from gearwatch.daemon.settings.fields import Name, NonNegative, Number, Positive, Table
+from gearwatch.daemon.settings.fields import Flag, Name, NonNegative, Number, Positive, Table
 from gearwatch.daemon.settings.toml import nearest, read_toml, validate
 from gearwatch.kernels.iso6336 import Tail
 
@@ -78,6 +78,7 @@ class Header(RatingKeys):
     name: Name | None = None
     description: str = ""
     caveat: str = ""
+    assumed: Flag = False
     rated_speed_rpm: Annotated[Positive, Field(le=500)]
     efficiency: Annotated[Number, Field(ge=0.5, le=1)]
     design_life_years: Annotated[Number, Field(ge=1, le=100)] = 20.0

@@ -96,9 +96,16 @@ def _element(table: ComponentTable, law: Law, weibull: _Weibull) -> Component:
     return Component(table.name, table.kind, law, *weibull, table.count or 1, table.stage, class_of(table))
 
 
-def _stated(table: ComponentTable, reliability: float, exponent: float, weibull: _Weibull, header: Header) -> Component:
-    """The element that has just this reliability after its design life on the standard duty."""
-    hours = equivalent_full_load_hours(exponent, header.design_life_years)
+def _stated(
+    table: ComponentTable,
+    reliability: float,
+    exponent: float,
+    weibull: _Weibull,
+    header: Header,
+    water_factor: float = 1.0,
+) -> Component:
+    """The element that has just this reliability after its design life on the standard duty, in dry oil."""
+    hours = water_factor * equivalent_full_load_hours(exponent, header.design_life_years)
     law = PowerLaw(hours / weibull.share_of_l10(-math.log(reliability)), exponent)
     return replace(_element(table, law, weibull), stated_reliability=reliability)
 
@@ -129,9 +136,9 @@ def _bearing(table: BearingTable, around: Surroundings) -> Component:
     if stage and table.shaft:
         speed_rpm = stage.shaft_speed_rpm(table.shaft)
     count, ball = _count(table, stage, table.shaft), table.kind == "ball_bearing"
-    weibull = _BEARING.unless(table, around)
+    weibull, water_factor = _BEARING.unless(table, around), around.oil.water_factor if around.oil else 1.0
     if table.reliability is not None:
-        element = _stated(table, table.reliability, 3.0 if ball else 10 / 3, weibull, around.header)
+        element = _stated(table, table.reliability, 3.0 if ball else 10 / 3, weibull, around.header, water_factor)
         return replace(element, count=count, speed_rpm=speed_rpm)
 
     assert table.dynamic_rating_kn is not None
@@ -149,7 +156,8 @@ def _bearing(table: BearingTable, around: Surroundings) -> Component:
     lubrication = None
     if around.oil and table.pitch_diameter_mm and table.fatigue_limit_kn:
         lubrication = around.oil.at_bearing(table.pitch_diameter_mm, table.fatigue_limit_kn)
-    element = _element(table, BearingLaw(ball, rating_kn, load_kn, speed_rpm, lubrication), weibull)
+    law = BearingLaw(ball, rating_kn, load_kn, speed_rpm, lubrication, water_factor=water_factor)
+    element = _element(table, law, weibull)
     return replace(element, count=count, speed_rpm=speed_rpm, radial_load_kn=load[0], axial_load_kn=load[1])
 
 

@@ -24,6 +24,7 @@ class GearboxOptions(RatingKeys):
 
     preset: Name | None = None
     file: Name | None = None
+    oil: OilChange | None = None
     life_factor: Positive = 1.0
     life_factors: dict[str, Positive] = Field(default_factory=dict)
 
@@ -76,6 +77,7 @@ def load_gearbox(choice: GearboxChoice, folder: Path, oil_changes: Sequence[OilC
         )
     origin = f"preset {options.preset}" if options.preset else path
     description = read_description(path, origin)
+    oil_changes = [options.oil, *oil_changes] if options.oil else oil_changes
     with within(origin):
         gearbox = replace(assemble(description, oil_changes, options.failure_free), preset=options.preset)
     with within(f"gearbox {options.preset or options.file}"):

@@ -32,6 +32,8 @@ class Component:
     radial_load_kn: float | None = None
     """On a bearing at rated torque, as is `axial_load_kn`."""
     axial_load_kn: float | None = None
+    assumed: bool = False
+    """Whether its figures are a guess, such as a preset's, and not this gearbox's own."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,10 @@ class Gearbox:
     """Whether its parts were scaled to a rated power or torque from outside its file, and so grow with that setting."""
     rated_torque_stated: bool = False
     """Whether that setting was a torque, as on a gearbox's nameplate, and no power, which an uprating changes."""
+    warnings: tuple[str, ...] = ()
+    """Signs that the description is incomplete or wrong, to be shown wherever its figures are."""
+    notes: tuple[str, ...] = ()
+    """Limits of the method that this description has reached."""
 
     def __hash__(self) -> int:
         return self._hash
@@ -81,6 +87,11 @@ class Gearbox:
     def _hash(self) -> int:
         """A gearbox is the key of several caches, and hashing its components each time is slow."""
         return hash((self.name, self.rated_torque_knm, self.components))
+
+    @property
+    def assumed(self) -> bool:
+        """Whether any of its components is a guess."""
+        return any(component.assumed for component in self.components)
 
     @property
     def rated_power_kw(self) -> float:

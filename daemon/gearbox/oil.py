@@ -1,5 +1,6 @@
 """Oil as gearbox files and maintenance events describe it, and as ISO 281 needs it."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self, TypeVar
@@ -33,6 +34,10 @@ _CONTAMINATION = {
 }
 _CODE = re.compile(r"(?:(?:[-–—*]|(\d\d?))/)?(\d\d?)/(\d\d?)")
 _LOWEST_INDEX, _HIGHEST_INDEX = 0, 400
+
+# Cantley, The effect of water in lubricating oil on bearing fatigue life (1977), tested 25 to 400 ppm.
+_LEAST_TESTED_PPM, _DRY_PPM, _MOST_TESTED_PPM = 25, 100, 400
+_WATER_EXPONENT = 0.6
 
 
 def _scale_numbers(code: str) -> tuple[int, int]:
@@ -73,6 +78,7 @@ class OilChange(Table):
     temperature_c: Annotated[Number, Field(ge=0, le=120)] | None = None
     cleanliness: Annotated[str, AfterValidator(_code)] | None = None
     supply: Supply | None = None
+    water_ppm: Annotated[Number, Field(ge=0, le=100_000)] | None = None
 
     @model_validator(mode="after")
     def _one_viscosity(self) -> Self:
@@ -90,6 +96,29 @@ class Oil:
     temperature_c: float | None
     cleanliness: str
     supply: Supply
+    water_ppm: float | None = None
+
+    @property
+    def water_factor(self) -> float:
+        """The share of a rolling bearing's life that the water leaves. Oil drier than 100 ppm earns no longer life."""
+        held_ppm = min(max(self.water_ppm or _DRY_PPM, _DRY_PPM), _MOST_TESTED_PPM)
+        return math.pow(_DRY_PPM / held_ppm, _WATER_EXPONENT)
+
+    @property
+    def water_note(self) -> str | None:
+        """What a reader should know of a water content outside the tested range."""
+        if self.water_ppm is None or _LEAST_TESTED_PPM <= self.water_ppm <= _MOST_TESTED_PPM:
+            return None
+        beyond = (
+            f"The oil's {self.water_ppm:g} ppm of water are beyond the tested range of {_LEAST_TESTED_PPM} to "
+            f"{_MOST_TESTED_PPM} ppm."
+        )
+        if self.water_ppm < _LEAST_TESTED_PPM:
+            return f"{beyond} They count as dry oil. Check that `water_ppm` is not in per cent: 0.03 % is 300 ppm."
+        return (
+            f"{beyond} They count as {_MOST_TESTED_PPM} ppm, which leaves {100 * self.water_factor:.0f} % of a "
+            "bearing's life, and the real lives may be shorter. Dry or change the oil, and log the new `water_ppm`."
+        )
 
     def at_bearing(self, pitch_diameter_mm: float, fatigue_limit_kn: float) -> Lubrication:
         """What a_ISO needs. Any temperature serves an oil whose viscosity is fixed."""
@@ -117,7 +146,8 @@ def changed(oil: Oil | None, change: OilChange) -> Oil:
     cleanliness = _needed("cleanliness", change.cleanliness or (oil.cleanliness if oil else None), 'such as "-/17/14"')
     supply: Supply = _needed("supply", change.supply or (oil.supply if oil else None), '"filtered" or "bath"')
     contamination_constants(cleanliness, supply)
-    return Oil(viscosity_40c, viscosity_100c, temperature_c, cleanliness, supply)
+    water_ppm = oil.water_ppm if oil and change.water_ppm is None else change.water_ppm
+    return Oil(viscosity_40c, viscosity_100c, temperature_c, cleanliness, supply, water_ppm)
 
 
 def _viscosities(oil: Oil | None, change: OilChange) -> tuple[float, float]:

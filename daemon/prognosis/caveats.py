@@ -1,13 +1,19 @@
 """What a reader should know of a turbine's forecast and its risk."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+import numpy as np
+
+from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.ledger.seasons import Experience
 from gearwatch.daemon.park.plan import Chapter, TurbinePlan
 from gearwatch.daemon.prognosis.wear import Record, Wears
-from gearwatch.daemon.results import TurbineResult
+from gearwatch.daemon.results import ComponentResult, TurbineResult
 from gearwatch.daemon.units import iso_time
 from gearwatch.daemon.wording import percent, rough_time
+from gearwatch.kernels.arrays import Floats
+
+ASSUMED_CAVEAT = "The figures rest on assumed parts. They rank turbines, and are no forecast of a particular gearbox."
 
 _CONTRADICTING = 5.0  # One model's probability is so many times the other's,
 _NOTABLE_PROBABILITY = 0.01  # and at least this.
@@ -52,6 +58,23 @@ def spectrum_remarks(chapter: Chapter, result: TurbineResult, *, doubtful: bool)
     return []
 
 
+def assumed_risk_share(gearbox: Gearbox, added_hazards: Floats) -> Floats:
+    """At each moment, the share of a mission's hazard that lies in assumed components.
+
+    `added_hazards` are by moment and component. Where there is no hazard, each component weighs the same.
+    """
+    assumed = np.array([component.assumed for component in gearbox.components])
+    weights = np.where(added_hazards.sum(axis=-1, keepdims=True) > 0, added_hazards, 1.0)
+    return np.asarray((weights * assumed).sum(axis=-1) / weights.sum(axis=-1))
+
+
+def gearbox_notes(gearbox: Gearbox, result: TurbineResult) -> Iterator[str]:
+    """What a reader should know of the gearbox's description."""
+    if gearbox.assumed:
+        yield _assumed_note(gearbox, result["components"])
+    yield from gearbox.notes
+
+
 def risk_notes(chapter: Chapter, result: TurbineResult) -> Iterator[str]:
     """Why a figure may look other than it should."""
     if caveat := chapter.gearbox.caveat:
@@ -73,6 +96,20 @@ def risk_notes(chapter: Chapter, result: TurbineResult) -> Iterator[str]:
                 "with the [[pitting]] table's pressure and material, the second from the gearbox's rating. Neither is "
                 "part of the other. Check that the table describes this gear; an inspection settles it."
             )
+
+
+def _assumed_note(gearbox: Gearbox, components: Mapping[str, ComponentResult]) -> str:
+    """How much of the risk rests on guesses, and which of them matters most."""
+    assumed = [component for component in gearbox.components if component.assumed]
+    riskiest = max(assumed, key=lambda c: (components[c.name]["risk_share"], components[c.name]["damage"]))
+    advice = f"The part most worth looking up is {riskiest.part or riskiest.name}."
+    if len(assumed) == len(gearbox.components):
+        return f"{ASSUMED_CAVEAT} {advice}"
+    risk_shares = np.array([components[component.name]["risk_share"] for component in gearbox.components])
+    # In tens, so that turbines which differ little get one note between them.
+    per_cent = round(100 * float(assumed_risk_share(gearbox, risk_shares)), -1)
+    share = {0: "Under 5 %", 100: "Over 95 %"}.get(int(per_cent), f"About {per_cent:.0f} %")
+    return f"{share} of the fatigue risk rests on assumed parts, and is no forecast of a particular gearbox. {advice}"
 
 
 def _date(moment_us: int) -> str:

@@ -37,7 +37,7 @@ def highest_plateau(plateaus: Mapping[int, tuple[int, ...]], least_days: int = _
 def uprating_warning(plan: TurbinePlan, plateaus: Mapping[int, tuple[int, ...]]) -> str | None:
     """A preset's parts grow with its rating, so a rating that follows an uprating lengthens the life it shortens."""
     gearbox = plan.chapters[-1].gearbox
-    if gearbox.rated_torque_stated or not (gearbox.resized or gearbox.preset):
+    if gearbox.rated_torque_stated or not (gearbox.resized or gearbox.assumed):
         return None
     if (now := highest_plateau(plateaus)) is None:
         return None

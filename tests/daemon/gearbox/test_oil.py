@@ -1,10 +1,13 @@
 """Oil in a gearbox file, and after changes."""
 
+from pathlib import Path
+
 import pytest
 
 from gearwatch.daemon.errors import SettingsError
+from gearwatch.daemon.gearbox.loading import GearboxOptions, load_gearbox
 from gearwatch.daemon.gearbox.oil import OilChange, changed, contamination_constants
-from tests.support.gearboxes import HEAD, component, gearbox_of
+from tests.support.gearboxes import HEAD, component, gearbox_of, lives_of
 
 USUAL = {"grade": 320, "viscosity_index": 150, "temperature_c": 60, "cleanliness": "-/17/14", "supply": "filtered"}
 FIXED = {"running_viscosity": 87, "cleanliness": "-/17/14", "supply": "bath"}
@@ -87,3 +90,27 @@ def test_changes_reach_every_stages_oil_in_their_order(tmp_path):
 def test_a_gearbox_without_oil_cannot_have_it_changed(tmp_path):
     with pytest.raises(SettingsError, match="oil: cannot be changed"):
         gearbox_of(tmp_path, HEAD + component("a", "gear", reliability=0.9), [OilChange(supply="bath")])
+
+
+def generic(*changes, **oil):
+    return load_gearbox(GearboxOptions(preset="generic-2mw", oil=oil), Path(), [OilChange(**c) for c in changes])
+
+
+@pytest.mark.parametrize(
+    ("ppm", "factor", "noted"),
+    [(0.03, 1, True), (25, 1, False), (100, 1, False), (200, 0.6598, False), (400, 0.4353, False), (900, 0.4353, True)],
+)
+def test_water_shortens_the_life_of_every_bearing_and_no_gear(ppm, factor, noted):
+    dry, wet = lives_of(generic()), generic(water_ppm=ppm)
+    expected = {name: hours * (factor if "bearing" in name else 1) for name, hours in dry.items()}
+    assert lives_of(wet) == pytest.approx(expected, rel=1e-4)
+    assert ["beyond the tested range" in note for note in wet.notes] == [True] * noted
+
+
+def test_water_stays_until_a_change_names_it():
+    assert generic({"cleanliness": "-/17/14"}, water_ppm=300) == generic({"water_ppm": 300}) != generic()
+    assert generic({"water_ppm": 0}, water_ppm=300).components == generic().components
+
+
+def test_the_oil_of_the_gearbox_table_comes_before_that_of_events():
+    assert generic({"temperature_c": 50}, temperature_c=58) == generic(temperature_c=50) != generic(temperature_c=58)
