@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gearwatch.daemon.errors import UserError
-from gearwatch.daemon.ledger.plan import LedgerPlan, ledger_plans
+from gearwatch.daemon.ledger.plan import LedgerPlan, Tally, ledger_plans
 from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import TurbinePlan
@@ -22,7 +22,7 @@ from gearwatch.daemon.prognosis.wear import Wear, data_ends_us, record_of, recor
 from gearwatch.daemon.results import TurbineResult
 from gearwatch.daemon.store import ledgers
 from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US, time_us
-from gearwatch.kernels.arrays import Ints
+from gearwatch.kernels.arrays import Floats, Ints
 
 _DAYS_AT_ONCE = 512
 _DAYS_BETWEEN_PROBES = 32
@@ -54,6 +54,17 @@ class Run(NamedTuple):
             return days
         last_sample = days.result["last_sample"]
         return cls(np.array([days.at_us]), np.array([time_us(last_sample) if last_sample else days.at_us]), days.result)
+
+
+class Measured(NamedTuple):
+    """A row for each of a turbine's days with samples. A day with an event has a row for each of its parts."""
+
+    day: Ints
+    """Days since 1970, in UTC."""
+    tallies: Floats
+    """A column for each `Tally`."""
+    damage: Floats
+    """One component's measured damage: 0 while the gearbox has no such component."""
 
 
 class History:
@@ -89,6 +100,23 @@ class History:
         totals = [replace(now, sums=past.sums) for now, past in zip(self.totals, then, strict=True)]
         *_, wear = walk(self.plan, totals, replace(record, now_us=moment_us))
         return wear
+
+    def wear_as_of(self, at_us: int) -> Wear | None:
+        """The wear at a past midnight from only what was known by then, or None before the first sample."""
+        totals = next(self._totals_at([at_us]))
+        record = record_of(self.plan, totals)
+        return None if record is None else list(walk(self.plan, totals, record))[-1]
+
+    def measured(self, component: str, start_us: int, end_us: int) -> Measured:
+        """What was measured on the days that start in a period. Neither a repair nor a gap's estimate changes it."""
+        parts = []
+        bounds_us = np.clip([*(chapter.start_us for chapter in self.plan.chapters), END_US], start_us, end_us)
+        for ledger, span_us in zip(ledger_plans(self.plan), pairwise(bounds_us), strict=True):
+            own = self.entries[ledger][slice(*self.entries[ledger].start_us.searchsorted(span_us))]
+            chosen = np.flatnonzero([part.name == component for part in ledger.gearbox.components])
+            damage = own.values[:, ledger.damage_columns.start + chosen].sum(axis=1)
+            parts.append((own.start_us // DAY_US, own.values[:, : len(Tally)], damage))
+        return Measured(*map(np.concatenate, zip(*parts, strict=True)))
 
     def days(self, times_us: Iterable[int]) -> Iterator[Day]:
         """The results at some rising times, each a midnight or the last sample's end, from the first with data."""

@@ -69,3 +69,5 @@ def _cells(result: TurbineResult, components: bool) -> Iterator[tuple[str, objec
             yield f"heat_{name}_alarm", signal["alarm"] if signal else None
     for name, component in result["components"].items() if components else ():
         yield f"{name}.risk_share", component.get("risk_share")
+    for name, component in result["components"].items() if components else ():
+        yield f"{name}.measured_damage", component["measured_damage"]

@@ -15,6 +15,7 @@ from gearwatch.daemon.history.openmetrics import write_openmetrics
 from gearwatch.daemon.history.table import history_table
 from gearwatch.daemon.results import endless
 from gearwatch.daemon.tracking.stored import stored_park
+from gearwatch.daemon.units import DAY_US, to_us
 from tests.support.hourly import TEMPERATURES, HourlyPark, during, hourly
 from tests.support.parks import GEARBOX, POWER_COLUMNS, SECOND_COMPONENT, START, ParkFolder, source, steady, varying
 from tests.support.process import gearwatch
@@ -51,6 +52,28 @@ def test_each_day_is_what_a_tracker_with_only_the_rows_until_then_gave(park, tmp
         expected["rul_lower_seconds"] = result["bounds"]["rul_lower_seconds"]
         expected["shaft.damage"] = result["components"]["shaft"]["damage"]
         assert {key: row[key] for key in expected} == pytest.approx(expected, rel=1e-9), day
+
+
+def test_measured_damage_stays_when_a_gap_is_estimated_anew(park):
+    """A day at rated load, a gap of two, and three days at half load, which make the gap seem ever milder."""
+    park.write("a.csv", steady(144) + steady(3 * 144, 0.5, start=START + timedelta(days=3)))
+    table = pl.read_parquet(export(park, "a.parquet", "--components"))
+    assert table["shaft.measured_damage"].to_list() == pytest.approx([0.024] * 3 + [0.027, 0.030, 0.033])
+    assert table["shaft.damage"].diff().min() < 0
+
+
+def test_the_measured_damage_of_a_period_goes_on_through_a_replacement(park):
+    park.configure(more='[[event]]\nturbine = "T1"\nat = 2021-01-03T06:00:00Z\nreplaced = ["shaft"]')
+    park.write("a.csv", steady(5 * 144))
+    park.ingest()
+    with stored_park(park.config) as (loaded, db, _):
+        history = History(db, "T1", loaded.plan_for("T1"))
+    first = to_us(START) // DAY_US
+    measured = history.measured("shaft", (first + 1) * DAY_US, (first + 4) * DAY_US)
+    assert (measured.day - first).tolist() == [1, 2, 2, 3]
+    assert measured.damage == pytest.approx([0.024, 0.006, 0.018, 0.024])
+    assert history.wear_as_of(first * DAY_US) is None
+    assert history.wear_as_of((first + 4) * DAY_US).damage[0, 0] == pytest.approx(0.042)
 
 
 def test_openmetrics_has_the_closed_form_under_the_scrapes_labels(park):
