@@ -1,0 +1,96 @@
+"""An explanation in words: the sentence that it begins with, and the notes on what it rests on."""
+
+import math
+from collections.abc import Iterator
+
+from gearwatch.daemon.explain._breakdown import Breakdown
+from gearwatch.daemon.explain._factors import Factors
+from gearwatch.daemon.explain._replay import Period, chapters_in, written
+from gearwatch.daemon.results import TurbineResult
+from gearwatch.daemon.wording import percent
+
+_ALIKE = 1.02  # A factor nearer to 1 than this is not worth a word.
+_UNEVEN = 1.05  # Measured times that differ by more distort the factor of running time.
+_CAUSES = {
+    "time": ("less measured running time", "more measured running time"),
+    "load": ("lighter loads", "heavier loads"),
+    "oil": ("cooler or better oil", "hotter or poorer oil"),
+}
+
+
+def summary(own: Breakdown, period: Period) -> str:
+    """How much of its life a component used in a period, and at which loads."""
+    opening = f"From {written(period.start_us)} to {written(period.end_us)}, the {_part(own)} of {own.turbine}"
+    if not own.damage:
+        return f"{opening} took no measured damage."
+    used = f"{opening} used {percent(own.damage)} of its rating life (L10) in the measured time."
+    from_top = own.by_torque.amounts[::-1].cumsum() / own.damage
+    bins = int(from_top.searchsorted(0.5)) + 1
+    time_share = own.by_torque.seconds[-bins:].sum() / own.running_s
+    return (
+        f"{used} {_whole(from_top[bins - 1])} of that came from the {_whole(time_share)} of its running time "
+        f"with a torque of {own.by_torque.edges[-bins - 1]:,g} kNm or more."
+    )
+
+
+def comparison(own: Breakdown, other: Breakdown, factors: Factors | None) -> str:
+    """How one turbine's damage compares with another's, and the main cause."""
+    opening = f"The {_part(own)} of {own.turbine} took"
+    if factors is None:
+        return f"{opening} {percent(own.damage)} of its rating life (L10) in damage, and that of {other.turbine} none."
+    if not own.damage:
+        return f"{opening} no measured damage, unlike that of {other.turbine}."
+    ratio = own.damage / other.damage
+    logs = {"time": math.log(factors["time"]), "load": math.log(factors["load"]), "oil": math.log(factors["oil"])}
+    telling = sorted((c for c in logs if abs(logs[c]) > math.log(_ALIKE)), key=lambda cause: -abs(logs[cause]))
+    more, less = ([_CAUSES[cause][up] for cause in telling if (logs[cause] > 0) == up] for up in (True, False))
+    if 1 / _ALIKE <= ratio <= _ALIKE:
+        balance = f": {' and '.join(less)} made up for {' and '.join(more)}" if more and less else ""
+        return f"{opening} about as much measured damage as that of {other.turbine}{balance}."
+    causes, despite = (more, less) if ratio > 1 else (less, more)
+    amount = f"{_whole(abs(ratio - 1))} {'more' if ratio > 1 else 'less'} measured damage than"
+    if ratio >= 2:
+        amount = f"{ratio:,.1f} times as much measured damage as"
+    reason = f", {'mainly ' * (len(causes) > 1)}because of {causes[0]}" if causes else ""
+    return f"{opening} {amount} that of {other.turbine}{reason}{f', despite {despite[0]}' if despite else ''}."
+
+
+def notes(own: Breakdown, result: TurbineResult) -> Iterator[str]:
+    """What one turbine's figures rest on."""
+    for chapter, _ in chapters_in(own.plan, own.period.closed(result)):
+        if own.component in chapter.replaced and chapter.start_us >= own.period.start_us:
+            counted = (
+                "The period begins there."
+                if chapter.start_us == own.period.start_us
+                else "The measured damage is that of the old part and the new together."
+            )
+            yield f"The {_part(own)} of {own.turbine} was exchanged on {written(chapter.start_us)}. {counted}"
+    if len(own.oil_in_use.seconds) and own.without_oil_s > 0.05 * own.running_s:
+        yield (
+            f"{own.turbine} has no oil temperature for {_whole(own.without_oil_s / own.running_s)} of its running "
+            "time. That time counts at the temperature in the gearbox's description."
+        )
+    if own.running_s and not len(own.oil_in_use.seconds):
+        yield f"The life of the {_part(own)} does not depend on the oil's temperature in this gearbox's description."
+
+
+def comparison_notes(own: Breakdown, other: Breakdown) -> Iterator[str]:
+    """What keeps two turbines from being compared like with like."""
+    less, more = sorted((own, other), key=lambda side: side.measured_s)
+    if more.measured_s > _UNEVEN * less.measured_s:
+        yield (
+            f"{less.turbine} has {_whole(1 - less.measured_s / more.measured_s)} less data than {more.turbine} in "
+            "this period. Missing data counts as less running time, and can hide a windy season. "
+            "For a fair comparison, choose a period that both cover."
+        )
+    if (own.gearbox.name, own.gearbox.rated_torque_knm) != (other.gearbox.name, other.gearbox.rated_torque_knm):
+        yield "The two gearboxes differ. The factor of load includes the difference in the parts' strength."
+
+
+def _part(own: Breakdown) -> str:
+    return own.component.replace("_", " ")
+
+
+def _whole(share: float) -> str:
+    """A share in whole per cent, unless that would round it to none or all."""
+    return f"{100 * share:.0f} %" if 0.01 < share < 0.99 else percent(round(share, 9))
