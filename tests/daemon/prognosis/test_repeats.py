@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gearwatch.daemon.prognosis.outlook import Outlook
-from gearwatch.daemon.prognosis.repeats import failures_with_repeats
+from gearwatch.daemon.prognosis.repeats import failures_with_repeats, next_year_failures
 from tests.support.parks import YEAR_S
 
 
@@ -23,3 +23,9 @@ def test_at_a_constant_rate_the_failures_grow_in_step_with_time():
     years, rate = np.linspace(0, 10, 61), -5 * np.log(0.9)
     found = failures_with_repeats(outlook, years * YEAR_S, -np.expm1(-rate * years))
     assert found == pytest.approx(rate * years, abs=2e-3)
+
+
+@pytest.mark.parametrize(("yearly", "rel"), [(5, 2e-3), (0.04, 3e-3)], ids=["frequent", "rare"])
+def test_the_next_year_counts_repeat_failures(yearly, rel):
+    outlook = Outlook(np.ones(1), np.array([[yearly / YEAR_S, 0, 0]]), np.array([[1.0, 0, 1]]), 0.0)
+    assert next_year_failures(outlook) == pytest.approx(-yearly * np.log(0.9), rel=rel)
