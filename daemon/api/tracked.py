@@ -12,6 +12,7 @@ from typing import Any
 import polars as pl
 
 from gearwatch.daemon.api.errors import DataError, DataWarning
+from gearwatch.daemon.explain import Explanation, explain, load_distribution
 from gearwatch.daemon.history.days import day_ends
 from gearwatch.daemon.history.park import park_history
 from gearwatch.daemon.history.table import history_table
@@ -92,6 +93,30 @@ class TrackedPark:
         found = tracked_spectrum(self.config, turbine)
         columns = {name: getattr(found, name) for name in ("torque_knm", "speed_rpm", "oil_temperature_c", "seconds")}
         return pl.DataFrame(columns, nan_to_null=True)
+
+    def explain(
+        self,
+        turbine: str,
+        start: Time = None,
+        end: Time = None,
+        *,
+        against: str | None = None,
+        component: str | None = None,
+    ) -> Explanation:
+        """Where a component's measured damage came from: the document of `gearwatch explain --json`."""
+        start_us, end_us = _period_us(start, end)
+        with self._stored() as (park, db, status):
+            return explain(
+                db, park, status, turbine, against=against, component=component, start_us=start_us, end_us=end_us
+            )
+
+    def loads(
+        self, turbine: str, start: Time = None, end: Time = None, *, bin_knm: float | None = None
+    ) -> pl.DataFrame:
+        """A row for each bin of torque, with the rotor's hours and revolutions, as `gearwatch loads` writes it."""
+        start_us, end_us = _period_us(start, end)
+        with self._stored() as (park, db, status):
+            return load_distribution(db, park, status, turbine, start_us=start_us, end_us=end_us, bin_knm=bin_knm).table
 
     @contextmanager
     def _stored(self) -> Iterator[tuple[Park, Connection, Status]]:

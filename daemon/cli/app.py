@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from gearwatch.daemon.cli import (
+    _explain,
     backup,
     decisions,
     demo,
@@ -35,7 +36,7 @@ app = typer.Typer(
 
 for command in (
     *(demo.demo, onboarding.init, onboarding.check),
-    *(track.run, track.ingest, track.status),
+    *(track.run, track.ingest, track.status, _explain.explain, _explain.loads),
     *(history.report, history.export, backup.backup, backup.restore, samples.samples, upkeep.forget),
 ):
     app.command()(command)

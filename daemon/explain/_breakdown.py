@@ -29,7 +29,7 @@ def torque_profile(
     db: sqlite3.Connection, park: Park, turbine: str, component: str, start_us: int, end_us: int
 ) -> TorqueProfile:
     """A component's hours and damage by torque, from the samples of one period alone. No data gives no bins."""
-    bins = _torque_bins(park.plan_for(turbine).chapter_at(end_us - 1).gearbox)
+    bins = _torque_bins(park.plan_for(turbine).chapter_at(max(start_us, end_us - 1)).gearbox)
     for batch in replay(db, park, turbine, Period(start_us, end_us)):
         if law := law_of(batch.gearbox, component):
             wearing = running(batch, law)

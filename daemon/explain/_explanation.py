@@ -102,10 +102,10 @@ def explain(
         return breakdown, _side(db, park, results[name], breakdown)
 
     own, side = broken_down(turbine)
-    explanation = Explanation(  # type: ignore[typeddict-item]  # mypy wants the keys that are not required.
+    explanation = Explanation(
         summary=sentences.summary(own, period.closed(results[turbine])),
         component=component,
-        **side,
+        **side,  # type: ignore[typeddict-item]  # mypy wants the keys that are not required.
         by_torque=_by_torque(own),
         by_month=_by_month(own),
         by_oil_temperature=_by_oil_temperature(own),
