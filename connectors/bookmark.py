@@ -1,13 +1,14 @@
 """How far a file has been read, so that only what is appended to it needs parsing."""
 
+import gzip
 import json
-import os
+import zlib
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 import xxhash
 
+from gearwatch.connectors._opening import OnWait, ignore_wait, open_export, stat_of
 from gearwatch.connectors.cleaning import Conventions
 
 _BLOCK_BYTES = 2**20
@@ -15,7 +16,7 @@ _BLOCK_BYTES = 2**20
 
 @dataclass
 class Bookmark:
-    """It is kept in the state, so a later release must still read these keys."""
+    """Where the reading of a file has stopped. It is kept in the state, so later releases must read these keys."""
 
     offset: int = 0
     digest: str = ""
@@ -62,17 +63,18 @@ def extend(digest: xxhash.xxh3_128, file: IO[bytes], start: int, end: int) -> No
         start += len(block)
 
 
-def checksum_of(path: str) -> str:
+def checksum_of(path: str, on_wait: OnWait = ignore_wait) -> str:
     """The `checksum` that a reading of the file would give. Raises OSError."""
-    with Path(path).open("rb") as file:
-        return digest_of(file, os.fstat(file.fileno()).st_size).hexdigest()
+    with open_export(path, on_wait) as file:
+        return digest_of(file, stat_of(file).st_size).hexdigest()
 
 
-def extends(path: str, bookmark: str) -> bool:
-    """Whether a file still holds all that a bookmark covered."""
+def extends(path: str, bookmark: str, on_wait: OnWait = ignore_wait, *, gunzip: bool = False) -> bool:
+    """Whether a file begins with the bytes that a bookmark covered. With `gunzip`, its unpacked bytes are compared."""
     mark = Bookmark.parse(bookmark)
     try:
-        with Path(path).open("rb") as file:
-            return digest_of(file, mark.offset).hexdigest() == mark.digest
-    except OSError:
+        with open_export(path, on_wait) as file:
+            content = cast(IO[bytes], gzip.open(file)) if gunzip else file  # noqa: SIM115 (it holds only `file`)
+            return digest_of(content, mark.offset).hexdigest() == mark.digest
+    except (OSError, EOFError, zlib.error):
         return False

@@ -12,7 +12,7 @@ _PACKED_BYTES = 2**11  # They can unpack to 30,000 times as many.
 
 
 class Deflate64Member(io.RawIOBase):
-    """Can be read, and read again from its start."""
+    """The unpacked bytes of one member of a zip file. `seek` can only go back to the start."""
 
     def __init__(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
         self._archive, self._member = archive, member
@@ -20,6 +20,7 @@ class Deflate64Member(io.RawIOBase):
         as_stored.compress_type, as_stored.file_size = zipfile.ZIP_STORED, member.compress_size
         del as_stored.CRC  # It is that of the unpacked bytes.
         self._packed: IO[bytes] = io.BytesIO()
+        self._input = bytearray()  # inflate64 never frees a buffer that it is given, so it always gets this one.
         self.seek(0)
 
     def seek(self, offset: int, whence: int = 0) -> int:
@@ -37,7 +38,10 @@ class Deflate64Member(io.RawIOBase):
                     raise zipfile.BadZipFile(f"Bad CRC-32 for {self._member.filename}")
                 size = len(self._ready)
                 break
-            unpacked = self._inflater.inflate(packed)
+            if len(packed) != len(self._input):  # It cannot be resized while inflate64 holds on to it.
+                self._input = bytearray(len(packed))
+            self._input[:] = packed
+            unpacked = self._inflater.inflate(self._input)
             self._crc = zlib.crc32(unpacked, self._crc)
             self._ready += unpacked
         data = bytes(self._ready[:size])

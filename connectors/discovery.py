@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from gearwatch.connectors._opening import OnWait, ignore_wait
+
 _PASSING_PREFIXES = (".", "~", "_temporary", "__macosx")
 _PASSING_SUFFIXES = (
     *("~", ".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".download", ".inprogress"),
@@ -40,10 +42,10 @@ def is_ignored(name: str) -> bool:
     return name.startswith(_PASSING_PREFIXES) or name.endswith(_PASSING_SUFFIXES) or name in _HOUSEKEEPING
 
 
-def find_exports(pattern: str, base: Path) -> Listing:
+def find_exports(pattern: str, base: Path, on_wait: OnWait = ignore_wait) -> Listing:
     """The files that a file's name, a folder's name or a glob stands for, relative to `base`."""
     root, steps = _split(os.path.expanduser(pattern), base)  # noqa: PTH111 (Path raises for an unknown user)
-    search = _Search()
+    search = _Search(on_wait)
     try:
         status = root.stat()
     except OSError as error:
@@ -68,7 +70,10 @@ def _split(pattern: str, base: Path) -> tuple[Path, tuple[str, ...]]:
 
 
 class _Search:
-    def __init__(self) -> None:
+    """A walk through the folders that a glob matches."""
+
+    def __init__(self, on_wait: OnWait) -> None:
+        self._on_wait = on_wait
         self.listing = Listing()
         self._visited: set[tuple[int, int, tuple[str, ...]]] = set()
         self._found: set[str] = set()
@@ -85,6 +90,7 @@ class _Search:
         # Windows programs write .CSV as readily as .csv.
         matches = re.compile(fnmatch.translate(step), re.IGNORECASE).match
         for entry in self._entries(folder, steps):
+            self._on_wait(True)
             try:
                 if not entry.is_dir():
                     if not rest and matches(entry.name):
@@ -106,14 +112,19 @@ class _Search:
             if visit in self._visited:  # A link leads back here.
                 return iter(())
             self._visited.add(visit)
+            found = []
             with os.scandir(folder) as entries:
-                return iter(sorted((e for e in entries if not is_ignored(e.name)), key=lambda e: e.name))
+                for entry in entries:
+                    self._on_wait(True)
+                    if not is_ignored(entry.name):
+                        found.append(entry)
+            return iter(sorted(found, key=lambda entry: entry.name))
         except OSError as error:
             self.report(folder, error)
             return iter(())
 
     def _add(self, entry: os.DirEntry[str]) -> None:
-        status = entry.stat()
+        status = os.stat(entry.path)  # noqa: PTH116 (on NTFS, `entry.stat` lags while a writer holds the file)
         if stat.S_ISREG(status.st_mode) and entry.path not in self._found:
             self._found.add(entry.path)
             self.listing.files.append(ExportFile(entry.path, status.st_size, status.st_mtime_ns))

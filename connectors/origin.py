@@ -26,6 +26,12 @@ def partitions(path: str) -> dict[str, str]:
     return {unquote(name): "" if value == _HIVE_NULL else unquote(value) for name, value in pairs}
 
 
+def named_by_path(spec: ReadSpec, path: str) -> object:
+    """All that a path alone says of its file's rows. If it is equal for two paths, the same bytes give the same rows."""
+    by_pattern = spec.turbine_pattern and _named_by_path(spec, spec.turbine_pattern, path.replace("\\", "/"), "")
+    return by_pattern, partitions(path)
+
+
 def turbine_of(spec: ReadSpec, heading: Heading, path: str, member: str) -> str:
     """The turbine of a table that has no column for it: by its preamble, else its path, else the setting."""
     if spec.turbine_preamble and (stated := heading.stated(spec.turbine_preamble)):

@@ -1,4 +1,4 @@
-"""A Parquet file, read in batches."""
+"""Tables with typed columns, read in batches: a Parquet file, and a data frame."""
 
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
@@ -14,7 +14,7 @@ from gearwatch.connectors.table import BATCH_ROWS, quoted
 
 
 class ParquetTable:
-    """Reads from a seekable stream. It is never mapped into memory, since it may be overwritten meanwhile."""
+    """A Parquet file on a seekable stream. It is never mapped into memory, since it may be overwritten meanwhile."""
 
     def __init__(self, stream: IO[bytes]) -> None:
         self._file = pq.ParquetFile(
@@ -37,7 +37,26 @@ class ParquetTable:
         if twice := [name for name in names if self._names.count(name) > 1]:
             raise RefusedError(f"it has several columns named {quoted(twice[0])}. Give each its own name.")
         for batch in self._file.iter_batches(BATCH_ROWS, columns=names, use_threads=False):
-            yield pl.DataFrame([_series(str(at), batch[name], name) for at, name in zip(positions, names, strict=True)])
+            yield _frame(batch, positions, names)
+
+
+class ArrowTable:
+    """A data frame that is already in memory, as a `Table`. It gives the same column types as a Parquet file."""
+
+    def __init__(self, table: pa.Table) -> None:
+        self._table = table
+        self.heading = Heading(tuple(table.column_names))
+        self.dialect = {"format": "data frame"}
+        self.usual_decimal: str | None = "."
+
+    def frames(self, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
+        """The columns in their own types. A time with a zone comes in UTC."""
+        for batch in self._table.combine_chunks().to_batches(BATCH_ROWS):
+            yield _frame(batch, positions, [self.heading.names[position] for position in positions])
+
+
+def _frame(batch: pa.RecordBatch, positions: Sequence[int], names: Sequence[str]) -> pl.DataFrame:
+    return pl.DataFrame([_series(str(at), batch[name], name) for at, name in zip(positions, names, strict=True)])
 
 
 def _series(position: str, array: Any, name: str) -> pl.Series:

@@ -1,7 +1,6 @@
 """From a polars or pandas frame to samples, through the cleaning that an export gets."""
 
 import difflib
-import io
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from gearwatch.connectors.cleaning import Cleaner, Conventions
-from gearwatch.connectors.parquet import ParquetTable
+from gearwatch.connectors.parquet import ArrowTable
 from gearwatch.connectors.samples import LOAD_SIGNALS, SIGNALS, Account, RefusedError, Samples
 from gearwatch.connectors.spec import Column, ReadSpec
 from gearwatch.connectors.table import UndecidedError, quoted
@@ -42,17 +41,15 @@ class FrameReading:
         return {name.removesuffix("_c"): {"name": name, "unit": _unit(name)} for name in names}
 
     def samples(self, spec: ReadSpec, now_us: int) -> Iterator[Samples]:
-        """`spec` says all but which columns the frame has."""
+        """The frame's samples. `spec` gives the interval and the default turbine; the frame itself, the columns."""
         _check_intervals(self._frame, spec.interval_us / SECOND_US)
         names = self._frame.columns
         columns = tuple(Column(_SIGNALS[name], name, _unit(name)) for name in names if name in _SIGNALS)
         spec = replace(spec, time_column=TIME, columns=columns)
         if TURBINE in names:
             spec = replace(spec, turbine_column=TURBINE, turbine=None)
-        packed, account = io.BytesIO(), self.account
-        self._frame.write_parquet(packed, compression="uncompressed")  # The reader then evens out the column types.
+        table, account = ArrowTable(self._frame.to_arrow()), self.account
         try:
-            table = ParquetTable(packed)
             cleaner = Cleaner(spec, table, "frame", "", Conventions(), now_us)
             for batch in table.frames(cleaner.positions, account):
                 yield from cleaner.clean(batch, account)
