@@ -1,6 +1,6 @@
-"""The text format of Prometheus, for `export`.
+"""The text format of Prometheus, for the turbines' series in a scrape and in `export`.
 
-An export writes millions of points, for which prometheus-client would check and sort the same labels again and again.
+These are very many, and prometheus-client would check the same names and labels again for each.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Answering scrapes with prometheus-client, which renders each snapshot once for each format that is asked for."""
+"""Answering scrapes. Each snapshot is rendered once for each format that is asked for, on a thread of its own."""
 
 import time
 import zlib
@@ -12,7 +12,7 @@ from prometheus_client import CollectorRegistry, PlatformCollector, ProcessColle
 from prometheus_client.openmetrics import exposition as openmetrics
 
 from gearwatch.daemon.results import Status
-from gearwatch.daemon.web.form import Form
+from gearwatch.daemon.web._lines import TurbineLines
 from gearwatch.daemon.web.metrics import Encoder, render_park
 from gearwatch.daemon.web.routes import NegotiatedRoute, Response
 from gearwatch.daemon.web.snapshot import Snapshot
@@ -50,7 +50,10 @@ class MetricsRoute(NegotiatedRoute):
 
 
 class _Text:
-    """The start of a body, compressed once. Not every client reads a gzip stream of several members."""
+    """The start of a body, compressed once.
+
+    Each answer continues a copy of that gzip stream, because not every client reads two streams in a row.
+    """
 
     def __init__(self, text: bytes) -> None:
         self._text = text
@@ -66,7 +69,7 @@ class _Text:
 
 
 class _Body(NamedTuple):
-    """All of a snapshot's series. Those of the turbines are nearly all of them, and outlast a pass without news."""
+    """All of a snapshot's series. Those of the turbines are kept apart, to be reused after a pass without news."""
 
     snapshot: Snapshot
     turbines: _Text
@@ -87,12 +90,12 @@ class _Format:
     ) -> None:
         self.encode, self.content_type = encode, content_type
         self._renderer, self._current = renderer, current
-        self._form = Form(encode)
+        self._lines = TurbineLines()
         self._body: _Body | None = None
         self._in_use_until_s = 0.0
 
     def body_of(self, snapshot: Snapshot) -> _Body:
-        """A regular scraper gets the snapshot before this one, sooner than wait long for a large park's."""
+        """A snapshot's body. If rendering it takes long, a regular scraper gets the previous body instead."""
         last, in_use = self._body, time.monotonic() < self._in_use_until_s
         self._in_use_until_s = time.monotonic() + _IN_USE_S
         if last is not None and last.snapshot is snapshot:
@@ -115,7 +118,7 @@ class _Format:
         if last is not None and _turbines(last.snapshot.status) == _turbines(snapshot.status):
             turbines = last.turbines
         else:
-            turbines = _Text(self._form.filled_in(snapshot.status) if snapshot.status else b"")
+            turbines = _Text(self._lines.text(snapshot.status) if snapshot.status else b"")
         self._body = _Body(snapshot, turbines, render_park(snapshot.status, snapshot.health, self.encode))
         return self._body
 

@@ -4,10 +4,9 @@ import zlib
 
 import pytest
 from prometheus_client import exposition, parser
-from prometheus_client.openmetrics import exposition as openmetrics
 from prometheus_client.openmetrics import parser as strict_parser
 
-from gearwatch.daemon.web import form, metrics, scrapes
+from gearwatch.daemon.web import _lines, form, metrics, scrapes
 from gearwatch.daemon.web.metrics import Health
 from gearwatch.daemon.web.routes import application
 from gearwatch.daemon.web.scrapes import MetricsRoute
@@ -65,7 +64,7 @@ def test_each_format_has_the_same_series_and_those_of_the_process(served, accept
 def test_turbines_are_rendered_once_for_each_format_and_never_by_the_publisher(served, park, monkeypatch):
     threads, points = [], metrics.turbine_points
     monkeypatch.setattr(scrapes, "_PATIENCE_S", 60)
-    monkeypatch.setattr(form, "turbine_points", lambda r: threads.append(threading.get_ident()) or points(r))
+    monkeypatch.setattr(_lines, "turbine_points", lambda r: threads.append(threading.get_ident()) or points(r))
     for _ in range(2):
         served.publish(park.ingest())
         served.route.prepare()
@@ -75,20 +74,19 @@ def test_turbines_are_rendered_once_for_each_format_and_never_by_the_publisher(s
     assert threading.get_ident() not in threads
 
 
-@pytest.mark.parametrize("encode", [exposition.generate_latest, openmetrics.generate_latest])
-def test_a_filled_in_form_is_what_the_client_writes_as_values_and_series_change(park, encode):
-    asked = []
-    filled_in = form.Form(lambda families: asked.append(1) or encode(families)).filled_in
-    for rows, times_asked in (
-        (steady(10) + steady(10, turbine="5%s NaN"), 1),
-        (steady(20), 1),
-        (steady(10, share=0, turbine="T0"), 2),
+def test_only_changed_turbines_are_written_again_and_as_the_client_would(park, monkeypatch):
+    written, lines = [], _lines.TurbineLines()
+    monkeypatch.setattr(_lines, "turbine_points", lambda result: written.append(1) or metrics.turbine_points(result))
+    for rows, so_far in (
+        (steady(10) + steady(10, turbine="5%s NaN"), 2),
+        (steady(20), 3),
+        (steady(10, share=0, turbine="T0"), 4),
     ):
-        park.write(f"{len(rows)}.csv", rows)
+        park.write(f"{so_far}.csv", rows)
         status = park.ingest()
-        assert (filled_in(status), len(asked)) == (metrics.render_turbines(status, encode), times_asked)
+        assert (series(lines.text(status)), len(written)) == (series(metrics.render_turbines(status)), so_far)
     renamed = status | {"park": "other"}
-    assert filled_in(renamed) == metrics.render_turbines(renamed, encode)
+    assert series(lines.text(renamed)) == series(form.Form(exposition.generate_latest).filled_in(renamed))
 
 
 def test_a_slow_rendering_does_not_hold_up_a_regular_scraper(served, park, monkeypatch):
@@ -97,7 +95,7 @@ def test_a_slow_rendering_does_not_hold_up_a_regular_scraper(served, park, monke
 
     assert measured_s() == 6000
     go_on, points = threading.Event(), metrics.turbine_points
-    monkeypatch.setattr(form, "turbine_points", lambda result: go_on.wait(60) and points(result))
+    monkeypatch.setattr(_lines, "turbine_points", lambda result: go_on.wait(60) and points(result))
     park.write("b.csv", steady(20))
     served.publish(park.ingest())
     assert measured_s() == 6000
