@@ -112,10 +112,11 @@ def explain(
         notes=list(sentences.notes(own, results[turbine])),
     )
     if against is not None:
-        other, explanation["against"] = broken_down(against)
-        explanation["ratio"] = own.damage / other.damage if other.damage else None
-        explanation["factors"] = factors(db, park, own, other) if other.damage else None
-        explanation["summary"] = sentences.comparison(own, other, explanation["factors"])
+        other, other_side = broken_down(against)
+        ratio, causes = (own.damage / other.damage, factors(db, park, own, other)) if other.damage else (None, None)
+        summary = sentences.comparison(own, other, period.closed(results[turbine]), causes)
+        summary += sentences.whole_damage(side["account"], other_side["account"], ratio)
+        explanation |= {"summary": summary, "against": other_side, "ratio": ratio, "factors": causes}
         more = [*sentences.notes(other, results[against]), *sentences.comparison_notes(own, other)]
         explanation["notes"] = list(dict.fromkeys(explanation["notes"] + more))
     return explanation

@@ -54,7 +54,7 @@ def record_period(result: TurbineResult) -> Period:
 def no_data_error(turbine: str, result: TurbineResult, period: Period) -> UserError:
     """The error for a period in which a turbine has no usable sample."""
     start = f" from {written(period.start_us)}" if period.start_us > BEGINNING_US else ""
-    end = f" before {written(period.end_us)}" if period.end_us < END_US else ""
+    end = f" {'to' if start else 'before'} {written(period.end_us)}" if period.end_us < END_US else ""
     first, last = map(written, record_period(result))
     return UserError(
         f'The turbine "{turbine}" has no usable data{start}{end}. '

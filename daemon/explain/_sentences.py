@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterator
 
+from gearwatch.daemon.explain._account import Account
 from gearwatch.daemon.explain._breakdown import Breakdown
 from gearwatch.daemon.explain._factors import Factors
 from gearwatch.daemon.explain._replay import Period, chapters_in, written
 from gearwatch.daemon.results import TurbineResult
-from gearwatch.daemon.wording import percent
+from gearwatch.daemon.units import iso_time
+from gearwatch.daemon.wording import percent, short_time
 
 _ALIKE = 1.02  # A factor nearer to 1 than this is not worth a word.
-_UNEVEN = 1.05  # Measured times that differ by more distort the factor of running time.
+_UNEVEN = 1.05  # Two figures that differ by more would mislead a reader who took one for the other.
 _CAUSES = {
     "time": ("less measured running time", "more measured running time"),
     "load": ("lighter loads", "heavier loads"),
@@ -20,7 +22,7 @@ _CAUSES = {
 
 def summary(own: Breakdown, period: Period) -> str:
     """How much of its life a component used in a period, and at which loads."""
-    opening = f"From {written(period.start_us)} to {written(period.end_us)}, the {_part(own)} of {own.turbine}"
+    opening = _opening(own, period)
     if not own.damage:
         return f"{opening} took no measured damage."
     used = f"{opening} used {percent(own.damage)} of its rating life (L10) in the measured time."
@@ -33,9 +35,9 @@ def summary(own: Breakdown, period: Period) -> str:
     )
 
 
-def comparison(own: Breakdown, other: Breakdown, factors: Factors | None) -> str:
+def comparison(own: Breakdown, other: Breakdown, period: Period, factors: Factors | None) -> str:
     """How one turbine's damage compares with another's, and the main cause."""
-    opening = f"The {_part(own)} of {own.turbine} took"
+    opening = f"{_opening(own, period)} took"
     if factors is None:
         return f"{opening} {percent(own.damage)} of its rating life (L10) in damage, and that of {other.turbine} none."
     if not own.damage:
@@ -46,13 +48,21 @@ def comparison(own: Breakdown, other: Breakdown, factors: Factors | None) -> str
     more, less = ([_CAUSES[cause][up] for cause in telling if (logs[cause] > 0) == up] for up in (True, False))
     if 1 / _ALIKE <= ratio <= _ALIKE:
         balance = f": {' and '.join(less)} made up for {' and '.join(more)}" if more and less else ""
-        return f"{opening} about as much measured damage as that of {other.turbine}{balance}."
+        return f"{opening} {_amount(ratio, 'measured damage')} that of {other.turbine}{balance}."
     causes, despite = (more, less) if ratio > 1 else (less, more)
-    amount = f"{_whole(abs(ratio - 1))} {'more' if ratio > 1 else 'less'} measured damage than"
-    if ratio >= 2:
-        amount = f"{ratio:,.1f} times as much measured damage as"
     reason = f", {'mainly ' * (len(causes) > 1)}because of {causes[0]}" if causes else ""
-    return f"{opening} {amount} that of {other.turbine}{reason}{f', despite {despite[0]}' if despite else ''}."
+    contrast = f", despite {despite[0]}" if despite else ""
+    return f"{opening} {_amount(ratio, 'measured damage')} that of {other.turbine}{reason}{contrast}."
+
+
+def whole_damage(own: Account, other: Account, measured_ratio: float | None) -> str:
+    """A sentence to append where the two present parts compare otherwise than the period's measured damage does."""
+    if not own["damage"] or not other["damage"]:
+        return ""
+    ratio = own["damage"] / other["damage"]
+    if measured_ratio and 1 / _UNEVEN < ratio / measured_ratio < _UNEVEN:
+        return ""
+    return f" Over its whole life, with age, repairs and gaps, it has {_amount(ratio, 'damage')} the other."
 
 
 def notes(own: Breakdown, result: TurbineResult) -> Iterator[str]:
@@ -85,6 +95,19 @@ def comparison_notes(own: Breakdown, other: Breakdown) -> Iterator[str]:
         )
     if (own.gearbox.name, own.gearbox.rated_torque_knm) != (other.gearbox.name, other.gearbox.rated_torque_knm):
         yield "The two gearboxes differ. The factor of load includes the difference in the parts' strength."
+
+
+def _opening(own: Breakdown, period: Period) -> str:
+    start, end = (short_time(iso_time(moment_us), date_only=True) for moment_us in period)
+    return f"From {start} to {end}, the {_part(own)} of {own.turbine}"
+
+
+def _amount(ratio: float, noun: str) -> str:
+    if 1 / _ALIKE <= ratio <= _ALIKE:
+        return f"about as much {noun} as"
+    if ratio >= 2:
+        return f"{ratio:,.1f} times as much {noun} as"
+    return f"{_whole(abs(ratio - 1))} {'more' if ratio > 1 else 'less'} {noun} than"
 
 
 def _part(own: Breakdown) -> str:
