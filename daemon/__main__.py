@@ -21,10 +21,5 @@ def main() -> None:
         gc.freeze()  # Or Python would search all of them once more as it ends.
 
 
-# CPython keeps its frames in chunks of 16 kB, and maps and unmaps one at each call across a chunk's end. Deep imports
-# do that thousands of times. A frame of just over half a megabyte gets a chunk of a whole one, with room for all calls.
-main.__code__ = main.__code__.replace(co_stacksize=2**16)
-
-
 if __name__ == "__main__":
     main()

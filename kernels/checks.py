@@ -74,7 +74,9 @@ def still_runs(values: Floats, other: Floats, start_us: Ints, interval_us: Ints,
                     break
                 end += 1
             if rows >= _LEAST_RUN_ROWS and seconds >= least_s:
-                runs[found] = float(start_us[first]), seconds, value, low, high
+                run = runs[found]  # numba takes seconds to compile an assignment to a whole row.
+                run[RUN_START_US], run[RUN_S], run[RUN_VALUE] = start_us[first], seconds, value
+                run[OTHER_LOW], run[OTHER_HIGH] = low, high
                 found += 1
         first = end
     return runs[:found].copy()

@@ -18,7 +18,7 @@ def kernel(function: Function) -> Function:
 
     Kernels are serial and release the GIL. There is no `fastmath`, which would remove the NaN checks.
     """
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     compiled._cache = cache_for(function)  # What `cache=True` does, with a cache of our own.
     return cast(Function, compiled)
 
@@ -43,7 +43,10 @@ def _prefer_wide_vectors(typing_context: object) -> tuple[object, Callable[..., 
 
 
 prefer_wide_vectors: Callable[[], None] = intrinsic(_prefer_wide_vectors)
-"""Lets the calling function's loops use 512-bit vectors where the processor has them. LLVM stops at 256 by itself."""
+"""Lets the calling function's loops use 512-bit vectors where the processor has them. LLVM stops at 256 by itself.
+
+`python -m benchmarks.compiling wide_vectors` measures the gain.
+"""
 
 
 def kernel_input(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:

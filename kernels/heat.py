@@ -78,25 +78,24 @@ def fit_normal(inputs: Floats, temperature_c: Floats, weights: Floats) -> Normal
     return Normal(float(mean_c - means @ slopes), slopes)
 
 
-@kernel
 def above_peers(residuals_k: Floats) -> Floats:
     """Each residual, of days × turbines, less the median of the others that day; NaN where those are too few.
 
     Two others have no majority, and one cold sensor would make the rest look hot. So there the median is of all three.
     """
-    excess = np.full(residuals_k.shape, np.nan)
-    for day in range(len(residuals_k)):
-        own = residuals_k[day]
-        turbines = np.flatnonzero(~np.isnan(own))
-        others = len(turbines) - 1
-        if others < LEAST_PEERS:
-            continue
-        ranked = turbines[np.argsort(own[turbines])]
-        low, high = (others - 1) // 2, others // 2
-        for rank, turbine in enumerate(ranked):
-            median = (own[ranked[low + (low >= rank)]] + own[ranked[high + (high >= rank)]]) / 2
-            excess[day, turbine] = own[turbine] - (own[ranked[1]] if others == LEAST_PEERS else median)
-    return excess
+    others = np.count_nonzero(~np.isnan(residuals_k), axis=1, keepdims=True) - 1
+    ranked = np.sort(residuals_k, axis=1)  # NaN comes last.
+
+    def among_others(rank: Ints) -> Floats:
+        """The others' residual of a rank. At or above a turbine's own, that is the next one of all."""
+        at, after = (np.take_along_axis(ranked, r.clip(0, ranked.shape[1] - 1), axis=1) for r in (rank, rank + 1))
+        return np.where((at < residuals_k) & (others > LEAST_PEERS), at, after)
+
+    if not residuals_k.size:
+        return residuals_k.copy()
+    low = among_others((others - 1) // 2)
+    high = np.where(others > LEAST_PEERS, among_others(others // 2), low)
+    return np.where(others < LEAST_PEERS, np.nan, residuals_k - (low + high) / 2)
 
 
 def unsmoothed() -> Floats:

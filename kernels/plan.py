@@ -15,7 +15,6 @@ from gearwatch.kernels.rates import SECONDS_PER_HOUR, knee_life_hours
 Record = tuple[Any, ...]
 Records = NDArray[np.void]
 
-# Even fixed constants travel in records: compiled in, they would go stale in numba's cache when their file changed.
 CURVE = np.dtype([("knee", "f8"), ("log_knee", "f8"), ("exponent", "f8"), ("tail_exponent", "f8")])
 """(torque / knee)^exponent, with `tail_exponent` below the knee."""
 OIL = np.dtype([(name, "f4") for name in ("assumed_c", "zero_celsius_k", "intercept", "slope", "viscosity_offset")])

@@ -85,11 +85,14 @@ def _exp2_single(x: Single) -> Any:
 
 
 @inlined
-def _fill_shared(torque: Floats, speed: Floats, seconds: Floats, log_torque: Floats, turns: Floats) -> None:
+def _fill_shared(
+    torque: Floats, speed: Floats, seconds: Floats, log_torque: Floats, turns: Floats, terms: Floats
+) -> None:
+    """What all laws need. The seconds are copied to `terms`: summing a read-only array would be compiled apart."""
     prefer_wide_vectors()
     for row in range(len(torque)):
         log_torque[row] = _log2(torque[row])
-        turns[row] = speed[row] * seconds[row]
+        turns[row], terms[row] = speed[row] * seconds[row], seconds[row]
 
 
 @inlined
@@ -190,7 +193,7 @@ def _sum_periods(
 ) -> None:
     prefer_wide_vectors()
     curves, oils, bearings = tables
-    log_torque, turns, bearing_terms, curve_terms = doubles[0], doubles[1], doubles[2], doubles[3:]
+    log_torque, turns, terms, curve_terms = doubles[0], doubles[1], doubles[2], doubles[3:]
     log_speed, log_kappa, bracket, log_viscosity = singles[0], singles[1], singles[2], singles[3:]
     first, start = 0, bounds[0]
     while first < len(sums):
@@ -202,8 +205,8 @@ def _sum_periods(
         torque, speed, seconds = loads[0][start:stop], loads[1][start:stop], loads[2][start:stop]
         rows, own_bounds, own_sums = stop - start, bounds[first:], sums[first:last]
 
-        _fill_shared(torque, speed, seconds, log_torque, turns)
-        _add_by_period(seconds, start, own_bounds, own_sums, np.int64(0))
+        _fill_shared(torque, speed, seconds, log_torque, turns, terms)
+        _add_by_period(terms, start, own_bounds, own_sums, np.int64(0))
         for index in range(len(curves)):
             _fill_curve_terms(curves[index], torque, log_torque, turns, curve_terms[index])
             _add_by_period(curve_terms[index], start, own_bounds, own_sums, 1 + index)
@@ -215,8 +218,8 @@ def _sum_periods(
             bearing = bearings[index]
             _fill_log_kappa(bearing, speed, log_speed, log_viscosity[bearing["oil"]], log_kappa)
             _fill_bracket(bearing, rows, log_kappa, log_torque, bracket)
-            _fill_bearing_terms(bearing, rows, bracket, curve_terms[bearing["curve"]], bearing_terms)
-            _add_by_period(bearing_terms, start, own_bounds, own_sums, 1 + len(curves) + index)
+            _fill_bearing_terms(bearing, rows, bracket, curve_terms[bearing["curve"]], terms)
+            _add_by_period(terms, start, own_bounds, own_sums, 1 + len(curves) + index)
         first, start = (last if stop == bounds[last] else first), stop
 
 
