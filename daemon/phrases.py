@@ -2,13 +2,30 @@
 
 from collections.abc import Mapping
 
-from gearwatch.daemon.results import FieldResult, Status, TurbineResult, endless
+from gearwatch.daemon.results import (
+    FieldResult,
+    Heat,
+    HeatSignal,
+    NextYear,
+    OpenFinding,
+    Spread,
+    Status,
+    TurbineResult,
+    endless,
+)
 from gearwatch.daemon.units import DAY_US, time_us
-from gearwatch.daemon.wording import counted, percent, rough_time
+from gearwatch.daemon.wording import counted, money, percent, rough_time, short_time
 
 FAILURE_FREE = "failure-free"
 """Stands for a risk that is zero only because no part has used its failure-free share."""
+LIFE_FACTOR = "A life factor"
+"""How the note begins which says that one is in use."""
+NO_AGEING = (
+    "The rate of causes other than fatigue does not rise with age here, so an old park gets the same count as a "
+    "young one."
+)
 
+_CALLS = {"act": "Act now on", "plan": "Plan a repair of", "watch": "Look again at"}
 _STALE_US = 2 * DAY_US
 _ONE_DIGIT_FROM = 10  # A range so many times as high as low leaves no second digit.
 
@@ -59,6 +76,43 @@ def fatigue_count(status: Status, mission: str) -> str:
     return count_text(number)
 
 
+def failures_parts(failures: Spread) -> tuple[str, str]:
+    """The mean count of failures, and its P10 to P90."""
+    return count_text(failures["mean"]), f"{failures['p10']:,.0f} to {failures['p90']:,.0f}"
+
+
+def cost_parts(cost: Spread, currency: str | None) -> tuple[str, str]:
+    """The mean cost, and its P10 to P90."""
+    return money(cost["mean"], currency), f"{money(cost['p10'])} to {money(cost['p90'])}"
+
+
+def next_year_cost(year: NextYear) -> str | None:
+    """What the next year's failures and open findings cost, if there are prices."""
+    if year["cost"] is None:
+        return None
+    mean, ends = cost_parts(year["cost"], year["currency"])
+    sentences = [f"Failures in the next year are expected to cost {mean} (P10 to P90: {ends})."]
+    if committed := year["committed_cost"]:
+        sentences.append(f"Repairs for open findings add {money(committed, year['currency'])}.")
+    return " ".join([*sentences, year["note"] or ""]).strip()
+
+
+def finding_text(finding: OpenFinding) -> str:
+    """A finding as a sentence that begins with what to do."""
+    due = short_time(finding["due"], date_only=True)
+    when = f", overdue since {due}" if finding["overdue"] else f" by {due}" if finding["due"] else ""
+    seen = ", ".join(filter(None, [finding["method"], short_time(finding["at"], date_only=True)]))
+    part = finding["component"] or "the gearbox"
+    return f"{_CALLS[finding['severity']]} {part}{when}: {finding['text'].rstrip('.')} ({seen})."
+
+
+def finding_mark(result: TurbineResult) -> str:
+    """What stands beside a turbine's remaining life: its most urgent open finding in a word or two, or nothing."""
+    if not (findings := result.get("findings")):
+        return ""
+    return findings[0]["severity"] + (", overdue" if findings[0]["overdue"] else "")
+
+
 def field_basis(field: FieldResult) -> str:
     """The rate of any cause, and what it rests on."""
     rate = f"{field['rate_per_year']:.3g} failures per turbine-year"
@@ -92,6 +146,32 @@ def heat_alarms(result: TurbineResult) -> list[str]:
     heat = result.get("heat")
     signals = {"oil": heat["oil"], "bearing": heat["bearing"]} if heat else {}
     return [name for name, signal in signals.items() if signal and signal["alarm"]]
+
+
+def heat_state(heat: Heat) -> str:
+    """How the judged temperatures run, such as "its oil runs 0.4 K above normal". Empty without any."""
+
+    def state(name: str, signal: HeatSignal) -> str:
+        excess_k = round(signal["excess_k"], 1)
+        distance = f"{abs(excess_k):.1f} K {'above' if excess_k > 0 else 'below'}" if excess_k else "at"
+        alarm = f", in alarm since {short_time(signal['since'], date_only=True)}" if signal["alarm"] else ""
+        return f"its {name} runs {distance} normal{alarm}"
+
+    return ", and ".join(state(name, own) for name, own in (("oil", heat["oil"]), ("bearing", heat["bearing"])) if own)
+
+
+def heat_advice(heat: Heat) -> str:
+    """What to do about an alarm. Hot oil comes first, since it heats the bearing too. Empty without an alarm."""
+    if heat["oil"] and heat["oil"]["alarm"]:
+        return "Check the oil cooler, its fan and thermostat, the filter and the oil level"
+    if heat["bearing"] and heat["bearing"]["alarm"]:
+        return "Check the hot bearing's oil supply and its sensor, and look at its vibration"
+    return ""
+
+
+def heat_action(heat: Heat) -> str:
+    """An alarm as a sentence that begins with what to do."""
+    return f"{heat_advice(heat)}: {heat_state(heat)}."
 
 
 def _with_range(figure: str, lower: str, upper: str) -> tuple[str, str]:

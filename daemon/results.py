@@ -6,9 +6,13 @@ that are not required, until the next pass.
 
 import math
 from collections.abc import Mapping
-from typing import NotRequired, TypedDict, cast
+from typing import Literal, NotRequired, TypedDict, cast
 
 from gearwatch.daemon.units import duration_seconds
+
+Severity = Literal["watch", "plan", "act"]
+"""What a finding calls for: to look again, to repair at a convenient time, or to act now."""
+SEVERITIES: tuple[Severity, ...] = "watch", "plan", "act"
 
 
 class ComponentResult(TypedDict):
@@ -61,6 +65,8 @@ class HeatSignal(TypedDict):
     alarm: bool
     since: str | None
     """When the present alarm began."""
+    onset: NotRequired[str]
+    """In an alarm, the first of the warm days that led to it."""
 
 
 class Heat(TypedDict):
@@ -78,6 +84,31 @@ class Heat(TypedDict):
     """The bearing to which the heat added the most damage. The cost is that damage, as time of its normal wear."""
     rul_shortening_seconds: NotRequired[float | None]
     """How much longer `rul_seconds` would be without the excess, from which the forecast learns too."""
+
+
+class OpenFinding(TypedDict):
+    """Damage that somebody has seen, and that is not yet repaired, replaced or cleared."""
+
+    at: str
+    text: str
+    component: str | None
+    """None for somewhere in the gearbox."""
+    severity: Severity
+    method: str | None
+    due: str | None
+    overdue: bool
+
+
+class Action(TypedDict):
+    """One thing to do. Its text begins with the action."""
+
+    turbine: str
+    kind: Literal["finding", "heat"]
+    since: str
+    text: str
+    severity: Severity | None
+    """A heat alarm has none, and is never `overdue`."""
+    overdue: bool
 
 
 class TurbineResult(TypedDict):
@@ -126,6 +157,14 @@ class TurbineResult(TypedDict):
     retired: NotRequired[str]
     rated_power_kw: NotRequired[float]
     """The present gearbox's design rating."""
+    findings: NotRequired[list[OpenFinding]]
+    """The most urgent first. They change no other figure."""
+    last_inspected: NotRequired[str | None]
+    serial: NotRequired[str | None]
+    next_year_fatigue_failures: NotRequired[float]
+    """How many to expect in the year after the last sample, repeat failures included."""
+    assumed_risk_share: NotRequired[float]
+    """The share of the longest mission's fatigue hazard that rests on assumed parts."""
 
 
 class Addition(TypedDict, total=False):
@@ -135,6 +174,9 @@ class Addition(TypedDict, total=False):
     heat: Heat
     retired: str
     rated_power_kw: float
+    findings: list[OpenFinding]
+    last_inspected: str | None
+    serial: str | None
     warnings: list[str]
     notes: list[str]
 
@@ -153,6 +195,26 @@ class FieldResult(TypedDict):
     weight: float
 
 
+class Spread(TypedDict):
+    """A mean, and the values that are not exceeded with a probability of 10, 50 and 90 %."""
+
+    mean: float
+    p10: float
+    p50: float
+    p90: float
+
+
+class NextYear(TypedDict):
+    """The park's gearbox failures of any cause in the year after its last sample. Without [costs], money is None."""
+
+    failures: Spread
+    cost: Spread | None
+    committed_cost: float | None
+    """Of the repairs that open findings call for, which come on top of `cost`."""
+    currency: str | None
+    note: str | None
+
+
 class CorrectionReport(TypedDict):
     """One correction, former name or ignored turbine of the settings."""
 
@@ -168,6 +230,8 @@ class ParkFigures(TypedDict):
 
     expected_failures: dict[str, float]
     field: FieldResult
+    actions: NotRequired[list[Action]]
+    next_year: NotRequired[NextYear]
     warnings: list[str]
     notes: list[str]
 
@@ -217,7 +281,10 @@ class ParkReport(TypedDict):
     file_reports: list[FileReport]
     rows: dict[str, int]
     field: NotRequired[FieldResult]
+    next_year: NotRequired[NextYear]
     corrections: NotRequired[list[CorrectionReport]]
+    actions: NotRequired[list[Action]]
+    """The most urgent first: findings to act on, overdue ones, heat alarms, findings to plan for and to watch."""
     warnings: NotRequired[list[str]]
     """Those that concern no single turbine or file, as do `notes`."""
     notes: NotRequired[list[str]]
@@ -254,11 +321,16 @@ def all_turbines(status: Status) -> dict[str, TurbineResult]:
 
 
 def worst_first(status: Status) -> list[tuple[str, TurbineResult]]:
-    """The turbines by rising remaining life. Those without a figure come last."""
+    """The turbines with a finding to act on, those with one to plan for, and the rest; each by rising remaining life.
 
-    def badness(item: tuple[str, TurbineResult]) -> tuple[bool, float, str]:
+    Within each group, those without a figure come last.
+    """
+
+    def badness(item: tuple[str, TurbineResult]) -> tuple[bool, bool, bool, float, str]:
         name, result = item
-        return result["reliability"] is None, endless(result["rul_seconds"]), name
+        found = {finding["severity"] for finding in result.get("findings", ())}
+        seen = "act" not in found, not found & {"act", "plan"}
+        return *seen, result["reliability"] is None, endless(result["rul_seconds"]), name
 
     return sorted(status["turbines"].items(), key=badness)
 

@@ -21,6 +21,12 @@ def percent(share: float | None) -> str:
     return f"{100 * share:.{digits}f} %"
 
 
+def money(amount: float, currency: str | None = None) -> str:
+    """A sum to three digits, such as "457,000 EUR"."""
+    rounded = round(float(f"{amount:.3g}"))
+    return f"{rounded:,} {currency}" if currency else f"{rounded:,}"
+
+
 def short_time(iso: str | None, *, date_only: bool = False) -> str:
     """A time of the results, to the minute or the day."""
     return "-" if iso is None else iso[: 10 if date_only else 16].replace("T", " ")

@@ -2,16 +2,16 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from gearwatch.daemon.cli.common import printable
-from gearwatch.daemon.heat.wording import heat_in_words
-from gearwatch.daemon.phrases import heat_alarms, stale_text, stale_turbines
-from gearwatch.daemon.results import Status, TurbineResult
+from gearwatch.daemon.heat.wording import heat_cost
+from gearwatch.daemon.phrases import stale_text, stale_turbines
+from gearwatch.daemon.results import Action, Status, TurbineResult
 from gearwatch.daemon.wording import PRESET_CAVEAT, counted, listed, short_time
 
 Remark = tuple[str, str]
@@ -56,6 +56,24 @@ def park_remarks(status: Status) -> Iterator[Remark]:
         yield "note", "More files are listed by `gearwatch status --json`."
 
 
+def show_actions(terminal: Console, actions: Sequence[Action]) -> None:
+    """The list of what to do, if there is anything."""
+    if not actions:
+        return
+    terminal.print("To do", style="bold")
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(no_wrap=True)
+    grid.add_column(overflow="fold")
+    for action in actions:
+        name, text = printable(action["turbine"]), printable(action["text"])
+        style = "bold red" if action["severity"] == "act" or action["overdue"] else ""
+        if terminal.is_terminal:
+            grid.add_row(Text(f"  {name}", "bold"), Text(text, style))
+        else:  # One line each, for grep.
+            terminal.print(f"  {name}: {text}", soft_wrap=True)
+    terminal.print(grid if terminal.is_terminal else "", end="\n")
+
+
 def show_remarks(terminal: Console, remarks: Iterable[Remark]) -> None:
     """The most urgent first."""
     urgency = {level: rank for rank, level in enumerate(_STYLES)}
@@ -79,12 +97,11 @@ def show_remarks(terminal: Console, remarks: Iterable[Remark]) -> None:
 
 def _own_remarks(result: TurbineResult) -> Iterator[Remark]:
     if heat := result.get("heat"):
-        if heat_alarms(result):
-            yield "alarm", heat_in_words(heat)
-        else:
-            yield from (("note", reason) for reason in dict.fromkeys(heat["reasons"].values()))
+        if cost := heat_cost(heat):
+            yield "alarm", cost
+        yield from (("note", reason) for reason in dict.fromkeys(heat["reasons"].values()))
     yield from (("warning", text) for text in result["warnings"])
-    if result["preset"]:
+    if result["preset"] and "assumed_risk_share" not in result:  # Without figures, or stored by release 0.2.
         yield "note", PRESET_CAVEAT.format(preset=result["preset"])
     yield from (("note", text) for text in result["notes"])
     counts = result["unusable_samples"] | result["ignored_values"]

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from gearwatch.daemon import phrases
 from gearwatch.daemon.cli.common import console, printable
-from gearwatch.daemon.cli.remarks_view import park_remarks, show_remarks, turbine_remarks
+from gearwatch.daemon.cli.remarks_view import park_remarks, show_actions, show_remarks, turbine_remarks
 from gearwatch.daemon.gearbox.failure_modes import not_covered_text
 from gearwatch.daemon.heat.wording import heat_in_words
 from gearwatch.daemon.phrases import in_one, life_parts, risk_parts, share
@@ -17,6 +17,8 @@ from gearwatch.daemon.results import Status, TurbineResult, all_turbines, longes
 from gearwatch.daemon.terminal import facts_grid, paragraph, text_table
 from gearwatch.daemon.units import years_and_days
 from gearwatch.daemon.wording import counted, percent, rough_time, short_time
+
+_FINDING = "Open\nfinding"
 
 
 class _Column(NamedTuple):
@@ -29,9 +31,10 @@ class _Column(NamedTuple):
 
 
 def show_park(status: Status) -> None:
-    """The park, worst turbine first, and all that qualifies its figures."""
+    """What to do, the park with its worst turbine first, and all that qualifies its figures."""
     terminal = console()
     terminal.print(Text(status["park"], "bold"))
+    show_actions(terminal, status.get("actions", ()))
     terminal.print(_park_table(status, terminal.width))
     if totals := list(_totals(status)):
         terminal.print("", *(paragraph(text, terminal.width) for text in totals), "", sep="\n")
@@ -43,6 +46,7 @@ def show_turbine(status: Status, name: str) -> None:
     """One turbine, with its components from the shortest remaining life on."""
     terminal, result = console(), all_turbines(status)[name]
     terminal.print(Text.assemble((printable(name), "bold"), f" in {status['park']}, gearbox {result['gearbox']}"))
+    show_actions(terminal, [action for action in status.get("actions", ()) if action["turbine"] == name])
     if result["reliability"] is not None:
         terminal.print(facts_grid(_facts(status, result)), "", _component_table(status, result))
     terminal.print("", paragraph(not_covered_text(result["not_covered"]), terminal.width), sep="\n", style="dim")
@@ -66,13 +70,16 @@ def _columns(status: Status) -> Iterator[_Column]:
 
     longest = longest_mission(status)
     level = "L10" if status["confidence"] == 0.9 else percent(status["confidence"])
+    if any(map(phrases.finding_mark, status["turbines"].values())):
+        yield _Column(_FINDING, lambda r: phrases.finding_mark(r) or "-", is_text=True)
     yield _Column(f"Remaining life, {level}\n(90 % range)", lambda r: in_one(life_parts(r)))
     yield from (fatigue(mission, 0 if mission == longest else 4) for mission in status["missions"])
     yield _Column(f"Any cause\nin {longest}", lambda r: percent(r.get("any_cause_risk", {}).get(longest)))
     yield _Column("Fatigue\nreliability", lambda r: percent(r["reliability"]), 5)
     yield _Column("Limiting\ncomponent", lambda r: r["limiting_component"] or "-", 2, is_text=True)
-    if any(_oil_excess(result) != "-" for result in status["turbines"].values()):
-        yield _Column("Oil above\nnormal", _oil_excess, 3)
+    if any(_heat_cell(result) != "-" for result in status["turbines"].values()):
+        in_alarm = any(map(phrases.heat_alarms, status["turbines"].values()))
+        yield _Column("Oil above\nnormal", _heat_cell, 1 if in_alarm else 3)
     yield _Column("Coverage", lambda r: f"{100 * r['coverage']:.1f} %", 1)
     yield _Column("Data until\n(UTC)", lambda r: short_time(r["last_sample"], date_only=True), 3, is_text=True)
 
@@ -88,12 +95,18 @@ def _park_table(status: Status, width: int) -> Table:
     for column in widths:
         table.add_column(column.header, justify="left" if column.is_text else "right", overflow="fold")
     for name, result in ranked:
-        cells = [Text("no data", "yellow")] if result["reliability"] is None else [c.cell(result) for c in widths]
+        if result["reliability"] is None:
+            cells: list[str | Text] = [column.cell(result) for column in widths if column.header == _FINDING]
+            cells.append(Text("no life" if result["measured_seconds"] else "no data", "yellow"))
+        else:
+            cells = [column.cell(result) for column in widths]
         table.add_row(printable(name), *cells)
     return table
 
 
-def _oil_excess(result: TurbineResult) -> str:
+def _heat_cell(result: TurbineResult) -> str:
+    if phrases.heat_alarms(result) == ["bearing"]:
+        return "HOT bearing"
     oil = result["heat"]["oil"] if "heat" in result else None
     return "-" if oil is None else f"{'HOT ' if oil['alarm'] else ''}{round(oil['excess_k'], 1) + 0:+.1f} K"
 
@@ -105,12 +118,19 @@ def _totals(status: Status) -> Iterator[str]:
         expected = ", ".join(f"{phrases.count_text(n)} in {m}" for m, n in field["expected_failures"].items())
         yield f"Any cause sizes the budget. Expected failures, repeats included: {expected}."
         yield phrases.field_basis(field)
+    if (year := status.get("next_year")) and (cost := phrases.next_year_cost(year)):
+        yield cost
 
 
 def _facts(status: Status, result: TurbineResult) -> Iterator[tuple[str, str]]:
     if "retired" in result:
         yield "Retired", short_time(result["retired"], date_only=True)
-    yield "Remaining life", f"{in_one(life_parts(result))} at {percent(status['confidence'])} confidence"
+    life = f"{in_one(life_parts(result))} at {percent(status['confidence'])} confidence"
+    yield "Remaining life", life + (", by the loads alone: see the open finding" if result.get("findings") else "")
+    if result.get("serial"):
+        yield "Serial", printable(result["serial"] or "")
+    if result.get("last_inspected"):
+        yield "Last inspected", short_time(result["last_inspected"], date_only=True)
     for mission in result["mission_risk"]:
         any_cause = result.get("any_cause_risk", {}).get(mission)
         beside = "" if any_cause is None else f"; {percent(any_cause)} of any cause"

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 from gearwatch.daemon.errors import SettingsError
+from gearwatch.daemon.settings.costs import EXAMPLE_COSTS
 from gearwatch.daemon.settings.fields import utc_moment
 from gearwatch.daemon.settings.toml import read_toml
 from gearwatch.daemon.units import DAY_S, SECOND_US, YEAR_S, from_us, to_us
@@ -34,6 +35,12 @@ _FAILURES = (
     ("T06", 2.6, 'other_failure = "shaft seal"'),
     ("T10", 3.2, 'failed = ["planet_bearing"]'),
     ("T05", 3.9, 'failed = ["intermediate_thrust_bearing"]'),
+)
+_FINDING = (
+    "T09",
+    4.45,
+    'finding = "spalling on the inner race (synthetic)"\ncomponent = "high_speed_radial_bearing"\nseverity = "plan"\n'
+    'method = "borescope"\ndue = {due}',
 )
 _MIDDLE = (55.0, 4.0)  # In the open North Sea, so that nobody takes it for a real park.
 _METRES_PER_DEGREE = 111_200
@@ -84,7 +91,8 @@ ambient_temperature = {{ name = "ambient_c", unit = "degC" }}
 [field]
 recorded_since = {commissioned}
 
-{events}[turbines]
+{events}{costs}
+[turbines]
 """
 
 
@@ -120,9 +128,10 @@ def _settings(start_s: int) -> str:
         ratio=RATIO,
         commissioned=date(0),
         events="".join(
-            f'[[event]]\nturbine = "{turbine}"\nat = {date(years)}\n{what}\nnote = "Synthetic."\n\n'
-            for turbine, years, what in _FAILURES
+            f'[[event]]\nturbine = "{turbine}"\nat = {date(years)}\n{what.format(due=date(years + 0.5))}\nnote = "Synthetic."\n\n'
+            for turbine, years, what in (*_FAILURES, _FINDING)
         ),
+        costs=EXAMPLE_COSTS,
         live_interval=LIVE_INTERVAL_S,
     )
     latitude, longitude = _MIDDLE

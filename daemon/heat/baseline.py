@@ -1,11 +1,14 @@
 """Learning a gearbox's normal temperature, once. What it does later is never learned, so a slow drift stays visible."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from gearwatch.daemon.gearbox.model import Component
 from gearwatch.daemon.heat.days import Fault, Readings
-from gearwatch.daemon.park.plan import TurbinePlan
+from gearwatch.daemon.ledger.temperatures import BEARING, OIL, Sensor
+from gearwatch.daemon.park.plan import Chapter, TurbinePlan
 from gearwatch.daemon.units import DAY_US
 from gearwatch.kernels.arrays import Floats
 from gearwatch.kernels.heat import Normal, fit_normal
@@ -23,10 +26,22 @@ def first_whole_day(moment_us: int) -> int:
     return -(-moment_us // DAY_US)
 
 
-def restart_days(plan: TurbinePlan) -> list[int]:
-    """The days on which a new baseline starts: after a replacement, or an event that says so."""
-    events = (c for c in plan.chapters[1:] if c.new_gearbox or c.replaced or c.new_baseline)
-    return sorted({first_whole_day(chapter.start_us) for chapter in events})
+def restart_days(plan: TurbinePlan, sensor: Sensor = OIL) -> list[int]:
+    """The days on which a sensor's new baseline starts: after another gearbox, or an event that says so.
+
+    A repair must not end an alarm that it has not cured, or the hot weeks would become the normal. Only the bearing's
+    sensor, which sits on a fast shaft, also starts anew when a bearing there is replaced.
+    """
+
+    def restarts(chapter: Chapter) -> bool:
+        new_bearing = any(_may_have_the_sensor(c) for c in chapter.gearbox.components if c.name in chapter.replaced)
+        return chapter.new_gearbox or chapter.exchanged or chapter.new_baseline or (sensor is BEARING and new_bearing)
+
+    return sorted({first_whole_day(chapter.start_us) for chapter in plan.chapters[1:] if restarts(chapter)})
+
+
+def _may_have_the_sensor(component: Component) -> bool:
+    return "bearing" in component.kind and not re.search("planet|carrier|low_speed", component.name)
 
 
 @dataclass(frozen=True)

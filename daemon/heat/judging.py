@@ -49,7 +49,9 @@ def judge(
     for sensor in WATCHED:
         residuals_k, learned = np.full((2, len(grid), len(readings)), np.nan), []
         for column, turbine in enumerate(readings):
-            for watch, part in _by_baseline(park, turbine, watches.get((turbine, sensor)), own[turbine, sensor], days):
+            for watch, part in _by_baseline(
+                park, turbine, sensor, watches.get((turbine, sensor)), own[turbine, sensor], days
+            ):
                 rows = np.searchsorted(grid, part.day)
                 baseline = watch.baseline.plus(part, ambient_c[rows])
                 residuals_k[:, rows, column] = baseline.residuals_k(part, ambient_c[rows])
@@ -64,11 +66,11 @@ def judge(
 
 
 def _by_baseline(
-    park: Park, turbine: str, watch: Watch | None, readings: Readings, days: range
+    park: Park, turbine: str, sensor: Sensor, watch: Watch | None, readings: Readings, days: range
 ) -> Iterator[tuple[Watch, Readings]]:
     until_us = park.heat.baseline_until_us
     until_day = None if until_us is None else first_whole_day(until_us)
-    restarts = [day for day in restart_days(park.plan_for(turbine)) if days.start < day <= days.stop]
+    restarts = [day for day in restart_days(park.plan_for(turbine), sensor) if days.start < day <= days.stop]
     watch = watch or Watch(Baseline(until_day))
     for first_day, end_day in pairwise([days.start, *restarts, days.stop]):
         yield watch, readings.between(first_day, end_day)

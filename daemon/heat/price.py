@@ -14,6 +14,7 @@ from gearwatch.daemon.ledger.plan import Tally, ledger_plans
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.prognosis.assessment import assess
+from gearwatch.daemon.prognosis.donors import stored_totals, with_donors
 from gearwatch.daemon.store.ledgers import Entries
 from gearwatch.daemon.store.rows import Rows
 from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore
@@ -74,6 +75,7 @@ class Pricing:
             return None
         sums = cool[plan.chapters.index(plan.chapter_at(end_day * DAY_US - 1))].sums.sum(axis=0)
         rate = sums[len(Tally) + bearings[worst]] / sums[Tally.MEASURED_S]
+        plan = with_donors(plan, stored_totals(self._db))
         hot_rul_s, cool_rul_s = (assess(plan, totals)["rul_seconds"] for totals in (hot, cool))
         return Price(
             component=components[bearings[worst]].name,

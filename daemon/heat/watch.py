@@ -82,8 +82,11 @@ class Watch:
 
     def signal(self) -> HeatSignal:
         """Its figures, which count if there is no `obstacle`."""
-        since = iso_time(int(self.smoothed[heat.ALARM_DAY]) * DAY_US) if self.in_alarm else None
-        return HeatSignal(excess_k=float(self.smoothed[heat.EXCESS_K]), alarm=self.in_alarm, since=since)
+        signal = HeatSignal(excess_k=float(self.smoothed[heat.EXCESS_K]), alarm=self.in_alarm, since=None)
+        if self.in_alarm:
+            signal["since"] = iso_time(int(self.smoothed[heat.ALARM_DAY]) * DAY_US)
+            signal["onset"] = iso_time(int(self.smoothed[heat.ONSET_DAY]) * DAY_US)
+        return signal
 
     def obstacle(self, sensor: Sensor, end_day: int) -> str | None:
         """Why it cannot be judged, if so."""

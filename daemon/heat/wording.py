@@ -1,29 +1,21 @@
 """A turbine's heat as people read it, the same in the terminal and on the page."""
 
-from gearwatch.daemon.results import Heat, HeatSignal
+from gearwatch.daemon.phrases import heat_advice, heat_state
+from gearwatch.daemon.results import Heat
 from gearwatch.daemon.wording import rough_time, short_time
 
 
 def heat_in_words(heat: Heat) -> str:
     """Each temperature against normal, or why it is not judged, and what an alarm has cost. Empty without any."""
-    oil, bearing = heat["oil"], heat["bearing"]
-    judged = [_state(name, signal) for name, signal in (("oil", oil), ("bearing", bearing)) if signal]
-    sentences = [f"Its {', and its '.join(judged)}."] if judged else []
-    if oil and oil["alarm"]:
-        sentences += [_cost(heat), "Check the oil cooler, its fan and thermostat, the filter and the oil level."]
-    elif bearing and bearing["alarm"]:
-        sentences.append("Check that bearing's oil supply and its sensor, and look at its vibration.")
-    return " ".join([*sentences, *dict.fromkeys(heat["reasons"].values())])
+    state, advice = heat_state(heat), heat_advice(heat)
+    sentences = [state and f"I{state[1:]}.", heat_cost(heat), advice and f"{advice}."]
+    return " ".join(filter(None, [*sentences, *dict.fromkeys(heat["reasons"].values())]))
 
 
-def _state(name: str, signal: HeatSignal) -> str:
-    excess_k = round(signal["excess_k"], 1)
-    distance = f"{abs(excess_k):.1f} K {'above' if excess_k > 0 else 'below'}" if excess_k else "at"
-    alarm = f", in alarm since {short_time(signal['since'], date_only=True)}" if signal["alarm"] else ""
-    return f"{name} runs {distance} normal{alarm}"
-
-
-def _cost(heat: Heat) -> str:
+def heat_cost(heat: Heat) -> str:
+    """What an oil alarm has cost in life. Empty without one."""
+    if not (heat["oil"] and heat["oil"]["alarm"]):
+        return ""
     factor, lost_s = heat["damage_factor"], heat["life_lost_seconds"]
     if factor is None or lost_s is None:
         return (

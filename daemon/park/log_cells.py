@@ -11,7 +11,7 @@ from gearwatch.daemon.park.small_table import is_formula_error, slug
 from gearwatch.daemon.park.tables import ALL_COMPONENTS
 
 UNKNOWN_PART = "unknown"
-LISTS = ("replaced", "failed", "inspected", "repaired")
+LISTS = ("replaced", "failed", "inspected", "repaired", "cleared", "used")
 OIL_KEYS = tuple(f"oil_{key}" for key in OilChange.model_fields)
 
 # Patterns for slugs. A spreadsheet writes true and false in its own language, and a tick or a dash has no slug.
@@ -46,13 +46,22 @@ def changes_in(cells: Mapping[str, str]) -> dict[str, Any]:
         keys["other_failure"] = " ".join(other.split()) if _names_a_part(other) else UNKNOWN_PART
     if flag := cells.get("new_baseline"):
         keys["new_baseline"] = bool(_YES.fullmatch(slug(flag))) or flag
-    keys["replaced"] = [ALL_COMPONENTS if slug(name) == "all" else name for name in keys.get("replaced", ())]
+    for key in (key for key in LISTS if key != "failed"):
+        keys[key] = [ALL_COMPONENTS if _means_all(key, name) else name for name in keys.get(key, ())]
+    if finding := cells.get("finding"):
+        _check_is_no_error(finding)
+        keys["finding"] = finding if _names_a_part(finding) else cells.get("note", "not described")
     if gearbox := cells.get("gearbox"):
         keys["gearbox"] = _inline_table("gearbox", gearbox) if "=" in gearbox else gearbox
     oil = {key.removeprefix("oil_"): _number_or_text(cells[key]) for key in OIL_KEYS if key in cells}
     if oil := (_inline_table("oil", cells["oil"]) if "oil" in cells else {}) | oil:
         keys["oil"] = oil
     return keys
+
+
+def _means_all(key: str, name: str) -> bool:
+    """A bare "yes" is taken for the whole gearbox only where that can renew no part and close no finding."""
+    return slug(name) in ("all", "gearbox") or (key == "inspected" and bool(_YES.fullmatch(slug(name))))
 
 
 def _names_a_part(text: str) -> bool:

@@ -1,57 +1,62 @@
-"""A maintenance log: a table with a row for each event, whose columns are the keys of [[event]].
+"""Reading a maintenance log: a table with a row for each event, whose columns are the keys of [[event]].
 
-An operator's own columns are passed over. Whatever could lose a failure or move it in time is refused instead.
+Whatever could lose a failure or move it in time is refused. A flaw in a finding's details is only a warning, so that
+the finding is shown all the same.
 """
 
-import difflib
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.faults import within
-from gearwatch.daemon.park.log_cells import LISTS, OIL_KEYS, changes_in, names_in, says_something
+from gearwatch.daemon.park._log_columns import CHANGES, DETAILS, FAILURES, Columns, as_label, is_wanted
+from gearwatch.daemon.park.log_cells import LISTS, changes_in, names_in, says_something
 from gearwatch.daemon.park.log_dates import dates_of, is_format
 from gearwatch.daemon.park.small_table import Row, SmallTable, labels_a_summary, name_and_unit, read_tables, slug
-from gearwatch.daemon.park.tables import ALL_COMPONENTS, EventTable
+from gearwatch.daemon.park.tables import ALL_COMPONENTS, EventTable, LogTable
+from gearwatch.daemon.results import SEVERITIES
 from gearwatch.daemon.settings.toml import validate
+from gearwatch.daemon.wording import listed
 
-_FAILURES = ("failed", "other_failure")
-_CHANGES = (*LISTS, "other_failure", "gearbox", "new_baseline", "oil", *OIL_KEYS)
-_KEYS = ("turbine", "at", "note", *_CHANGES)
-# Each stands for its key only where the log has none of the names before it.
-_OTHER_NAMES = {
-    "turbine": (
-        "turbine_id",
-        "turbine_name",
-        "turbine_no",
-        "turbine_number",
-        "wind_turbine",
-        "wind_turbine_name",
-        "wtg",
-        "wea",
-    ),
-    "at": ("timestamp", "date_time", "datetime", "date", "event_date", "datum", "time"),
-    "note": ("notes", "remarks", "remark", "comments", "comment", "description", "bemerkung"),
-    **{key: tuple(f"{key}_{what}" for what in ("component", "components", "part", "parts")) for key in LISTS},
-}
-_SAYING_AS_MUCH = {"failed": _FAILURES, "other_failure": _FAILURES, "replaced": ("replaced", "gearbox", *_FAILURES)}
+
+@dataclass
+class Log:
+    """What was read from one file."""
+
+    events: list[tuple[str, EventTable]] = field(default_factory=list)
+    """Each after its place, such as "log.csv: line 7", in the file's order."""
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_log(path: Path, settings: LogTable) -> Log:
+    """Read a log as its [[log]] says. Raises SettingsError."""
+    with within(path):
+        tables = read_tables(path, lambda heading: is_wanted(heading, settings))
+        sheets = [_Sheet(table, settings) for table in tables]
+        sheets = [sheet for sheet in sheets if sheet.has_events] or sheets
+        once: dict[str, tuple[str, EventTable]] = {}  # A row that was pasted twice is one failure.
+        for place, event in (item for sheet in sheets for item in sheet.events()):
+            once.setdefault(repr(event), (f"{path}: {place}", event))
+    log = Log(list(once.values()), [f"{path}: {text}" for sheet in sheets for text in sheet.warnings.values()])
+    if settings.where and not once and any(table.rows for table in tables):
+        log.warnings.append(f"{path}: `where` lets no row pass, so nothing in it counts. Check its values in [[log]].")
+    if unread := list(dict.fromkeys(f'"{heading}"' for sheet in sheets for heading in sheet.unread())):
+        log.notes.append(
+            f"{path}: passed over: {listed(unread, most=20)}. To read a column, map it in [[log]] with `columns`; to "
+            'end this note, begin its name with "note".'
+        )
+    return log
 
 
 def read_events(path: Path) -> list[tuple[str, EventTable]]:
-    """Each event with its place, such as "log.csv: line 7", in the file's order. Raises SettingsError."""
-    events: list[tuple[str, EventTable]] = []
-    with within(path):
-        tables = read_tables(path, _is_wanted)
-        # A workbook may also have a sheet that only lists the turbines.
-        logs = [table for table in tables if _positions(table.headings).keys() - {"turbine", "note", "gearbox"}]
-        seen = set()
-        for table in logs or tables:
-            for place, event in _events(table):
-                if repr(event) not in seen:  # A row that was pasted twice is one failure.
-                    seen.add(repr(event))
-                    events.append((f"{path}: {place}", event))
-    return events
+    """The events of `read_log`, for a file whose columns have our names."""
+    return read_log(path, LogTable(path=str(path))).events
 
 
 def with_known_names(event: EventTable, known: Collection[str]) -> EventTable:
@@ -67,46 +72,135 @@ def with_known_names(event: EventTable, known: Collection[str]) -> EventTable:
         return [by_slug[slug(word)] for word in words] if all(slug(word) in by_slug for word in words) else [name]
 
     lists = {key: tuple(dict.fromkeys(n for name in getattr(event, key) for n in spelt(name))) for key in LISTS}
-    return event.model_copy(update=lists)
+    component = event.component or ALL_COMPONENTS
+    whole = None if slug(component) in ("", "all", "gearbox", "getriebe") else component
+    return event.model_copy(update=lists | {"component": by_slug.get(slug(component), whole)})
 
 
-def _name(heading: str) -> str:
-    return slug(heading) if slug(heading) in _KEYS else slug(name_and_unit(heading)[0])
+class _Sheet:
+    """One table of a log. Its warnings and unread columns are known once its events have been read."""
 
+    def __init__(self, table: SmallTable, settings: LogTable) -> None:
+        self._table, self._columns = table, Columns(table.headings, settings)
+        self._positions = self._columns.positions
+        self._severities = {as_label(label): own for label, own in settings.severities.items()}
+        self._filled: set[int] = set()
+        self._read: set[str] = {"turbine", "at", "note", *CHANGES}
+        self.warnings: dict[object, str] = {}
+        """One for each kind of flaw, on the first row that has it."""
 
-def _is_wanted(heading: str) -> bool:
-    return _name(heading) in _KEYS or any(_name(heading) in names for names in _OTHER_NAMES.values())
+    @property
+    def has_events(self) -> bool:
+        """A workbook may also have a sheet that only lists the turbines."""
+        return bool(self._positions.keys() - {"turbine", "note", "gearbox", *DETAILS})
 
+    def events(self) -> Iterator[tuple[str, EventTable]]:
+        self._columns.check()
+        rows = [row for row in self._table.rows if _is_entry(row, self._positions)]
+        date_at = self._positions["at"]
+        date_format = name_and_unit(self._table.headings[date_at])[1]
+        if rows and _holds_units(rows[0], self._positions):
+            date_format = rows.pop(0).cells[date_at] or date_format
+        chosen = [row for row in rows if self._columns.selects(row)]
+        moments, dues = self._moments(rows, chosen, date_format), self._dues(chosen, date_format)
+        for row in chosen:
+            with within(row.place):
+                keys = self._keys(row, moments[row.place], dues.get(row.place))
+                if not (turbines := names_in(row.cells[self._positions["turbine"]])):
+                    raise SettingsError("names no turbine. Fill in the cell on every row.")
+            for turbine in turbines:
+                yield row.place, validate(EventTable, keys | {"turbine": turbine}, row.place)
 
-def _positions(headings: Sequence[str]) -> dict[str, int]:
-    names = list(map(_name, headings))
-    found = {key: next((n for n in (key, *_OTHER_NAMES.get(key, ())) if n in names), None) for key in _KEYS}
-    if repeated := next((name for name in found.values() if name and names.count(name) > 1), None):
-        raise SettingsError(f'column "{repeated}" is repeated. Keep one, and list several components in one cell.')
-    return {key: names.index(name) for key, name in found.items() if name}
+    def unread(self) -> list[str]:
+        """The headings of the columns that have something to say, and gave nothing to any event."""
+        left = self._filled - {at for key, at in self._positions.items() if key in self._read}
+        headings = self._table.headings
+        return [headings[at] or f"column {at + 1}" for at in sorted(left) if not self._columns.is_accounted_for(at)]
 
+    def _moments(self, rows: Sequence[Row], chosen: Sequence[Row], date_format: str) -> dict[str, datetime]:
+        """By place. Rows that are passed over help to tell day from month, but their faults do not matter."""
 
-def _events(table: SmallTable) -> Iterator[tuple[str, EventTable]]:
-    positions = _positions(table.headings)
-    own = {at: heading for at, heading in enumerate(table.headings) if at not in positions.values()}
-    _check_columns(table.headings, positions, own.values())
-    rows = [row for row in table.rows if _is_entry(row, positions)]
-    date_at, date_format = positions["at"], name_and_unit(table.headings[positions["at"]])[1]
-    if rows and _holds_units(rows[0], positions):
-        date_format = rows.pop(0).cells[date_at] or date_format
-    clock_at = next((at for at, heading in own.items() if _name(heading) == "time"), None)
-    for row, moment in zip(rows, dates_of(rows, date_at, clock_at, date_format), strict=True):
-        cells = {key: row.cells[at] for key, at in positions.items() if says_something(row.cells[at])}
-        remarks = {heading: row.cells[at] for at, heading in own.items() if says_something(row.cells[at])}
-        with within(row.place):
-            _check_nothing_is_lost(cells, remarks, positions)
-            keys = changes_in(cells) | {"at": moment, "note": cells.get("note")}
-            if not any(key in cells for key in ("note", *_CHANGES)):
-                keys["note"] = "; ".join(remarks.values()) or _denial(row, positions)
-            if not (turbines := names_in(row.cells[positions["turbine"]])):
-                raise SettingsError("names no turbine. Fill in the cell on every row.")
-        for turbine in turbines:
-            yield row.place, validate(EventTable, keys | {"turbine": turbine}, row.place)
+        def read(rows: Sequence[Row]) -> dict[str, datetime]:
+            moments = dates_of(rows, self._positions["at"], self._columns.clock_at, date_format)
+            return dict(zip((row.place for row in rows), moments, strict=True))
+
+        if len(chosen) < len(rows):
+            with suppress(SettingsError):
+                return read(rows)
+        return read(chosen)
+
+    def _dues(self, rows: Sequence[Row], date_format: str) -> dict[str, datetime]:
+        """By place, the due dates that can be read: in the order of day and month that `at` has, or else alone."""
+        if (due_at := self._positions.get("due")) is None:
+            return {}
+        date_format = name_and_unit(self._table.headings[due_at])[1] or date_format
+        dated = [Row(row.place, (row.cells[self._positions["at"]],)) for row in rows]
+        dues = [Row(row.place, (row.cells[due_at],)) for row in rows if re.search(r"\d", row.cells[due_at])]
+
+        def read(dues: Sequence[Row], beside: Sequence[Row]) -> dict[str, datetime]:
+            with suppress(SettingsError):
+                moments = dates_of([*dues, *beside], 0, None, date_format)
+                return dict(zip((row.place for row in dues), moments, strict=False))
+            return {}
+
+        return read(dues, dated) or {p: at for due in dues for p, at in (read([due], dated) or read([due], ())).items()}
+
+    def _keys(self, row: Row, moment: datetime, due: datetime | None) -> dict[str, Any]:
+        filled = {at: cell for at, cell in enumerate(row.cells) if says_something(cell)}
+        cells = {key: filled[at] for key, at in self._positions.items() if at in filled}
+        self._columns.check_nothing_is_lost(cells, {at: cell for at, cell in filled.items() if at in self._columns.own})
+        self._filled.update(filled)
+        keys = changes_in(cells) | {"at": moment, "note": cells.get("note")}
+        if not any(key in cells for key in ("note", *CHANGES)):
+            others = (
+                cell for at, cell in filled.items() if at not in (self._positions["turbine"], self._positions["at"])
+            )
+            keys["note"] = "; ".join(others) or _denial(row, self._positions)
+        details = self._parts_details(row, cells, keys)
+        if "finding" in cells:
+            details |= self._finding_details(row, cells, moment, due)
+        self._read.update(details)
+        return keys | details
+
+    def _finding_details(
+        self, row: Row, cells: Mapping[str, str], at: datetime, due: datetime | None
+    ) -> dict[str, Any]:
+        details: dict[str, Any] = {key: cells[key] for key in ("component", "method") if key in cells}
+        label = row.cells[self._positions["severity"]] if "severity" in self._positions else ""
+        if (severity := self._severities.get(as_label(label), as_label(label))) in SEVERITIES:
+            details["severity"] = severity
+        elif label:
+            details["severity"] = "plan"
+            self.warnings.setdefault(
+                ("severity", severity),
+                f'{row.place}: the severity "{label:.40}" is unknown, and counts as plan. Say whether it is watch, '
+                f'plan or act in [[log]]: severities = {{ "{label:.40}" = "plan" }}.',
+            )
+        if due and due.date() >= at.date():
+            details["due"] = due
+        elif "due" in cells:
+            self._read.add("due")
+            self.warnings[row.place] = (
+                f'{row.place}: due: "{cells["due"]:.40}" is no date from the finding\'s on, so the finding has none. '
+                "Write one such as 2021-04-30."
+            )
+        return details
+
+    def _parts_details(self, row: Row, cells: Mapping[str, str], keys: Mapping[str, Any]) -> dict[str, str]:
+        """The age, serial and class of repair, on the rows that they can be meant for."""
+        used, renewed = keys.get("used"), keys["replaced"] or keys.get("gearbox")
+        applies = {
+            "age": used,
+            "serial": used or "gearbox" in keys or ALL_COMPONENTS in keys["replaced"],
+            "repair_class": used or renewed or any(keys.get(key) for key in (*FAILURES, "repaired")),
+        }
+        if "age" in cells and renewed and not used:
+            self.warnings.setdefault(
+                "age",
+                f"{row.place}: has an age but no `used` parts, so what was put in counts as new. If it had run before, "
+                'name it under "used". If the column is your own, begin its name with "note".',
+            )
+        return {key: cells[key] for key, is_meant in applies.items() if is_meant and key in cells}
 
 
 def _denial(row: Row, positions: Mapping[str, int]) -> str | None:
@@ -116,50 +210,15 @@ def _denial(row: Row, positions: Mapping[str, int]) -> str | None:
     )
 
 
-def _check_columns(headings: Sequence[str], positions: Mapping[str, int], own: Collection[str]) -> None:
-    for key in ("turbine", "at"):
-        if key not in positions:
-            others = " or ".join(f'"{name}"' for name in _OTHER_NAMES[key][:2])
-            raise SettingsError(f'no column "{key}" among {", ".join(headings):.200}. Name one so, or {others}.')
-    is_only_notes = not any(own) and any(_name(heading) in ("note", "notes") for heading in headings)
-    if not positions.keys() & set(_CHANGES) and not is_only_notes:
-        raise SettingsError(
-            'no column says what happened, so no failure would count. Add "failed", "other_failure" or "replaced", '
-            "and fill it in on the rows that concern the gearbox."
-        )
-
-
 def _is_entry(row: Row, positions: Mapping[str, int]) -> bool:
     """Not a comment, a subheading, a sum or a footer."""
     filled = [at for at, cell in enumerate(row.cells) if cell]
     if row.is_comment or (labels_a_summary(row.cells[filled[0]]) and not re.search(r"\d", row.cells[positions["at"]])):
         return False
-    return len(filled) > 1 or (filled[0] > 0 and any(positions.get(key) == filled[0] for key in _CHANGES))
+    return len(filled) > 1 or (filled[0] > 0 and any(positions.get(key) == filled[0] for key in CHANGES))
 
 
 def _holds_units(row: Row, positions: Mapping[str, int]) -> bool:
-    """Rather than an event that lacks its date."""
-    cells = (row.cells[at] for key, at in positions.items() if key in ("turbine", "at", *LISTS, *_FAILURES))
+    """Whether the first row has units or formats, and is not an event that lacks its date."""
+    cells = (row.cells[at] for key, at in positions.items() if key in ("turbine", "at", *LISTS, *FAILURES, "finding"))
     return is_format(row.cells[positions["at"]]) or all(re.fullmatch(r"-?|[\[(]\D*[\])]", cell) for cell in cells)
-
-
-def _check_nothing_is_lost(cells: Mapping[str, str], remarks: Mapping[str, str], positions: Mapping[str, int]) -> None:
-    """Refuse a cell in a column that looks like a misspelt key, unless the row says as much under a real one."""
-    for heading, cell in remarks.items():
-        meant = _likely_key(_name(heading), has_failures=bool(positions.keys() & set(_FAILURES)))
-        if meant and not cells.keys() & set(_SAYING_AS_MUCH.get(meant, (meant,))):
-            raise SettingsError(
-                f'"{cell:.40}" would be lost, because the column "{heading}" is not read. If it means "{meant}", name '
-                'it so. If it is your own, begin its name with "note".'
-            )
-
-
-def _likely_key(name: str, *, has_failures: bool) -> str | None:
-    if name.startswith("note") or name.endswith("_by"):
-        return None
-    if re.search("fail" if has_failures else "fail|fault|defect|broke|damage", name):
-        return "other_failure" if name.startswith("ot") else "failed"
-    if "replac" in name:
-        return "replaced"
-    close = difflib.get_close_matches(name, _CHANGES, n=1, cutoff=0.8)
-    return close[0] if close and not name.startswith("gearbox_") else None

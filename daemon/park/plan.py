@@ -1,12 +1,15 @@
 """What is tracked for one turbine: its gearboxes over time, and what happened to them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from gearwatch.daemon.digest import digest
 from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.settings.pitting import TrackedPitting
 from gearwatch.daemon.version import VERSION
+from gearwatch.kernels.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,23 @@ class ExpectedLoads:
     doubtful: bool = False
 
 
+class Donor(NamedTuple):
+    """The turbine of this park that some used parts ran in, and when they were taken out of it."""
+
+    turbine: str
+    until_us: int
+
+
+class PartWear(NamedTuple):
+    """What one used component brings from its donor. The arrays are those of `prognosis.wear.Wear`, for its laws."""
+
+    measured: Floats
+    estimated: Floats
+    scatter: Floats
+    age_us: int
+    inspections: tuple[tuple[Floats, bool], ...] = ()
+
+
 @dataclass(frozen=True)
 class Chapter:
     """The time from one event to the next. The names are those of components, and say what the event did."""
@@ -32,6 +52,7 @@ class Chapter:
     """With the oil of its file."""
     new_gearbox: bool = False
     replaced: tuple[str, ...] = ()
+    """Exchanged for new parts, or for the `used` ones. Empty with a `new_gearbox`."""
     failed: tuple[str, ...] = ()
     """Among the components that this event took out."""
     inspected: tuple[str, ...] = ()
@@ -41,6 +62,16 @@ class Chapter:
     new_baseline: bool = False
     """Whether the event says that the gearbox's normal temperature has changed."""
     expected_loads: ExpectedLoads | None = None
+    exchanged: bool = False
+    """Whether the event put in another gearbox as a whole, of any type, new or used."""
+    serial: str | None = None
+    used: tuple[str, ...] = ()
+    """Put in after they had run before: in the `donor`, or else for `used_age_s`."""
+    used_age_s: float | None = None
+    donor: Donor | None = None
+    repair_class: str | None = None
+    brought: Mapping[str, PartWear] | None = field(default=None, repr=False, compare=False)
+    """The donor's wear by component, which `prognosis.donors.with_donors` fills in. Empty if it has no data."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +120,8 @@ class TurbinePlan:
     longitude: float | None = None
     forecast_since_us: int | None = None
     retired_us: int | None = None
+    neighbours: "Mapping[str, TurbinePlan]" = field(default_factory=dict, repr=False, compare=False)
+    """The plans of the park's named turbines, among which are the donors of its used parts."""
 
     def __hash__(self) -> int:
         return hash(self.key)

@@ -8,7 +8,9 @@ from gearwatch.daemon.gearbox.loading import GearboxChoice
 from gearwatch.daemon.gearbox.oil import OilChange
 from gearwatch.daemon.park.corrections import CorrectionTable
 from gearwatch.daemon.park.plan import FieldRate, HeatSettings
+from gearwatch.daemon.results import Severity
 from gearwatch.daemon.settings.address import DEFAULT_LISTEN, Address, parse_address
+from gearwatch.daemon.settings.costs import Costs
 from gearwatch.daemon.settings.fields import (
     Flag,
     Moment,
@@ -26,6 +28,27 @@ from gearwatch.daemon.settings.source import Source
 from gearwatch.daemon.units import DAY_S, YEAR_S
 
 ALL_COMPONENTS = "*"
+FINDING_DETAILS = ("component", "severity", "method", "due")
+
+_HAPPENINGS = (
+    *("replaced", "failed", "other_failure", "gearbox", "oil", "inspected", "repaired", "new_baseline"),
+    *("finding", "cleared", "used"),
+)
+
+
+def _as_text(given: object) -> object:
+    return str(given) if type(given) is int else given
+
+
+def _one_line(given: object) -> object:
+    return " ".join(given.split()) if isinstance(given, str) else given
+
+
+_Label = Annotated[Name, BeforeValidator(_as_text)]
+_Labels = Annotated[
+    tuple[_Label, ...], BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+]
+_Sentence = Annotated[Name, BeforeValidator(_one_line)]
 
 
 def _mission(text: str) -> str:
@@ -86,6 +109,7 @@ class TurbineTable(Table):
     formerly: Names = ()
     retired: Moment | None = None
     ignore: Flag = False
+    serial: _Label | None = None
 
     @model_validator(mode="after")
     def _both_coordinates(self) -> Self:
@@ -108,23 +132,56 @@ class EventTable(Table):
     note: str | None = None
     other_failure: Name | None = None
     new_baseline: Flag = False
+    finding: _Sentence | None = None
+    component: Name | None = None
+    severity: Severity = "plan"
+    method: _Sentence | None = None
+    due: Moment | None = None
+    cleared: Names = ()
+    used: Names = ()
+    age: Annotated[Seconds, Field(le=100 * YEAR_S)] | None = None
+    serial: _Label | None = None
+    repair_class: Name | None = None
 
     @property
     def is_only_a_note(self) -> bool:
         """Whether it changes nothing."""
-        work = self.replaced or self.gearbox or self.oil or self.inspected or self.repaired or self.new_baseline
-        return not (work or self.failed or self.other_failure)
+        return not any(getattr(self, key) for key in _HAPPENINGS)
+
+    @property
+    def exchanges_gearbox(self) -> bool:
+        """Whether another gearbox was put in as a whole."""
+        return self.gearbox is not None or ALL_COMPONENTS in (*self.replaced, *self.used)
 
     @model_validator(mode="after")
-    def _something_happened(self) -> Self:
-        if self.is_only_a_note and not self.note:
+    def _makes_sense(self) -> Self:
+        if not self.finding and (stray := [key for key in FINDING_DETAILS if key in self.model_fields_set]):
+            raise ValueError(f'{stray[0]} belongs to a finding. Add finding = "what was seen"')
+        if self.due and self.due.date() < self.at.date():
+            raise ValueError(f"due, {self.due:%Y-%m-%d}, lies before the finding, {self.at:%Y-%m-%d}. Correct one")
+        if self.age and not self.used:
+            raise ValueError(f'age belongs to used parts. Add used = ["{ALL_COMPONENTS}"], or name them')
+        if self.serial and not (self.used or self.exchanges_gearbox):
             raise ValueError(
-                "the event changes nothing. Add replaced, failed, other_failure, gearbox, oil, inspected, repaired, "
-                "new_baseline or note"
+                f'serial names a gearbox that was put in. Add used = ["{ALL_COMPONENTS}"] or replaced = '
+                f'["{ALL_COMPONENTS}"], or give the first gearbox\'s serial in [turbines.{self.turbine}]'
             )
+        if self.used and ALL_COMPONENTS in self.replaced:
+            raise ValueError(f'replaced has "{ALL_COMPONENTS}", which leaves no part used. Name only the new parts')
+        if self.is_only_a_note and not self.note:
+            raise ValueError(f"the event changes nothing. Add {', '.join(_HAPPENINGS)} or note")
         if ALL_COMPONENTS in self.failed:
             raise ValueError(f'failed has "{ALL_COMPONENTS}". Name what failed, or use other_failure')
         return self
+
+
+class LogTable(Table):
+    """[[log]]"""
+
+    path: Name
+    where: dict[Name, _Labels] = Field(default_factory=dict)
+    columns: dict[Name, Name] = Field(default_factory=dict)
+    severities: dict[Name, Severity] = Field(default_factory=dict)
 
 
 class ParkFile(Table):
@@ -139,3 +196,5 @@ class ParkFile(Table):
     field: FieldTable = Field(default_factory=FieldTable)
     heat: HeatTable = Field(default_factory=HeatTable)
     correction: tuple[CorrectionTable, ...] = ()
+    log: tuple[LogTable, ...] = ()
+    costs: Costs | None = None

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 
+from gearwatch.daemon.ledger.plan import Tally
 from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.prognosis import caveats, remarks
+from gearwatch.daemon.prognosis._stated import stated_notes, stated_warnings
 from gearwatch.daemon.prognosis.figures import Figures, without_figures
+from gearwatch.daemon.prognosis.outlook import Outlook
+from gearwatch.daemon.prognosis.repeats import next_year_failures
 from gearwatch.daemon.prognosis.wear import as_records, record_of, tallies_of
 from gearwatch.daemon.results import TurbineResult
 
@@ -18,17 +22,22 @@ def assess(plan: TurbinePlan, totals: Sequence[Totals], turbine: str = "") -> Tu
     if record is None:
         gearbox = plan.chapters[-1].gearbox
         result = without_figures(plan, gearbox, [int(count) for count in tallies])
+        result["measured_seconds"], result["energy_joules"] = tallies[[Tally.MEASURED_S, Tally.ENERGY_J]].tolist()
         result["warnings"] = list(remarks.warnings(gearbox, tallies, None, evidence))
         return result
     figures = Figures(plan, [RunningTotals.of(ledger) for ledger in totals], as_records(record))
     result, wears = figures.result(0), figures.wears
     experience = totals[plan.chapters.index(wears.chapter)].experience
+    result["next_year_fatigue_failures"] = next_year_failures(Outlook.of(wears[0]))
     result["standstill_seconds"] = experience.standstill_s if experience else 0.0
     result["warnings"] = [
         *remarks.warnings(wears.chapter.gearbox, tallies, record, evidence),
+        *stated_warnings(plan, totals, wears.chapter),
         *caveats.spectrum_remarks(wears.chapter, result, doubtful=True),
     ]
     result["notes"] = [
+        *caveats.gearbox_notes(wears.chapter.gearbox, result),
+        *stated_notes(plan, wears.chapter),
         *caveats.forecast_notes(plan, wears, record, experience),
         *caveats.risk_notes(wears.chapter, result),
         *remarks.notes(plan, tallies, record, evidence),

@@ -14,7 +14,7 @@ from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.ledger.plan import Tally
 from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.park.plan import TurbinePlan
-from gearwatch.daemon.prognosis import remarks
+from gearwatch.daemon.prognosis import caveats, remarks
 from gearwatch.daemon.prognosis.outlook import Outlooks, hazards, lives_of, risk
 from gearwatch.daemon.prognosis.pitting import pitting_probability
 from gearwatch.daemon.prognosis.ranges import Cases, forecast_cases
@@ -97,6 +97,7 @@ class Figures:
         if uncertainty := plan.method.torque_uncertainty:
             result["bounds"] = cast(Bounds, {"torque_uncertainty": uncertainty, **self._ends(self._by_torque, at)})
         result["components"] = self._components(component_hazards, at, last) if self._wanted.any() else {}
+        result["assumed_risk_share"] = _one(caveats.assumed_risk_share(gearbox, self._added_in_longest), at)
         result["forecast_range"] = self._ends(self._cases, at)
         result["failure_free_missions"] = [mission for mission, is_so in unseen.items() if is_so]
         return result

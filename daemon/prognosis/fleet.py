@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.prognosis.actions import actions_in, future_findings, seen_in
 from gearwatch.daemon.prognosis.field import FailureRate, Service
 from gearwatch.daemon.results import Addition, ParkFigures, TurbineResult
 from gearwatch.daemon.units import DAY_S, YEAR_S, iso_time, time_us
@@ -22,8 +23,12 @@ class Fleet(NamedTuple):
     additions: dict[str, Addition]
 
 
-def assess_fleet(park: Park, turbines: Mapping[str, TurbineResult], now_us: int) -> Fleet:
-    """A retired turbine adds its years and failures to the record, and nothing to the totals."""
+def assess_fleet(park: Park, turbines: Mapping[str, TurbineResult], now_us: int, ahead_us: int = 0) -> Fleet:
+    """The park's figures at a time. `ahead_us` is that of `seen_in`.
+
+    A retired turbine adds its years and failures to the record, and nothing to the totals.
+    """
+    seen = {name: seen_in(park, name, now_us, ahead_us) for name in turbines}
     additions: dict[str, Addition] = {}
     services, running = {}, {}
     for name, result in turbines.items():
@@ -48,10 +53,11 @@ def assess_fleet(park: Park, turbines: Mapping[str, TurbineResult], now_us: int)
             if any(mission in risks for risks in fatigue.values())
         },
         field=rate.result(fatigue, missions_s),
-        warnings=[],
-        notes=[*_uncounted_failures(park, services), *_unequal_records(running)],
+        actions=actions_in(park, turbines, now_us, ahead_us),
+        warnings=[*park.warnings, *future_findings(park, now_us)],
+        notes=[*park.notes, *_uncounted_failures(park, services), *_unequal_records(running)],
     )
-    return Fleet(figures, additions)
+    return Fleet(figures, {name: seen[name] | additions[name] for name in turbines})
 
 
 def _uncounted_failures(park: Park, services: Mapping[str, Service]) -> Iterator[str]:

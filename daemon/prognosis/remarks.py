@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gearwatch.daemon.gearbox.direct_drive import NO_GEARBOX
 from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.ledger.booking import FROZEN_HOURS, NEAR_RATED
 from gearwatch.daemon.ledger.calendar import PLATEAU_DAYS
@@ -12,7 +13,7 @@ from gearwatch.daemon.park.corrections import correction_lines, written_time
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.prognosis.signal_checks import MOST_CORRECTIONS, Evidence, signal_warnings, when
 from gearwatch.daemon.prognosis.uprating import highest_plateau, uprating_warning
-from gearwatch.daemon.prognosis.wear import Record
+from gearwatch.daemon.prognosis.wear import Record, has_no_gearbox
 from gearwatch.daemon.units import DAY_S, DAY_US, HOUR_S, YEAR_S, iso_time, years_and_days
 from gearwatch.kernels.arrays import Floats
 
@@ -62,6 +63,10 @@ def warnings(
     gearbox: Gearbox, tallies: Floats, record: Record | None, evidence: Evidence | None = None
 ) -> Iterator[str]:
     """Signs that the data or the settings are wrong. Those that concern certain days need the `evidence`."""
+    if has_no_gearbox(tallies):
+        yield NO_GEARBOX
+        return
+    yield from gearbox.warnings
     yield from _lost_samples(tallies, evidence)
     if record is None:
         yield "No usable data. Check that the exports name this turbine in the same way, and that its files are read."

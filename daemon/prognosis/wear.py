@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gearwatch.daemon.gearbox.direct_drive import is_direct_drive
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
 from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
@@ -16,7 +17,7 @@ from gearwatch.daemon.prognosis.forecast import Forecast as Forecast
 from gearwatch.daemon.prognosis.forecast import Forecasts, forecasts_from
 from gearwatch.daemon.prognosis.forecast import forecast_from as forecast_from
 from gearwatch.daemon.prognosis.pitting import Inspection
-from gearwatch.daemon.units import END_US
+from gearwatch.daemon.units import END_US, SECOND_US
 from gearwatch.kernels.arrays import Floats, Ints
 
 
@@ -34,6 +35,8 @@ class Wear:
     since_us: Ints
     """When each law's component was new."""
     inspections: defaultdict[str, list[Inspection]] = field(default_factory=lambda: defaultdict(list))
+    brought: Floats = field(default_factory=lambda: np.empty(0))
+    """By law, the part of the damage that a used component had when it was put in."""
 
     @property
     def damage(self) -> Floats:
@@ -54,10 +57,15 @@ class Wears:
     scatter: Floats
     since_us: Ints
     inspections: defaultdict[str, list[Inspection]] = field(default_factory=lambda: defaultdict(list))
+    brought: Floats = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.brought = np.zeros(self.scatter.shape)
 
     def __getitem__(self, moment: int) -> Wear:
         arrays = self.measured[moment], self.estimated[moment], self.scatter[moment], self.since_us[moment]
         wear = Wear(self.chapter, self.ledger, self.forecasts[moment], int(self.now_us[moment]), *arrays)
+        wear.brought = self.brought[moment]
         for gear, inspections in self.inspections.items():
             wear.inspections[gear] = [Inspection(exposure[moment], repaired) for exposure, repaired in inspections]
         return wear
@@ -89,14 +97,22 @@ def tallies_of(totals: Sequence[Totals | RunningTotals]) -> Floats:
     return reduce(np.add, (ledger.sums[..., index, : len(Tally)] for index, ledger in enumerate(totals))).copy()
 
 
+def has_no_gearbox(tallies: Floats) -> bool:
+    """Whether most samples with both speeds show a direct drive."""
+    other = tallies[Tally.OTHER_RATIO]
+    return bool(other > tallies[Tally.BOTH_SPEEDS] / 2 and is_direct_drive(tallies[Tally.OTHER_RATIO_SUM] / other))
+
+
 def data_ends_us(totals: Sequence[RunningTotals]) -> Ints:
     """At each moment the end of the last sample, or `BEGINNING_US`. `totals` are those of each chapter's ledger."""
     return reduce(np.maximum, (ledger.end_us[:, index] for index, ledger in enumerate(totals))).copy()
 
 
 def record_of(plan: TurbinePlan, totals: Sequence[Totals]) -> Record | None:
-    """The time that a turbine has data for, if it has any. `totals` are those of each chapter's ledger."""
-    if all(ledger.first_us[index] == END_US for index, ledger in enumerate(totals)):
+    """The time that a turbine has data for, if it has any, and a gearbox. `totals` are by chapter."""
+    if all(ledger.first_us[index] == END_US for index, ledger in enumerate(totals)) or has_no_gearbox(
+        tallies_of(totals)
+    ):
         return None
     first_us, now_us, begin_us, unmeasured_s = records_of(plan, [RunningTotals.of(ledger) for ledger in totals])
     last_frozen_us = max(ledger.last_frozen_us for ledger in totals)
@@ -141,6 +157,8 @@ def walk_each(plan: TurbinePlan, totals: Sequence[RunningTotals], records: Recor
         else:
             _apply_event(wears, chapter, start_us)
             wears.chapter, wears.ledger, wears.forecasts, wears.now_us = chapter, ledger, forecasts, end_us
+        if chapter.used:
+            _put_in_used(wears, start_us)
         wears.measured += sums[:, ledger.damage_columns].reshape(shape)
         wears.scatter += sums[:, ledger.scatter_columns]
         if method.estimate_gaps and records.unmeasured_s.any():
@@ -171,17 +189,44 @@ def _spans(plan: TurbinePlan, begin_us: Ints, now_us: Ints) -> list[tuple[Ints, 
     return list(zip(starts_us, [*starts_us[1:], now_us], strict=True))
 
 
+def laws_of(ledger: LedgerPlan, component: str) -> list[int]:
+    """Where a component's damage is among a ledger's laws: its own, and those of its pitting model."""
+    own = [index for index, part in enumerate(ledger.gearbox.components) if part.name == component]
+    pitting = (laws for model, laws in ledger.pitting_laws if model.component == component)
+    return [*own, *(index for laws in pitting for index in range(laws.start, laws.stop))]
+
+
 def _apply_event(wears: Wears, chapter: Chapter, at_us: Ints) -> None:
-    renewed = np.zeros(len(wears.ledger.laws), dtype=np.bool_)
-    components = chapter.gearbox.components
-    renewed[: len(components)] = [component.name in chapter.replaced for component in components]
+    """Make the replaced components new, and note the inspections of gears with a pitting model."""
     for model, laws in wears.ledger.pitting_laws:
         gear = model.component
         if gear in chapter.replaced:
-            renewed[laws] = True
             wears.inspections[gear].clear()
         elif gear in chapter.repaired or gear in chapter.inspected:
             exposure = wears.measured[:, 0, laws] + wears.estimated[:, 0, laws]
             wears.inspections[gear].append(Inspection(exposure, repaired=gear in chapter.repaired))
-    wears.measured[..., renewed] = wears.estimated[..., renewed] = wears.scatter[:, renewed] = 0.0
+    renewed = [law for name in chapter.replaced for law in laws_of(wears.ledger, name)]
+    for damage in (wears.measured, wears.estimated, wears.scatter, wears.brought):
+        damage[..., renewed] = 0.0
     wears.since_us[:, renewed] = at_us[:, None]
+
+
+def _put_in_used(wears: Wears, at_us: Ints) -> None:
+    """Give used components their past: what they had in their donor, or else their age at this turbine's mean rate."""
+    chapter = wears.chapter
+    assert chapter.donor is None or chapter.brought is not None, "The plan must come from `with_donors`."
+    for name in chapter.used:
+        laws = laws_of(wears.ledger, name)
+        if part := (chapter.brought or {}).get(name):
+            wears.measured[..., laws], wears.estimated[..., laws] = part.measured, part.estimated
+            wears.scatter[:, laws], age_us = part.scatter, part.age_us
+            for exposure, repaired in part.inspections:
+                wears.inspections[name].append(Inspection(np.tile(exposure, (len(at_us), 1)), repaired))
+        else:
+            age_s = chapter.used_age_s or 0.0
+            wears.estimated[..., laws], age_us = (
+                age_s * wears.forecasts.rates[..., 0][..., laws],
+                round(age_s * SECOND_US),
+            )
+        wears.since_us[:, laws] = at_us[:, None] - age_us
+        wears.brought[:, laws] = (wears.measured + wears.estimated)[:, 0, laws]

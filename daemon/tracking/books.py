@@ -4,13 +4,17 @@ import logging
 import re
 import sqlite3
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
+from functools import partial
+from typing import cast
 
 from gearwatch.daemon.digest import digest
 from gearwatch.daemon.ledger.corrected import CorrectedStore
 from gearwatch.daemon.ledger.keeper import LedgerKeeper
 from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.prognosis.actions import AHEAD_OF_UTC_US
 from gearwatch.daemon.prognosis.assessment import assess
+from gearwatch.daemon.prognosis.donors import with_donors
 from gearwatch.daemon.prognosis.fleet import assess_fleet
 from gearwatch.daemon.results import Addition, ParkFigures, ParkReport, Status, TurbineResult, added, whole_status
 from gearwatch.daemon.store import results
@@ -46,7 +50,7 @@ class Books:
         return [
             turbine
             for turbine in sorted({*self._keys, *park.plans, *self.samples.names()})
-            if self._keys.get(turbine) != (_key(park, turbine) if turbine in park.plans or store.has(turbine) else None)
+            if self._keys.get(turbine) != (_key(park, turbine) if park.expects(turbine) or store.has(turbine) else None)
         ]
 
     def settle_changes(self, park: Park) -> None:
@@ -62,12 +66,23 @@ class Books:
         self.settle_all(park, [turbine])
 
     def settle_all(self, park: Park, turbines: Iterable[str]) -> None:
-        """`settle` each of some turbines, on as many threads as the park may use."""
+        """`settle` each of some turbines, on as many threads as the park may use.
+
+        Turbines that have exchanged parts depend on each other's ledgers, so they are assessed once all are booked.
+        """
+        sharing: dict[str, bool] = {}
         with Pipeline(park.threads) as pipeline:
             for turbine in turbines:
-                self._settle(park, turbine, pipeline)
+                if group := park.sharing_parts_with(turbine):
+                    sharing |= {name: self._book(park, name, pipeline) for name in group if name not in sharing}
+                elif self._book(park, turbine, pipeline):
+                    pipeline.then(partial(self._assess, park, turbine))
+        booked = [name for name, has_result in sharing.items() if has_result]
+        for turbine in booked:
+            self._assess(park, turbine, donors=booked)
 
-    def _settle(self, park: Park, turbine: str, pipeline: Pipeline) -> None:
+    def _book(self, park: Park, turbine: str, pipeline: Pipeline) -> bool:
+        """Give a pipeline the work on a turbine's ledgers. False for one that has no result, which is dropped."""
         self._checkpoint()
         store, changed = CorrectedStore(self.db, park), self.samples.changed_days
         names, days = park.corrections.names_of(turbine), set[int]()
@@ -75,17 +90,18 @@ class Books:
             days |= changed.pop(name, set())
             if name != turbine and name in self._keys:
                 self._drop(name)
-        if turbine not in park.plans and not store.has(turbine):
+        if not park.expects(turbine) and not store.has(turbine):
             self._drop(turbine)
-            return
+            return False
         if (touched := self._audit.update(park, store, turbine, days)) is None:
             self._keeper.drop(turbine)
         changed[turbine] = touched or set()
         self._keeper.rebook(turbine, park.plan_for(turbine), store, pipeline)
-        pipeline.then(lambda: self._assess(park, turbine))
+        return True
 
-    def _assess(self, park: Park, turbine: str) -> None:
-        plan, names = park.plan_for(turbine), park.corrections.names_of(turbine)
+    def _assess(self, park: Park, turbine: str, donors: Container[str] = ()) -> None:
+        names = park.corrections.names_of(turbine)
+        plan = with_donors(park.plan_for(turbine), lambda n, own: self._keeper.totals(n, own) if n in donors else None)
         result = assess(plan, self._keeper.totals(turbine, plan), turbine)
         conflicts = [finding for finding in self._audit.findings(turbine) if finding.kind in CAUSES]
         result["conflicting_samples"] = sum(conflict.samples for conflict in conflicts)
@@ -121,8 +137,10 @@ class Books:
 
     def compare(self, park: Park, now_us: int, *, settled: bool = True) -> ParkFigures:
         """Work out what follows from all the turbines together, once all are `settled` or for the time being."""
-        figures, additions = assess_fleet(park, self.turbines, now_us)
-        for turbine, addition in self._comparison.additions(park, self.turbines, settled=settled).items():
+        compared = self._comparison.additions(park, self.turbines, settled=settled)
+        with_heat = {name: cast(TurbineResult, {**own, **compared[name]}) for name, own in self.turbines.items()}
+        figures, additions = assess_fleet(park, with_heat, now_us, AHEAD_OF_UTC_US)
+        for turbine, addition in compared.items():
             _log_new_warnings(turbine, self._additions.get(turbine), addition)
             additions[turbine] = added(additions[turbine], addition)
         self._additions = additions
@@ -142,9 +160,14 @@ class Books:
 
 def _key(park: Park, turbine: str) -> str:
     """Changes whenever a turbine's result may, other than through its samples."""
-    names, tables = park.corrections.names_of(turbine), park.corrections.tables_for(turbine)
-    key = park.plan_for(turbine).key
-    return digest(key, names, [table.key for table in tables]) if tables or len(names) > 1 else key
+
+    def own_key(turbine: str) -> str:
+        names, tables = park.corrections.names_of(turbine), park.corrections.tables_for(turbine)
+        key = park.plan_for(turbine).key
+        return digest(key, names, [table.key for table in tables]) if tables or len(names) > 1 else key
+
+    group = park.sharing_parts_with(turbine)
+    return digest(*map(own_key, group)) if group else own_key(turbine)
 
 
 def _log_new_warnings(turbine: str, before: TurbineResult | Addition | None, now: TurbineResult | Addition) -> None:

@@ -3,6 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import Mapping
+from typing import cast
 
 from gearwatch.daemon.heat.monitor import Monitor, unjudged
 from gearwatch.daemon.ledger.keeper import LedgerKeeper
@@ -66,7 +67,5 @@ class Comparison:
 
 def _own_part(stored: Addition) -> Addition:
     """Without the figures that the books work out afresh at each commit."""
-    own = stored.copy()
-    own.pop("any_cause_risk", None)
-    own.pop("retired", None)
-    return own
+    own = ("heat", "rated_power_kw", "warnings", "notes")
+    return cast(Addition, {key: value for key, value in stored.items() if key in own})

@@ -18,10 +18,17 @@ _STRAY_MOST_S = DAY_S
 
 
 def name_warnings(park: Park, turbines: Mapping[str, TurbineResult]) -> Iterator[str]:
-    """Each has the lines that end it."""
+    """Warnings on names that seem to be mistaken, each with the lines that end it."""
     measured = {name: result for name, result in turbines.items() if result["measured_seconds"]}
     split = dict(_split_by_rename(park, measured))
     yield from split.values()
+    for name, place in sorted(park.only_logged.items()):
+        if name not in turbines and measured:
+            yield (
+                f'{place}: there is no data of a turbine "{name}", so its events count for none. If it means '
+                f'"{_most_alike(name, measured)}", correct it. If it is not to be tracked, add:'
+                + turbine_lines(name, "ignore", True)
+            )
     periods = {
         name: (time_us(r["first_sample"] or ""), time_us(r["last_sample"] or "")) for name, r in measured.items()
     }

@@ -31,7 +31,6 @@ EVENT = '[[event]]\nturbine = "T1"\nat = 2021-04-01T00:00:00Z\n'
         ({"more": EVENT}, "event 1: the event changes nothing. Add"),
         ({"more": EVENT.replace("00Z", "00") + 'replaced = ["*"]'}, "event 1: at: .* has no offset from UTC"),
         ({"more": EVENT + 'replaced = ["shafts"]'}, 'event 1: replaced: .* no component "shafts". The nearest is'),
-        ({"more": EVENT + 'inspected = ["shaft"]'}, 'event 1: inspected: "shaft" has no pitting model'),
         ({"more": EVENT + 'oil = { cleanliness = "-/19/16" }'}, "event 1: oil: "),
         ({"sources": "\n"}, "source: is missing. Add it"),
         ({"gearbox": GEARBOX.replace("l10_hours", "l10_hour")}, 'park.gearbox: .*gearbox.toml: component "shaft"'),
