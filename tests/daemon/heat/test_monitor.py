@@ -120,7 +120,7 @@ def test_a_slow_drift_is_not_learned_away(tmp_path):
         (during(HOT, 170, oil=850), BASELINE, "implausible: it has read outside -40 to 150 °C"),
         (during(HOT, 170, oil=pl.col("ambient")), BASELINE, "implausible: it has read over 15 K below normal"),
         (HOT, BASELINE + event(160, "new_baseline = true"), "being learned until 2022-06-10"),
-        (HOT, BASELINE + event(160, 'replaced = ["planet_bearing"]'), "being learned until 2022-06-10"),
+        (HOT, BASELINE + event(160, 'replaced = ["*"]'), "being learned until 2022-06-10"),
         (HOT, BASELINE + event(100, 'gearbox = "generic-2mw"'), "being learned until 2022-04-11"),
     ],
 )
@@ -129,6 +129,15 @@ def test_a_temperature_that_cannot_be_judged_says_why(tmp_path, rows, more, reas
     assert (heat["oil"], heat["life_lost_seconds"]) == (None, None)
     assert reason in heat["reasons"]["oil"]
     assert reason in heat_in_words(heat)
+
+
+@pytest.mark.parametrize("part", ["planet_bearing", "high_speed_radial_bearing"])
+def test_an_oil_alarm_outlasts_the_replacement_of_a_bearing(tmp_path, part):
+    status = tracked(tmp_path, HOT, BASELINE + event(160, f'replaced = ["{part}"]')).ingest()
+    assert status["turbines"]["T1"]["heat"]["oil"]["alarm"]
+    (action,) = status["actions"]
+    assert (action["turbine"], action["kind"]) == ("T1", "heat")
+    assert action["text"].startswith("Check the oil cooler")
 
 
 def test_a_new_baseline_takes_the_new_temperature_as_normal(tmp_path):
