@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from gearwatch.daemon.cli._alike import joined, wording_of
 from gearwatch.daemon.cli.common import printable
 from gearwatch.daemon.heat.wording import heat_cost
 from gearwatch.daemon.phrases import stale_text, stale_turbines
@@ -22,12 +23,13 @@ _STYLES = {"alarm": "bold red", "error": "red", "refused": "red", "warning": "ye
 
 
 def turbine_remarks(status: Status) -> Iterator[Remark]:
-    """Each remark once, after the turbines that it applies to."""
-    turbines: defaultdict[Remark, list[str]] = defaultdict(list)
+    """Each remark once, after the turbines that it applies to. Notes that differ only in figures count as one."""
+    alike: defaultdict[tuple[str, ...], list[tuple[str, str]]] = defaultdict(list)
     for name, result in status["turbines"].items():
-        for remark in _own_remarks(result):
-            turbines[remark].append(name)
-    for (level, text), names in turbines.items():
+        for level, text in _own_remarks(result):
+            alike[level, *(wording_of(text) if level == "note" else [text])].append((name, text))
+    for (level, *_), remarks in alike.items():
+        names, text = list(dict(remarks)), joined([text for _, text in remarks])
         everyone = len(names) == len(status["turbines"]) and level != "alarm"
         yield level, text if everyone else f"{listed(names)}: {text}"
     if stale := stale_turbines(status["turbines"], time.time_ns() // 1000):

@@ -75,8 +75,8 @@ def _oil_warning(plan: TurbinePlan, totals: Totals, gearbox: Gearbox) -> Iterato
     without = 1 - oil[heat.POWER] * 1000 * gearbox.rated_power_kw / sums[Tally.ENERGY_J]
     if without > _MUCH and abs(measured_c - stated_c) >= _DIFFERENT_K:
         yield (
-            f"{100 * without:.0f} % of its production has no oil temperature, and gets the gearbox's {stated_c:g} °C, "
-            f"while the rest was measured at {measured_c:.0f} °C on average. That makes the bearings' lives too "
+            f"About {round(100 * without, -1):.0f} % of its production has no oil temperature, and gets the gearbox's "
+            f"{stated_c:g} °C, while the rest was measured at {measured_c:.0f} °C. That makes the bearings' lives too "
             f"{'short' if measured_c < stated_c else 'long'}. Add to the gearbox's table in park.toml:\n"
             f"oil = {{ temperature_c = {measured_c:.0f} }}"
         )

@@ -68,3 +68,12 @@ def test_results_of_an_earlier_release_are_shown_without_the_new_figures(park, c
         del result[key]
     del result["components"]["shaft"]["risk_share"]
     assert all("24 d" in text for text in views(status, capsys))
+
+
+def test_a_finding_comes_first_and_stands_beside_the_life(park, capsys):
+    park.configure(more='[[event]]\nturbine = "T1"\nat = 2021-01-01\nfinding = "spalling"\ncomponent = "shaft"')
+    park.write("a.csv", steady(144, 0.5) + steady(144, turbine="T2"))
+    table, turbine, _ = views(park.ingest(), capsys)
+    assert table.startswith("test To do T1: Plan a repair of shaft: spalling")
+    assert table.index("T1 plan") < table.index("T2 -")
+    assert "see the open finding" in turbine

@@ -100,14 +100,14 @@ def test_a_finding_after_the_last_sample_ranks_the_healthiest_first_and_changes_
 
 
 def test_a_finding_in_the_future_and_one_of_a_mistyped_turbine_are_not_lost(park):
-    future = event(2, SPALLING, "T06").replace("2021", "2201")
+    future = event(2, SPALLING, "T06").replace("2021", "2199")
     park.configure(gearbox=BOTH, more=future + event(2, SPALLING, "T6"))
     park.write("a.csv", steady(144, turbine="T06") + steady(144, turbine="T16"))
     status = park.ingest()
     assert [result["coverage"] for result in status["turbines"].values()] == [1, 1]
     assert [action["turbine"] for action in status["actions"]] == ["T6"]
     dated, named = status["warnings"]
-    assert "dated 2201-02-02, in the future" in dated
+    assert "dated 2199-02-02, in the future" in dated
     assert 'event 2: there is no data of a turbine "T6"' in named
     assert 'If it means "T06"' in named
 
@@ -129,4 +129,4 @@ def test_a_mistake_in_an_event_is_named(park, more, message):
 
 def test_a_pitting_model_on_a_bearing_is_refused(park):
     with pytest.raises(SettingsError, match='pitting 1: component: "bearing" is a bearing'):
-        loaded(park, '[[pitting]]\ncomponent = "bearing"\ncase = "nrel-750kw-sun"')
+        loaded(park, '[[pitting]]\ncomponent = "bearing"\ncontact_pressure_mpa = 1200\ncycles_per_revolution = 3')

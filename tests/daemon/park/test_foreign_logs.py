@@ -6,7 +6,7 @@ from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.units import iso_time
 from tests.support.parks import GEARBOX, SECOND_COMPONENT
-from tests.support.shared import shared_file
+from tests.support.shared import SHARED, needs_shared
 
 MONITORING = """\
 Asset;Raised;System;Location;Level;Text;Technique;Deadline;Analyst
@@ -63,7 +63,9 @@ def test_a_finding_in_a_part_that_we_do_not_know_is_cleared_by_its_own_name(park
 
 
 def test_the_new_keys_are_read_under_their_own_names(park):
-    log = "turbine,at,finding,used,age,serial,replaced\nT1,2021-02-01,pitting,,,,\nT1,2021-03-01,none,all,12y,G-7,shaft\n"
+    log = (
+        "turbine,at,finding,used,age,serial,replaced\nT1,2021-02-01,pitting,,,,\nT1,2021-03-01,none,all,12y,G-7,shaft\n"
+    )
     settings = loaded(park, log)
     chapter = settings.plan_for("T1").chapters[-1]
     assert (chapter.used, chapter.used_age_s, chapter.serial) == (("bearing",), 12 * 365.25 * 86400, "G-7")
@@ -97,9 +99,10 @@ def test_a_mistake_in_the_table_is_named(park, right, wrong, message):
         loaded(park, MONITORING, TABLE.replace(right, wrong))
 
 
+@needs_shared
 def test_edps_logbook_is_read_as_it_is(park):
     table = '[[log]]\npath = "log.csv"\nwhere = { Component = "GEARBOX" }\ncolumns = { other_failure = "Remarks" }'
-    settings = loaded(park, shared_file("edp-failures.csv").read_text(), table)
+    settings = loaded(park, (SHARED / "data" / "edp-failures.csv").read_text(), table)
     failures = {name: [iso_time(us)[:10] for us in plan.failures_us] for name, plan in settings.plans.items()}
     assert failures == {"T01": ["2016-07-18"], "T06": ["2017-10-17"], "T09": ["2016-10-11", "2017-10-18"]}
     assert (settings.warnings, settings.notes) == ((), ())
