@@ -1,0 +1,82 @@
+"""A database's rows as a table, and how a new answer joins the rows that a mirror has."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+import pyarrow as pa
+
+from gearwatch.connectors.heading import key
+from gearwatch.connectors.spec import TURBINE, ReadSpec
+from gearwatch.connectors.table import quoted
+from gearwatch.daemon.database._failures import DatabaseError
+
+
+def frame_of(names: Sequence[str], rows: Sequence[Sequence[Any]], in_utc: Collection[str] = ()) -> pl.DataFrame:
+    """Some rows as a table. `in_utc` names the columns whose times are in UTC without saying so."""
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise DatabaseError(f"The query gives several columns named {quoted(twice[0])}. Give each its own name.")
+    columns = zip(*rows, strict=True) if rows else [()] * len(names)
+    return pl.DataFrame([_column(name, cells, name in in_utc) for name, cells in zip(names, columns, strict=True)])
+
+
+def _column(name: str, cells: Sequence[Any], in_utc: bool) -> pl.Series:
+    """Numbers and times keep their type. All else becomes text, as does a column of SQLite that mixes types."""
+    first = next((cell for cell in cells if cell is not None), None)
+    if first is None:
+        return pl.Series(name, dtype=pl.Null).extend_constant(None, len(cells))
+    try:
+        if isinstance(first, Decimal):
+            return pl.Series(name, [None if cell is None else float(cell) for cell in cells], pl.Float64)
+        if isinstance(first, datetime):
+            zone = "UTC" if in_utc or first.tzinfo else None
+            return pl.Series(name, pa.array(cells, pa.timestamp("us", zone)))
+        if isinstance(first, int | float | str | time | timedelta):
+            column = pl.Series(name, pa.array(cells))
+            return column.cast(pl.Int64) if column.dtype == pl.Boolean else column
+    except (pa.ArrowException, OverflowError):
+        pass
+    return pl.Series(name, [None if cell is None else _text(cell) for cell in cells], pl.String)
+
+
+def _text(cell: object) -> str:
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+
+
+def stacked(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """Several tables as one, with each column in a type that holds all its values."""
+    return pl.concat(frames, how="diagonal_relaxed")
+
+
+def key_columns(rows: pl.DataFrame, spec: ReadSpec) -> list[str]:
+    """The columns that tell one row from another: the time's, and then the turbine's and the tag's."""
+    names = {key(name): name for name in rows.columns}
+    times = [name for name in (spec.date_column, spec.time_column, *spec.time_parts) if name]
+    if absent := [name for name in times if key(name) not in names]:
+        raise DatabaseError(
+            f"The query gives no column {quoted(absent[0])}, only {quoted(', '.join(rows.columns))}. "
+            "Correct `query`, or `time` in [source.columns]."
+        )
+    wanted = (key(name) for name in (*times, spec.turbine_column, TURBINE, spec.tag_column) if name)
+    return list(dict.fromkeys(names[name] for name in wanted if name in names))
+
+
+def updated(old: pl.DataFrame | None, new: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame | None:
+    """The new rows, with those old ones whose key they lack. Gives None if that changes nothing.
+
+    Rows are sorted by their key. Those of one key keep their order, which tells the autumn hours apart.
+    """
+    if old is None:
+        return new.sort(keys, maintain_order=True)
+    try:
+        both = stacked([old, new])
+    except pl.exceptions.PolarsError:  # A column has changed its type. The state still has the old rows.
+        return updated(None, new, keys)
+    old, new = both[: len(old)], both[len(old) :]
+    kept = old.join(new, on=keys, how="anti", nulls_equal=True, maintain_order="left")
+    rows = pl.concat([kept, new]).sort(keys, maintain_order=True)
+    same = len(rows) == len(old) and (rows.equals(old) or rows.sort(rows.columns).equals(old.sort(rows.columns)))
+    return None if same else rows

@@ -1,0 +1,138 @@
+"""A read-only session with a database, in which nothing takes longer than a time limit."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, wait
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import polars as pl
+from sqlalchemy import Connection, Executable
+
+from gearwatch.daemon.database._drivers import kind_of, open_engine
+from gearwatch.daemon.database._failures import DatabaseError, cause_of, connection_failure, query_failure, too_slow
+from gearwatch.daemon.database._frames import frame_of, stacked
+from gearwatch.daemon.settings.database import DatabaseUrl
+
+Result = TypeVar("Result")
+
+_BATCH_ROWS = 5000
+_LOOK_S = 0.1
+
+
+def find_password(url: DatabaseUrl, file: str | None, variable: str | None, folder: Path) -> str | None:
+    """The password from a file, an environment variable or the URL. Raises DatabaseError."""
+    if variable:
+        if variable not in os.environ:
+            raise DatabaseError("The variable that `password_env` names is not set. Set it where gearwatch starts.")
+        return os.environ[variable]
+    if not file:
+        return url.password
+    try:
+        raw = (folder / file).read_bytes()
+        # PowerShell writes UTF-16, and Notepad may add a byte-order mark.
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig").rstrip("\r\n")
+    except (OSError, UnicodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "It is not UTF-8"
+        raise DatabaseError(f"{folder / file}: {cause}. Put the password there, for gearwatch to read.") from None
+
+
+class Session:
+    """One connection, opened at the first query. After an error or a `checkpoint` that raises, it can only be closed.
+
+    Each step runs on a thread that can be left behind, since a frozen server defeats the drivers' own time limits.
+    """
+
+    def __init__(
+        self,
+        url: DatabaseUrl,
+        password: str | None,
+        folder: Path,
+        timeout_s: float,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.engine = open_engine(url.public, password, folder, timeout_s)
+        self._kind = kind_of(self.engine)
+        self._password, self._timeout_s, self._checkpoint = password, timeout_s, checkpoint
+        self._connection: Connection | None = None
+        self._given_up = False
+
+    def rows(self, query: Executable, parameters: Mapping[str, Any] | None = None) -> pl.DataFrame:
+        """The whole answer to a query. Raises DatabaseError."""
+        return self.run(partial(self._fetch, query, parameters))
+
+    def has_rows(self, query: Executable, parameters: Mapping[str, Any]) -> bool:
+        """Whether a query gives any row. Raises DatabaseError."""
+
+        def look(connection: Connection) -> bool:
+            result = connection.execute(query, parameters, execution_options={"stream_results": True})
+            return result.first() is not None
+
+        return self.run(look)
+
+    def run(self, step: Callable[[Connection], Result]) -> Result:
+        """The result of a function of the connection, in a transaction of its own. Raises DatabaseError."""
+        self._checkpoint()
+        outcome: Future[Result] = Future()
+        threading.Thread(target=self._work, args=[step, outcome], name="database", daemon=True).start()
+        deadline_s = time.monotonic() + self._timeout_s
+        try:
+            while not wait([outcome], _LOOK_S).done:
+                self._checkpoint()
+                if time.monotonic() > deadline_s:
+                    raise too_slow(self._timeout_s)
+        except BaseException:
+            self._given_up = True
+            with suppress(Exception):
+                self._kind.interrupt(self._connection and self._connection.connection.dbapi_connection)
+            raise
+        return outcome.result()
+
+    def close(self) -> None:
+        """End the connection. A step that was left behind ends it by itself."""
+        if not self._given_up:
+            self._disconnect()
+
+    def _work(self, step: Callable[[Connection], Result], outcome: Future[Result]) -> None:
+        connected = False
+        try:
+            connection, connected = self._connection or self._connect(), True
+            result = step(connection)
+            connection.rollback()
+            outcome.set_result(result)
+        except DatabaseError as error:
+            outcome.set_exception(error)
+        except BaseException as error:  # Whatever a driver raises may quote the password. A panic is no Exception.
+            cause, cut_off = cause_of(error, self._password), getattr(error, "connection_invalidated", False)
+            failure = partial(query_failure, cut_off=cut_off) if connected else connection_failure
+            outcome.set_exception(failure(cause, self._timeout_s))
+        if self._given_up:
+            self._disconnect()
+
+    def _connect(self) -> Connection:
+        self._connection = connection = self.engine.connect()
+        for statement in self._kind.session:
+            connection.exec_driver_sql(statement.format(ms=round(1000 * self._timeout_s)))
+        connection.commit()  # PostgreSQL would undo the settings with the first rollback.
+        return connection
+
+    def _disconnect(self) -> None:
+        connection, self._connection = self._connection, None
+        if connection is not None:
+            with suppress(Exception):
+                connection.invalidate()  # Unlike `close`, this waits for no answer.
+
+    def _fetch(self, query: Executable, parameters: Mapping[str, Any] | None, connection: Connection) -> pl.DataFrame:
+        result = connection.execute(query, parameters, execution_options={"yield_per": _BATCH_ROWS})
+        names, utc_type = list(result.keys()), self._kind.utc_type
+        in_utc = [column[0] for column in result.cursor.description if column[1] == utc_type] if utc_type else []
+        frames = [frame_of(names, [], in_utc)]
+        for rows in result.partitions():
+            if self._given_up:
+                raise too_slow(self._timeout_s)
+            frames.append(frame_of(names, rows, in_utc))
+        return stacked(frames)
