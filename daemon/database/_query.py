@@ -39,5 +39,6 @@ class Query:
         bounds: dict[str, object] = {"since_s": since_s, "until_s": until_s}
         for name, time_s in (("since", since_s), ("until", until_s)):
             moment = from_us(time_s * SECOND_US).replace(tzinfo=None)
-            bounds[name] = str(moment) if self._session.engine.name == "sqlite" else moment  # It keeps times as text.
+            # SQLite compares text, and a bare date sorts before every way of writing its midnight.
+            bounds[name] = str(moment).removesuffix(" 00:00:00") if self._session.engine.name == "sqlite" else moment
         return bounds
