@@ -5,6 +5,11 @@ from urllib.parse import quote
 
 from gearwatch.daemon.errors import UserError
 
+NO_ROWS = (
+    "The query gives no rows since `history_from`. Check both. "
+    "For a time column that counts seconds since 1970, write :since_s and :until_s."
+)
+
 _LONGEST_CAUSE = 300
 # PostgreSQL gives no code for a failed login, only words in the server's language.
 _LOGIN_REFUSED = re.compile(r"auth?enti|passw|mot de passe|contraseña|login failed|\b(?:1045|1698|18456)\b", re.I)

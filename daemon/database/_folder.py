@@ -8,16 +8,14 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from gearwatch.daemon.database._periods import periods_for
 from gearwatch.daemon.digest import digest
 from gearwatch.daemon.settings.source import Source
-from gearwatch.daemon.units import DAY_S, HOUR_S
 
 MIRROR_FOLDER = "mirror"
 """Lies in `state_dir`."""
 
 _PROGRESS_FILE = "progress.json"
-_ROWS_OF_A_PERIOD = 3000  # For each turbine, at the most.
-_TAGS_OF_A_TURBINE = 10
 
 
 @dataclass
@@ -60,7 +58,7 @@ def load_progress(root: Path, sources: Sequence[Source]) -> dict[str, Progress]:
     wanted = {folder_name(source): source for source in sources}
     gone = {name: known.pop(name) for name in list(known) if name not in wanted}
     for name, source in ((name, source) for name, source in wanted.items() if name not in known):
-        known[name] = progress = Progress(source.path, _query(source), _period_s(source))
+        known[name] = progress = Progress(source.path, _query(source), periods_for(source).length_s)
         likeness = {
             old: (own.query.split() == progress.query.split(), own.url == progress.url) for old, own in gone.items()
         }
@@ -97,9 +95,3 @@ def write_whole(path: Path, content: bytes) -> None:
 
 def _query(source: Source) -> str:
     return (source.query or "").strip()
-
-
-def _period_s(source: Source) -> int:
-    """A week, a day or an hour: short enough for a quick query, and long enough for few files."""
-    row_s = source.interval / (_TAGS_OF_A_TURBINE if source.columns.tag or source.hold else 1)
-    return next((span_s for span_s in (7 * DAY_S, DAY_S) if span_s / row_s <= _ROWS_OF_A_PERIOD), HOUR_S)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -34,7 +34,7 @@ def _column(name: str, cells: Sequence[Any], in_utc: bool) -> pl.Series:
         if isinstance(first, datetime):
             zone = "UTC" if in_utc or first.tzinfo else None
             return pl.Series(name, pa.array(cells, pa.timestamp("us", zone)))
-        if isinstance(first, int | float | str | time | timedelta):
+        if isinstance(first, int | float | str | date | time | timedelta):
             column = pl.Series(name, pa.array(cells))
             return column.cast(pl.Int64) if column.dtype == pl.Boolean else column
     except (pa.ArrowException, OverflowError):

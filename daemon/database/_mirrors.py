@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from gearwatch.connectors.discovery import ExportFile, Listing, find_exports
-from gearwatch.daemon.database._failures import DatabaseError, LoginError
+from gearwatch.daemon.database._failures import NO_ROWS, DatabaseError, LoginError
 from gearwatch.daemon.database._folder import MIRROR_FOLDER, Progress, folder_name, load_progress, save_progress
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.settings.source import Source
@@ -17,10 +17,6 @@ from gearwatch.daemon.units import HOUR_S, SECOND_US
 
 _LOGIN_PAUSE_H = 6
 _SAVE_EVERY_S = 1.0
-_NO_ROWS = (
-    "The query gives no rows since `history_from`. Check both. "
-    "For a time column that counts seconds since 1970, write :since_s and :until_s."
-)
 
 
 @dataclass
@@ -131,7 +127,7 @@ def _mirror(folder: Path, progress: Progress, problems: list[str]) -> Mirror:
     files = _files(folder)
     formers = [f"{folder.parent / name}{os.sep}" for name in progress.replaces]
     replaces = {file.path: [old + Path(file.path).name for old in formers] for file in files if formers}
-    return Mirror(files, problems or ([] if files else [_NO_ROWS]), replaces)
+    return Mirror(files, problems or ([] if files else [NO_ROWS]), replaces)
 
 
 def _disk_problem(root: Path, error: OSError) -> str:

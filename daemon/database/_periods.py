@@ -3,9 +3,15 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from gearwatch.daemon.units import DAY_S, SECOND_US, from_us
+from gearwatch.daemon.settings.source import Source
+from gearwatch.daemon.units import DAY_S, HOUR_S, SECOND_US, from_us
+
+ZONE_S = 14 * HOUR_S
+"""How far a database's clock may be from UTC."""
 
 _A_MONDAY_S = 4 * DAY_S
+_ROWS_OF_A_PERIOD = 3000  # For each turbine, at the most.
+_TAGS_OF_A_TURBINE = 10
 
 
 @dataclass(frozen=True)
@@ -30,3 +36,9 @@ class Periods:
     def named(file_name: str) -> int:
         """The inverse of `file_name`."""
         return int(datetime.fromisoformat(file_name.removesuffix(".parquet")).replace(tzinfo=UTC).timestamp())
+
+
+def periods_for(source: Source) -> Periods:
+    """Periods that are short enough for a quick query, and long enough to make few files."""
+    row_s = source.interval / (_TAGS_OF_A_TURBINE if source.columns.tag or source.hold else 1)
+    return Periods(next((span_s for span_s in (7 * DAY_S, DAY_S) if span_s / row_s <= _ROWS_OF_A_PERIOD), HOUR_S))

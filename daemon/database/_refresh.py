@@ -10,13 +10,10 @@ import polars as pl
 from gearwatch.daemon.database._failures import DatabaseError
 from gearwatch.daemon.database._folder import Progress, write_whole
 from gearwatch.daemon.database._frames import key_columns, updated
-from gearwatch.daemon.database._periods import Periods
+from gearwatch.daemon.database._periods import ZONE_S, Periods
 from gearwatch.daemon.database._query import Query
 from gearwatch.daemon.database._session import Session
 from gearwatch.daemon.settings.source import Source
-from gearwatch.daemon.units import HOUR_S
-
-_ZONE_S = 14 * HOUR_S  # How far the database's clock may be from UTC.
 
 
 class Refresh:
@@ -34,9 +31,9 @@ class Refresh:
         `sizes` are those of the files that are there. `on_period` is told the share of the work that is done.
         """
         progress = self._progress
-        since_s = min(progress.read_until_s, now_s) - round(self._source.revisit) - _ZONE_S
+        since_s = min(progress.read_until_s, now_s) - round(self._source.revisit) - ZONE_S
         lost = [self._periods.named(name) for name, size in progress.sizes.items() if sizes.get(name) != size]
-        latest = self._periods.between(max(since_s, progress.history_from_s), now_s + _ZONE_S)
+        latest = self._periods.between(max(since_s, progress.history_from_s), now_s + ZONE_S)
         for done, start_s in enumerate(lost):
             on_period(done / (len(lost) + len(latest)))
             self._read(start_s)
