@@ -1,5 +1,6 @@
 """From one table's batches of cells to each turbine's samples."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -43,7 +44,9 @@ class Conventions:
     spacings: dict[str, list[int]] = field(default_factory=dict)
     tails: dict[str, dict[str, Tail]] = field(default_factory=dict)
     last_ids: dict[str, int] = field(default_factory=dict)
-    """The rows of each id, where it stands in the last column."""
+    """How many rows each id has had, if the ids stand in the last column."""
+    last_time: str = ""
+    """The latest row's last cell, if that column holds a part of the time."""
 
     @classmethod
     def parse(cls, keys: dict[str, Any]) -> "Conventions":
@@ -113,6 +116,8 @@ class Cleaner:
         date = cells.get(str(layout.date))
         stamps = self.clock.read(time, date)
         self._known.date_order = self.clock.dates.order
+        if (last := len(self._heading.names) - 1) in (layout.time, layout.date, *layout.time_parts):
+            self._known.last_time = str(cells[str(last)][-1] or "")
         values = {position: column for position, (column, _) in zip(layout.numbers, read, strict=True)}
         for position, (column, unreadable) in zip(layout.numbers, read, strict=True):
             self._count_values(self.names[position], column, unreadable)
@@ -139,6 +144,12 @@ class Cleaner:
     def plain_numbers(self) -> tuple[int, ...]:
         """The columns of values, once nothing more is to be learned from their text."""
         return tuple(self.layout.numbers) if self.numbers.has_points and not self.layout.twins else ()
+
+    def ends_early(self, position: int, cell: str) -> bool:
+        """Whether the cell in which an unfinished line ends is only the beginning of an id or of a time."""
+        if position == self.layout.turbine:
+            return self.is_cut_short(cell)
+        return position == len(self._heading.names) - 1 and _extent(cell) < _extent(self._known.last_time)
 
     def is_cut_short(self, name: str) -> bool:
         """Whether an id is new to the table, and the beginning of one that has had several rows."""
@@ -265,6 +276,12 @@ class Cleaner:
     def _id_of(self, name: str | None) -> str | None:
         name = tidy(name or "")
         return self._renamed.get(key(name), name) if 0 < len(name) <= _LONGEST_ID and name.isprintable() else None
+
+
+def _extent(time: str) -> tuple[int, int]:
+    """How many numbers and words a time has, and how long the last is. Cutting the time short lowers one of them."""
+    parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(:\d\d)[.,]\d+", r"\1", time))  # Fractions of a second vary.
+    return len(parts), len(parts[-1]) if parts else 0
 
 
 def _chosen(rows: Rows, among: NDArray[np.bool_]) -> NDArray[np.intp]:

@@ -1,5 +1,6 @@
 """From a file to the tables in it, through gzip and zip. A file's first bytes say what it is, never its name."""
 
+import errno
 import gzip
 import io
 import zipfile
@@ -18,10 +19,12 @@ from gearwatch.connectors.table import Hints, Table
 from gearwatch.connectors.text import TextTable
 
 _GZIP, _ZIP, _PARQUET = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06"), b"PAR1"
+_SQLITE = b"SQLite format 3\0"
 _PACKED_SUFFIXES = (".parquet", ".pq", ".gz", ".zip", ".xlsx", ".xlsm")
 _OTHER_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".out", ".outb", ".xls", ".ods", ".7z", ".bz2", ".xz", ".zst")
 _DEFLATE64 = 9
 _FORMATS = "Export it as CSV, Parquet or xlsx, packed with gzip or zip if at all"
+SQLITE_HINT = 'it is a SQLite database. To read it, give a source database = "sqlite:///PATH" in place of `path`.'
 
 
 class Found(NamedTuple):
@@ -43,9 +46,10 @@ def refusing(member: str = "") -> Iterator[None]:
     except RefusedError as error:
         raise RefusedError(f"{place}{error}", passing=error.passing, need=error.need) from None
     except (Exception, pl.exceptions.PanicException) as error:
-        if isinstance(error, OSError) and error.errno and error.errno != 22:  # 22 comes from a damaged zip's offsets.
-            message = f"{place}{error.strerror}. Check its permissions, and that its share is mounted."
-            raise RefusedError(message, passing=True) from None
+        if isinstance(error, OSError) and error.errno not in (None, 0, errno.EINVAL):  # A damaged zip gives EINVAL.
+            advice = "Check its permissions, and that its share is mounted."
+            advice = "It will be read again." if error.errno == errno.EAGAIN else advice
+            raise RefusedError(f"{place}{error.strerror}. {advice}", passing=True) from None
         cause = " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__
         raise RefusedError(
             f"{place}it is damaged or only half written ({cause}). Export it again, unless it is still being copied."
@@ -96,7 +100,7 @@ def _tables(stream: IO[bytes], place: _Place, hints: Hints) -> Iterator[Found]:
         raise RefusedError(f"archives lie more than {limits.NESTED_ARCHIVES} deep in it. Unpack it.")
     try:
         with refusing(place.member):
-            magic = stream.read(4)
+            magic = stream.read(len(_SQLITE))
             stream.seek(0)
             if magic.startswith((*_ZIP, _PARQUET)) and place.depth:
                 stream = _in_memory(stream)
@@ -115,7 +119,9 @@ def _tables(stream: IO[bytes], place: _Place, hints: Hints) -> Iterator[Found]:
 
 
 def _table(stream: IO[bytes], magic: bytes, place: _Place, hints: Hints) -> Table:
-    if magic == _PARQUET:
+    if magic == _SQLITE:
+        raise SkippedError(SQLITE_HINT)
+    if magic.startswith(_PARQUET):
         from gearwatch.connectors.parquet import ParquetTable  # pyarrow takes a while to import.
 
         return ParquetTable(stream)

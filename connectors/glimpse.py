@@ -7,6 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
+from gearwatch.connectors._opening import open_export, stat_of
 from gearwatch.connectors.containers import refusing, tables_in
 from gearwatch.connectors.heading import Heading
 from gearwatch.connectors.origin import partitions
@@ -39,8 +40,8 @@ def glimpses(
 ) -> list[Glimpse]:
     """The first tables in a file, with all their columns or those named. Raises RefusedError."""
     found = []
-    with refusing(), Path(path).open("rb") as file:
-        for member, table in islice(tables_in(file, Path(path).name, Path(path).stat().st_size, hints), _MOST_TABLES):
+    with refusing(), open_export(path) as file:
+        for member, table in islice(tables_in(file, Path(path).name, stat_of(file).st_size, hints), _MOST_TABLES):
             if isinstance(table, SkippedError):
                 continue
             rows = _first_rows(table, columns, most_rows + 1)

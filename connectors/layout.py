@@ -68,6 +68,10 @@ class Names:
                 return column, match[1].strip()
         return (self._plain[key(name)], None) if key(name) in self._plain else None
 
+    def uses(self, name: str) -> bool:
+        """Whether the source reads a column of this name."""
+        return key(name) in self._roles or self.meaning(name) is not None
+
     def score(self, row: Row) -> int:
         """How many of the wanted columns a row names."""
         keys = set(map(key, row))
@@ -93,7 +97,7 @@ def hints_of(spec: ReadSpec) -> Hints:
 @lru_cache(maxsize=64)
 def find_layout(spec: ReadSpec, names: tuple[str, ...]) -> Layout:
     """Raises SkippedError for a table without load data, and RefusedError for one that lacks a part of it."""
-    header = _Header(names)
+    header = _Header(names, names_of(spec))
     signals: dict[str | None, dict[Column, int]] = {}
     left_out: list[str] = []
     if spec.tag_column and spec.value_column:
@@ -119,8 +123,10 @@ def find_layout(spec: ReadSpec, names: tuple[str, ...]) -> Layout:
 
 
 class _Header:
-    def __init__(self, names: Sequence[str]) -> None:
-        self.names = names
+    """Looks up a table's columns by name, and notes those whose name stands twice."""
+
+    def __init__(self, names: tuple[str, ...], wanted: Names) -> None:
+        self.names, self._wanted = names, wanted
         self.twins: list[tuple[int, int]] = []
         self._places: defaultdict[str, list[int]] = defaultdict(list)
         for position, name in enumerate(names):
@@ -140,11 +146,12 @@ class _Header:
         return position
 
     def lacks(self, wanted: Sequence[str]) -> str:
-        """Says that some columns are not there, and what is."""
+        """Say that some columns are missing, and suggest the most similar one that the source does not use yet."""
         lack = f"no column {' or '.join(map(quoted, wanted))}."
+        unused = {key(name)[:200]: name for name in reversed(self.names) if not self._wanted.uses(name)}
         for name in wanted:
-            for close in difflib.get_close_matches(key(name), [known[:200] for known in self._places], n=1):
-                return f"{lack} The nearest is {quoted(self.names[self._places.get(close, [0])[0]])}."
+            for close in difflib.get_close_matches(key(name), unused, n=1):
+                return f"{lack} The nearest is {quoted(unused[close])}."
         return f"{lack} It has {quoted(', '.join(filter(None, self.names)))}."
 
 
@@ -157,7 +164,9 @@ def _signals(spec: ReadSpec, header: _Header) -> dict[str | None, dict[Column, i
             found[turbine][column] = header.names.index(name) if position is None else position
     wanted = [c for c in spec.columns if c.signal in LOAD_SIGNALS and not spec.separate_tables] or spec.columns
     if not any(column in signals for signals in found.values() for column in wanted):
-        raise SkippedError(f"it holds no load data: {header.lacks([column.name for column in wanted[:3]])}")
+        lack = header.lacks([column.name for column in wanted[:3]])
+        has_time = header.find(spec.time_column) is not None
+        raise SkippedError(f"it holds no load data: {lack}", columns=header.names if has_time else ())
     # "P_{turbine}" also fits "P_T1_min", which is no turbine beside "P_T1".
     return {t: s for t, s in found.items() if not (t and re.sub(r"[\W_]+[^\W\d_]+$", "", t) in found.keys() - {t})}
 

@@ -27,12 +27,13 @@ _LF, _CR, _QUOTE, _HASH, _SPACE = b'\n\r"# '
 _BLANK = " \t\r\n\0\x1a\ufeff" + _FIELD
 _PADDING = re.compile(rb"(?m)^[ \t]+|[ \t]+(?=\r?$)")
 _BLANKS = re.compile(rb"[ \t]+")
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)")
 _MOST_LINES = 2**19
 _MOST_LINES_IN_A_ROW = 50
 
 
 class Sieve:
-    """Takes a file's lines in order, as UTF-8."""
+    """Picks the rows of data out of a file's lines, which it must be given in order and as UTF-8."""
 
     def __init__(self, dialect: Dialect, hints: Hints) -> None:
         self.lines_seen = 0
@@ -69,6 +70,19 @@ class Sieve:
             parts += [text[done : starts[line]], f"{separator.join(mended)}\n".encode() if mended else b""]
             done = ends[line]
         return b"".join([*parts, text[done:]]) if parts else text, separator
+
+    def open_row(self, text: str) -> str:
+        """The last lines of a text, if they begin a row whose quoted cell goes on in lines that are still to come."""
+        separator, held = self._dialect.separator, ""
+        for line in reversed(_LINE.findall(text)[-_MOST_LINES_IN_A_ROW:]):
+            held = line + held
+            if line.count('"') % 2:
+                # A line that begins with a quote may also close a cell. Then the text's quotes are paired.
+                closes = line.startswith('"') and not text.count('"') % 2
+                return "" if closes or _strictly(line.encode(errors="replace"), separator) else held
+            if len(split(line.rstrip("\r\n"), separator)) == self._dialect.width:
+                break
+        return ""
 
     def _suspects(self, text: bytes, starts: Places, ends: Places, separator: str) -> Places:
         """The lines that need a closer look."""

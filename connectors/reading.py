@@ -1,7 +1,6 @@
 """Reading one export, from its start or from a bookmark."""
 
 import copy
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from typing import Self
 import polars as pl
 import xxhash
 
+from gearwatch.connectors._opening import OnWait, ignore_wait, open_export, stat_of
 from gearwatch.connectors.bookmark import Bookmark, digest_of, extend
 from gearwatch.connectors.cleaning import Cleaner, Conventions
 from gearwatch.connectors.containers import Found, refusing, tables_in
@@ -40,11 +40,21 @@ class Reading:
 
     It raises only RefusedError and SkippedError, and may do so after some batches: the caller keeps all or none.
     A file is `settled` if it has not changed for a while, so that a last line without a line end counts as whole.
+    `on_wait` is told when each call to the file system begins and ends.
     """
 
-    def __init__(self, path: str, spec: ReadSpec, *, now_us: int, settled: bool, bookmark: str | None = None) -> None:
+    def __init__(
+        self,
+        path: str,
+        spec: ReadSpec,
+        *,
+        now_us: int,
+        settled: bool,
+        bookmark: str | None = None,
+        on_wait: OnWait = ignore_wait,
+    ) -> None:
         self._path, self._spec, self._now_us, self._settled = path, spec, now_us, settled
-        self._export = Path(path)
+        self._on_wait = on_wait
         self._mark = Bookmark.parse(bookmark) if bookmark else Bookmark()
         self._earlier_checksum = self._mark.checksum or self._mark.digest
         self.continues = False
@@ -62,8 +72,8 @@ class Reading:
 
     def __enter__(self) -> Self:
         with refusing(), ExitStack() as on_failure:
-            self._file = on_failure.enter_context(self._export.open("rb"))
-            status, mark = os.fstat(self._file.fileno()), self._mark
+            self._file = on_failure.enter_context(open_export(self._path, self._on_wait))
+            status, mark = stat_of(self._file), self._mark
             self._size, self._modified_ns = status.st_size, status.st_mtime_ns
             self._digest = digest_of(self._file, mark.offset if mark.offset <= self._size else 0)
             unchanged = self._digest.hexdigest() == mark.digest
@@ -129,7 +139,7 @@ class Reading:
 
     def _batches(self) -> Iterator[list[Samples]]:
         with refusing():
-            for found in tables_in(self._file, self._export.name, self._size, hints_of(self._spec)):
+            for found in tables_in(self._file, Path(self._path).name, self._size, hints_of(self._spec)):
                 try:
                     with refusing(found.member):
                         yield from self._read(found)
@@ -137,10 +147,10 @@ class Reading:
                     self.skipped.append((found.member, reason))
             if not self.tables:
                 member, first = self.skipped[0] if self.skipped else ("", SkippedError("it is empty."))
-                raise SkippedError(f"{member}: {first}" if member else str(first))
+                raise SkippedError(f"{member}: {first}" if member else str(first), columns=first.columns)
             if self._mark.lines is None:
                 self._mark.offset, self._digest = self._size, digest_of(self._file, self._size)
-                if os.fstat(self._file.fileno()).st_mtime_ns != self._modified_ns:
+                if stat_of(self._file).st_mtime_ns != self._modified_ns:
                     raise RefusedError("it changed while it was read, and will be read again.", passing=True)
             self._mark.digest = self._digest.hexdigest()
             extend(self._digest, self._file, self._mark.offset, self._size)
@@ -175,9 +185,9 @@ class Reading:
         account, layout, mark = Account(), cleaner.layout, self._mark
         position, cell = table.last_cell() if table.rest else (-1, "")
         may_grow = bool(table.rest) and table.rest_may_grow(cleaner.positions)
-        # Once the file has settled, waiting does not help an id that was cut short: the file must change.
+        # Once the file has settled, waiting does not help an id or a time that was cut short: the file must change.
         unfinished = may_grow and (table.padded or not self._settled)
-        if unfinished or (may_grow and position == layout.turbine and cleaner.is_cut_short(cell)):
+        if unfinished or (may_grow and cleaner.ends_early(position, cell)):
             account.drop("unfinished_line", 1)
         elif table.rest:
             yield from _cleaned(table.last_frames(cleaner.positions, account), cleaner, account)

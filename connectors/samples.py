@@ -107,3 +107,8 @@ class RefusedError(Exception):
 
 class SkippedError(Exception):
     """A file holds no load data, such as a status log. The message says what was looked for."""
+
+    def __init__(self, message: str = "", *, columns: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.columns = columns
+        """The table's column names, if they include the source's time column."""

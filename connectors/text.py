@@ -23,7 +23,7 @@ _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]|\0(?![\0,;|\t\r\n\"])")  # Zeros ma
 
 
 class TextTable:
-    """Reads from a seekable stream."""
+    """A text file's table, read from a seekable stream."""
 
     def __init__(self, stream: IO[bytes], hints: Hints) -> None:
         self._stream = stream
@@ -44,7 +44,7 @@ class TextTable:
         """Gives the columns that are known to have a decimal point, which are parsed as they are split."""
         self._has_odd_numbers = False
         self.rest = b""
-        """A last line that has no line end, once the others have been read."""
+        """A last row without its line end or its closing quote, once the others have been read."""
         self.padded = False
         """Whether it ends in zeros, as a copy does that has its full size but not yet its content."""
         self.has_holes = False
@@ -73,6 +73,8 @@ class TextTable:
             if cut := self._end_of_lines(block):
                 lines = b"".join([self.rest, memoryview(block)[:cut]]) if self.rest else block[:cut]
                 self.rest = block[cut:]
+                if held := self._open_row_bytes(lines):
+                    lines, self.rest = lines[:-held], lines[-held:] + self.rest
                 if self._on_lines:
                     self._on_lines(lines)
                 yield from self._parse(lines, positions, account)
@@ -126,6 +128,13 @@ class TextTable:
                 place = block.rfind(line_end, cut, place + size - 1)
             cut = max(cut, place + size if place >= 0 else 0)
         return cut
+
+    def _open_row_bytes(self, lines: bytes) -> int:
+        """How many bytes at the end of some lines must wait for the rest of a quoted cell."""
+        if b'"' not in lines[-_FEW_BYTES:]:
+            return 0
+        encoding = self.dialect["encoding"] if len(self._line_ends[0]) > 1 else "latin-1"  # Either keeps the length.
+        return len(self._sieve.open_row(lines[-_FEW_BYTES:].decode(encoding, "replace")).encode(encoding))
 
     def _parse(self, lines: bytes, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
         if len(self._line_ends[0]) > 1 or not lines.isascii():

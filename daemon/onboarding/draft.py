@@ -63,7 +63,8 @@ class Draft:
 
     def spec(self) -> ReadSpec:
         """The settings as the reader takes them. Raises ValueError."""
-        return Source.model_validate({"path": ".", **self.keys, "columns": self.columns}).spec()
+        place = {} if "database" in self.keys else {"path": "."}
+        return Source.model_validate({**place, **self.keys, "columns": self.columns}).spec()
 
 
 def trial_spec(keys: dict[str, Any], columns: dict[str, Any] | None = None) -> ReadSpec:

@@ -227,4 +227,4 @@ def _placed(draft: Draft, others: set[str], root: str, home: Path) -> list[Draft
 
 def _relative(path: str, home: Path) -> str:
     place = Path(path)
-    return str(place.relative_to(home.absolute()) if place.is_relative_to(home.absolute()) else place)
+    return (place.relative_to(home.absolute()) if place.is_relative_to(home.absolute()) else place).as_posix()

@@ -19,7 +19,7 @@ from gearwatch.daemon.onboarding.totals import park_totals
 from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.wording import listed
 
-__all__ = ["CONFIRM", "Choices", "FirstSettings", "initialise", "write_settings"]
+__all__ = ["CONFIRM", "Choices", "FirstSettings", "initialise", "settle", "write_settings"]
 
 
 @dataclass
@@ -49,6 +49,12 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
         drafts = draft_sources(folder, config.parent, choices.timezone)
     except NoLoadsError as error:
         drafts = [error.draft]
+    place = folder.resolve() if folder.is_dir() else folder.resolve().parent
+    return settle(drafts, place.name or "park", config, choices)
+
+
+def settle(drafts: list[Draft], place_name: str, config: Path, choices: Choices) -> FirstSettings:
+    """Try some drafts on their files, write the settings, and work out what they would track."""
     rows = by_turbine(part for draft in drafts for part in _tried(draft))
     strays = {stray: reason for draft in drafts for stray, reason in draft.strays.items()}
     joined = {turbine: merged(own) for turbine, own in rows.items() if turbine not in strays}
@@ -59,8 +65,7 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
     samples = {turbine: own for turbine, own in samples.items() if turbine not in strays}
     types = turbine_types(samples, load_gearbox(PRESET, Path()))
     first_us = min((int(own.start_us[0]) for own in samples.values()), default=None)
-    place = folder.resolve() if folder.is_dir() else folder.resolve().parent
-    first = FirstSettings(park_text(place.name or "park", choices, first_us, types, strays, drafts))
+    first = FirstSettings(park_text(place_name, choices, first_us, types, strays, drafts))
     try:
         config.write_text(first.text, encoding="utf-8", errors="replace")
     except OSError as error:

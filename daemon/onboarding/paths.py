@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Iterator, Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path, PurePath, PurePosixPath
 
 from gearwatch.connectors.discovery import find_exports
 from gearwatch.connectors.glimpse import Glimpse
@@ -22,7 +22,7 @@ def shape(name: str) -> str:
 
 def turbine_patterns(table: Glimpse, root: str) -> Iterator[str]:
     """Values of `turbine_pattern` that fit a table: for its file, its folders from `root` down, and its member."""
-    path = PurePosixPath(table.path)
+    path = PurePath(table.path)
     stem = _ENDING.sub("", path.name)
     # With the file's ending a pattern cannot fit the name of a sheet or a member instead.
     ending = path.name[len(stem) :] if table.member else ""

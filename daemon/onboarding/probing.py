@@ -25,6 +25,7 @@ from gearwatch.kernels.arrays import Floats
 __all__ = ["complete", "signal", "top"]
 
 _MOST_ROWS = 12_000_000
+_MOST_KW = 30_000
 
 
 def complete(draft: Draft) -> list[Samples]:
@@ -93,7 +94,7 @@ def _samples_in(path: str, spec: ReadSpec, draft: Draft, warnings: list[str]) ->
     rows = 0
     with Reading(path, spec, now_us=time.time_ns() // 1000, settled=True) as reading:
         for part in (part for batch in reading for part in batch):
-            yield replace(part, signals={name: own for name, own in part.signals.items() if name in LOAD_SIGNALS})
+            yield replace(part, signals=_for_the_rating(part.signals))
             if (rows := rows + len(part.start_us)) > 2 * _MOST_ROWS:
                 warnings.append(f"To be quick, init has read only the start of {path}. `ingest` reads all.")
                 break
@@ -105,6 +106,14 @@ def _samples_in(path: str, spec: ReadSpec, draft: Draft, warnings: list[str]) ->
         else:
             draft.turbines.add(turbine)
     warnings += [f"{path}: {warning}" for warning in reading.account.warnings]
+
+
+def _for_the_rating(signals: dict[str, Floats]) -> dict[str, Floats]:
+    """The signals that a gearbox's settings are estimated from, without any power that no turbine could give."""
+    kept = {name: own for name, own in signals.items() if name in (*LOAD_SIGNALS, "oil_temperature_c")}
+    if "power_kw" in kept:
+        kept["power_kw"] = np.where(kept["power_kw"] > _MOST_KW, np.nan, kept["power_kw"])
+    return kept
 
 
 def _form(turbine: str) -> str:

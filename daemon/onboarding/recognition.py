@@ -140,15 +140,17 @@ def _profile_of(table: Glimpse) -> str | None:
 
 @cache
 def _profile_spec(profile: str) -> ReadSpec:
-    needs = SIMULATION if profile == "openfast" else {}
-    return Source.model_validate({"path": ".", "profile": profile, "turbine": "any", **needs}).spec()
+    """A profile's settings, with stand-ins for the keys that it leaves to the user."""
+    needs = {"timezone": "UTC", "stamp": "start", "interval": "10min"} | (SIMULATION if profile == "openfast" else {})
+    left_open = {key: value for key, value in needs.items() if key not in load_profile(profile)}
+    return Source.model_validate({"path": ".", "profile": profile, "turbine": "any", **left_open}).spec()
 
 
 def _rest_on(profile: str, draft: Draft, table: Glimpse, timezone: str | None) -> None:
     """Keep of a draft only what a vendor's profile leaves open, or the data contradicts."""
     given = load_profile(profile)
-    known = {"stamp", *(name for name, value in given.items() if draft.keys.get(name) == value)}
-    if not timezone and not table.heading.stated("Time zone"):
+    known = {name for name, value in given.items() if name == "stamp" or draft.keys.get(name) == value}
+    if "timezone" in given and not timezone and not table.heading.stated("Time zone"):
         known.add("timezone")
     if "turbine" in given["columns"] or "turbine_preamble" in given:
         known.update(_NAMING_KEYS)
@@ -161,5 +163,7 @@ def _rest_on(profile: str, draft: Draft, table: Glimpse, timezone: str | None) -
 
     draft.keys = {"profile": profile} | {name: value for name, value in draft.keys.items() if name not in known}
     draft.columns = {name: own for name, own in draft.columns.items() if isinstance(own, dict) and adds(name, own)}
-    draft.doubts["profile"] = f"its columns fit; it takes the stamps for each interval's {given['stamp']}"
+    draft.doubts["profile"] = "its columns fit"
+    if "stamp" in given:
+        draft.doubts["profile"] += f"; it takes the stamps for each interval's {given['stamp']}"
     draft.notes = []

@@ -22,6 +22,7 @@ from gearwatch.connectors.spec import (
     zone_named,
 )
 from gearwatch.daemon.settings.columns import Columns
+from gearwatch.daemon.settings.database import DatabaseKeys
 from gearwatch.daemon.settings.fields import Count, Moment, Name, Seconds, Table
 from gearwatch.daemon.settings.toml import nearest
 from gearwatch.daemon.units import DAY_S, SECOND_US, to_us
@@ -35,7 +36,7 @@ _NEVER_GUESSED = {
 }
 
 
-class Source(Table):
+class Source(DatabaseKeys):
     """A set of exports that are read alike. docs/sources.md explains each key."""
 
     path: Annotated[str, Field(min_length=1)]
@@ -84,7 +85,7 @@ class Source(Table):
             time_format=self.time_format,
             date_order=self.date_order,
             start_us=to_us(self.start) if self.start else None,
-            turbine_column=columns.turbine,
+            turbine_column=columns.turbine or (TURBINE if self.turbines else None),
             turbine_preamble=self.turbine_preamble,
             turbine_pattern=self.turbine_pattern,
             turbine=self.turbine,
@@ -109,6 +110,8 @@ class Source(Table):
         settings = dataclasses.asdict(
             self.spec(), dict_factory=lambda keys: {k: v for k, v in keys if v not in (None, ())}
         )
+        if self.query:
+            settings["query"] = self.query.split()
         return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:16]
 
     @model_validator(mode="wrap")
@@ -127,7 +130,7 @@ class Source(Table):
 
     @model_validator(mode="after")
     def _fit_together(self) -> Self:
-        ways = (self.turbine, self.turbine_preamble, self.turbine_pattern, self.columns.turbine)
+        ways = (self.turbine, self.turbine_preamble, self.turbine_pattern, self.columns.turbine, self.turbines)
         if not any(ways) and not self.columns.names_hold_turbines:
             raise ValueError(
                 'nothing names the turbine. Add turbine = "T01", a `turbine` column under [source.columns], '

@@ -13,7 +13,7 @@ import pytest
 from gearwatch.connectors.bookmark import checksum_of
 from gearwatch.connectors.reading import Reading
 from gearwatch.connectors.samples import RefusedError, SkippedError
-from tests.support.exports import HEADER, ROWS, START, expected, lines, read, rows, spec, text
+from tests.support.exports import HEADER, ROWS, START, expected, lines, read, rows, spec, text, without
 from tests.support.packing import parquet, workbook, zipped
 
 CLEAN = text().encode()
@@ -150,3 +150,32 @@ def test_the_checksum_is_that_of_all_the_bytes(save, content):
     assert (first.checksum, first.unchanged) == (checksum_of(save(content)), False)
     assert read(save(content), bookmark=first.bookmark).reading.unchanged
     assert not read(save("\n".join(lines())), bookmark=first.bookmark).reading.unchanged
+
+
+@pytest.mark.parametrize("cut", range(1, 19))
+def test_a_time_that_is_cut_short_gives_no_sample(save, cut):
+    whole = "".join(f"{rest},{time}\n" for time, rest in (line.split(",", 1) for line in lines()))
+    first = read(save(whole[: -1 - cut]))
+    assert (first.samples, first.dropped) == (expected(ROWS[:-1]), {"unfinished_line": 1})
+    assert read(save(whole[:-1]), bookmark=first.reading.bookmark).samples == expected(ROWS[-1:])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("note", ['"oil checked\nall fine"', '"oil\r\n\r\nchecked\r\n"'])
+def test_a_quoted_line_break_costs_no_row_wherever_the_file_is_cut(save, any_batches, encoding, note):
+    whole = text([[*row, note] for row in ROWS[:6]], header=[*HEADER, "Note"])
+    ends = [at + 1 for at, character in enumerate(whole) if character == "\n"]
+    for end in ends[len(note.splitlines()) :]:
+        first = read(save(whole[:end].encode(encoding)))
+        second = read(save(whole.encode(encoding)), bookmark=first.reading.bookmark)
+        assert first.samples | second.samples == expected(ROWS[:6])
+        assert first.reading.account.rows + second.reading.account.rows == 6
+        assert first.warnings == second.warnings == []
+
+
+def test_the_nearest_column_is_none_that_is_in_use(save):
+    columns = without("speed", "oil_temperature", speed={"name": "Power 2", "unit": "rpm", "shaft": "rotor"})
+    with pytest.raises(RefusedError, match=r'no column "Power \(kW\)". The nearest is "Power kW"'):
+        read(save(text(header=["Time", "Turbine", "Wind", "Power kW", "Power 2", "Oil"])), spec(columns))
+    with pytest.raises(RefusedError, match="It has"):
+        read(save(text(header=["Time", "Turbine", "Wind", "P", "Power 2", "Oil"])), spec(columns))
