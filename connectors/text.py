@@ -18,6 +18,7 @@ STILL_COPIED = "It will be read again, in case it is still being copied."
 
 _HEAD_BYTES = (2**12, 2**16, 2**19, 4 * limits.LINE_BYTES)
 _FEW_BYTES = 2**13
+_OPEN_ROW_BYTES = 2**14
 _HOLE = bytes(64)
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]|\0(?![\0,;|\t\r\n\"])")  # Zeros may pad a cell of fixed width.
 
@@ -131,10 +132,10 @@ class TextTable:
 
     def _open_row_bytes(self, lines: bytes) -> int:
         """How many bytes at the end of some lines must wait for the rest of a quoted cell."""
-        if b'"' not in lines[-_FEW_BYTES:]:
+        if b'"' not in lines[-_OPEN_ROW_BYTES:]:
             return 0
         encoding = self.dialect["encoding"] if len(self._line_ends[0]) > 1 else "latin-1"  # Either keeps the length.
-        return len(self._sieve.open_row(lines[-_FEW_BYTES:].decode(encoding, "replace")).encode(encoding))
+        return len(self._sieve.open_row(lines[-_OPEN_ROW_BYTES:].decode(encoding, "replace")).encode(encoding))
 
     def _parse(self, lines: bytes, positions: Sequence[int], account: Account) -> Iterator[pl.DataFrame]:
         if len(self._line_ends[0]) > 1 or not lines.isascii():
