@@ -3,6 +3,7 @@
 import errno
 import gzip
 import io
+import traceback
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,6 +24,8 @@ _SQLITE = b"SQLite format 3\0"
 _PACKED_SUFFIXES = (".parquet", ".pq", ".gz", ".zip", ".xlsx", ".xlsm")
 _OTHER_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".out", ".outb", ".xls", ".ods", ".7z", ".bz2", ".xz", ".zst")
 _DEFLATE64 = 9
+_BUGS = (ArithmeticError, AssertionError, AttributeError, LookupError, NameError, TypeError)
+_NOT_ITS_FAULT = "The file is not at fault, and will be tried again."
 _FORMATS = "Export it as CSV, Parquet or xlsx, packed with gzip or zip if at all"
 SQLITE_HINT = 'it is a SQLite database. To read it, give a source database = "sqlite:///PATH" in place of `path`.'
 
@@ -37,7 +40,7 @@ class Found(NamedTuple):
 
 @contextmanager
 def refusing(member: str = "") -> Iterator[None]:
-    """Turn whatever a library raises for a damaged file into a refusal, and name the part of the file."""
+    """Turn whatever goes wrong in reading into a refusal that says whose fault it is, and in which part of the file."""
     place = f"{member}: " if member else ""
     try:
         yield
@@ -51,9 +54,22 @@ def refusing(member: str = "") -> Iterator[None]:
             advice = "It will be read again." if error.errno == errno.EAGAIN else advice
             raise RefusedError(f"{place}{error.strerror}. {advice}", passing=True) from None
         cause = " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__
+        if isinstance(error, MemoryError):
+            message = f"{place}gearwatch ran out of memory. Give it more, or lower `threads`. {_NOT_ITS_FAULT}"
+            raise RefusedError(message, passing=True) from error
+        if _is_our_bug(error):
+            message = f"{place}gearwatch failed ({type(error).__name__}: {cause}). Report this bug. {_NOT_ITS_FAULT}"
+            raise RefusedError(message, passing=True) from error
         raise RefusedError(
             f"{place}it is damaged or only half written ({cause}). Export it again, unless it is still being copied."
         ) from error
+
+
+def _is_our_bug(error: BaseException) -> bool:
+    """Whether an error shows a mistake in gearwatch or its installation. A library's own shows a damaged file."""
+    *_, (innermost, _) = traceback.walk_tb(error.__traceback__)
+    raised_by_us = innermost.f_globals.get("__name__", "").startswith("gearwatch.")
+    return isinstance(error, ImportError) or (raised_by_us and isinstance(error, _BUGS))
 
 
 def tables_in(stream: IO[bytes], name: str, size: int, hints: Hints) -> Iterator[Found]:
@@ -64,12 +80,16 @@ def tables_in(stream: IO[bytes], name: str, size: int, hints: Hints) -> Iterator
 
 @dataclass
 class _Budget:
+    """How many bytes a file may unpack to, and how many it has."""
+
     limit: int
     used: int = 0
 
 
 @dataclass(frozen=True)
 class _Place:
+    """Where a stream lies within a file: its own name, its path through the archives, and their number."""
+
     name: str
     member: str
     depth: int
@@ -80,7 +100,7 @@ class _Place:
 
 
 class _Metered(io.BufferedIOBase):
-    """Counts what an archive unpacks to, whatever it claims."""
+    """A stream that counts the bytes read against a budget, since an archive may understate its size."""
 
     def __init__(self, stream: Any, budget: _Budget) -> None:
         self._stream, self._budget = stream, budget

@@ -165,8 +165,8 @@ def _signals(spec: ReadSpec, header: _Header) -> dict[str | None, dict[Column, i
     wanted = [c for c in spec.columns if c.signal in LOAD_SIGNALS and not spec.separate_tables] or spec.columns
     if not any(column in signals for signals in found.values() for column in wanted):
         lack = header.lacks([column.name for column in wanted[:3]])
-        has_time = header.find(spec.time_column) is not None
-        raise SkippedError(f"it holds no load data: {lack}", columns=header.names if has_time else ())
+        is_ours = all(header.find(name) is not None for name in (spec.time_column, spec.turbine_column) if name)
+        raise SkippedError(f"it holds no load data: {lack}", columns=header.names if is_ours else ())
     # "P_{turbine}" also fits "P_T1_min", which is no turbine beside "P_T1".
     return {t: s for t, s in found.items() if not (t and re.sub(r"[\W_]+[^\W\d_]+$", "", t) in found.keys() - {t})}
 

@@ -111,4 +111,4 @@ class SkippedError(Exception):
     def __init__(self, message: str = "", *, columns: tuple[str, ...] = ()) -> None:
         super().__init__(message)
         self.columns = columns
-        """The table's column names, if they include the source's time column."""
+        """The table's column names, if they include the source's time column, and its turbine column if it has one."""
