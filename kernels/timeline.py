@@ -3,7 +3,7 @@
 import numpy as np
 
 from gearwatch.kernels.arrays import Bools, Ints
-from gearwatch.kernels.compiler import kernel, kernel_input
+from gearwatch.kernels.compiler import kernel
 
 
 @kernel
@@ -43,26 +43,11 @@ def pieces(start: Ints, length: Ints, usable: Bools, edges: Ints, order: Ints | 
 
     The shorter ones count first. A sample ends where the next of its length starts, even if that one is not usable.
     """
-    times = kernel_input(start, np.int64), kernel_input(length, np.int64)
-    sample, own_start, own_end, layers = _layers(*times, usable, np.arange(len(start)) if order is None else order)
-    owner, piece_start, piece_end, bounds = share_out(own_start, own_end, layers, edges)
-    return sample[owner], piece_start, piece_end, bounds
-
-
-@kernel
-def _layers(start: Ints, length: Ints, usable: Bools, order: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-    sample, own_start, own_end = np.empty_like(order), np.empty_like(order), np.empty_like(order)
-    layers = np.zeros(len(order) + 1, np.int64)
-    kept = layer = 0
-    for place in range(len(order)):
-        row = order[place]
-        goes_on = place + 1 < len(order) and length[order[place + 1]] == length[row]
-        if usable[row]:
-            end = start[row] + length[row]
-            sample[kept], own_start[kept] = row, start[row]
-            own_end[kept] = min(end, start[order[place + 1]]) if goes_on else end
-            kept += 1
-        if not goes_on:
-            layer += 1
-            layers[layer] = kept
-    return sample[:kept], own_start[:kept], own_end[:kept], layers[: layer + 1]
+    rows = slice(None) if order is None else order
+    start, length = np.asarray(start, np.int64)[rows], np.asarray(length, np.int64)[rows]
+    end, same_length = start + length, length[1:] == length[:-1]
+    np.minimum(end[:-1], start[1:], out=end[:-1], where=same_length)
+    kept = np.flatnonzero(usable[rows])
+    layers = np.searchsorted(kept, np.concatenate([[0], np.flatnonzero(~same_length) + 1, [len(start)]]))
+    owner, piece_start, piece_end, bounds = share_out(start[kept], end[kept], layers, edges)
+    return (kept if order is None else order[kept])[owner], piece_start, piece_end, bounds
