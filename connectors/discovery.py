@@ -46,6 +46,7 @@ def find_exports(pattern: str, base: Path, on_wait: OnWait = ignore_wait) -> Lis
     """The files that a file's name, a folder's name or a glob stands for, relative to `base`."""
     root, steps = _split(os.path.expanduser(pattern), base)  # noqa: PTH111 (Path raises for an unknown user)
     search = _Search(on_wait)
+    on_wait(True)
     try:
         status = root.stat()
     except OSError as error:

@@ -26,10 +26,10 @@ def partitions(path: str) -> dict[str, str]:
     return {unquote(name): "" if value == _HIVE_NULL else unquote(value) for name, value in pairs}
 
 
-def named_by_path(spec: ReadSpec, path: str) -> object:
-    """All that a path alone says of its file's rows. If it is equal for two paths, the same bytes give the same rows."""
-    by_pattern = spec.turbine_pattern and _named_by_path(spec, spec.turbine_pattern, path.replace("\\", "/"), "")
-    return by_pattern, partitions(path)
+def turbine_in_path(spec: ReadSpec, path: str) -> str | None:
+    """The turbine that a file's path or its source names, without a look inside the file. None if neither does."""
+    named = spec.turbine_pattern and _named_by_path(spec, spec.turbine_pattern, path.replace("\\", "/"), "")
+    return partitions(path).get(spec.turbine_column or "") or named or spec.turbine
 
 
 def turbine_of(spec: ReadSpec, heading: Heading, path: str, member: str) -> str:

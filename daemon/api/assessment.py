@@ -2,7 +2,6 @@
 
 import time
 import warnings
-from collections import Counter
 from collections.abc import Mapping
 from datetime import timedelta
 from os import PathLike, fspath
@@ -21,6 +20,7 @@ from gearwatch.daemon.results import FieldResult, ParkReport, TurbineResult
 from gearwatch.daemon.settings.toml import validate
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import in_memory
+from gearwatch.daemon.tracking._storing import store_samples
 from gearwatch.daemon.tracking.books import Books
 from gearwatch.daemon.tracking.plausibility import Plausibility
 
@@ -100,19 +100,14 @@ def _as_toml(value: Any) -> Any:
 
 
 def _take_in(reading: FrameReading, park: Park, books: Books, now_us: int) -> dict[str, int]:
-    """Store the frame's samples as those of one file, and give its rows by outcome."""
-    file = files.save_record(books.db, files.FileRecord(_FRAME, park.sources[0].fingerprint()))
-    plausibility, merged, filled = Plausibility(), Counter[str](), set[str]()
-    for samples in reading.samples(park.sources[0].spec(), now_us):
-        plausibility.add_corrected(samples, park, _FRAME)
-        merged += books.samples.add(samples, file)
-        filled.add(samples.turbine)
-    books.samples.add_silent(file, reading.account.turbines - filled)
+    """Store the frame's samples, and give its rows by outcome."""
+    origin = files.save_record(books.db, files.FileRecord(_FRAME, park.sources[0].fingerprint()))
+    batches = Plausibility().checked(reading.samples(park.sources[0].spec(), now_us), park, _FRAME)
     try:
-        plausibility.check()
+        rows, _ = store_samples(books.samples, origin, batches, reading.account)
     except RefusedError as error:
         raise DataError(f"The frame does not fit the gearbox: {error}") from None
-    return {"accepted": reading.account.rows - merged.total(), **(reading.account.dropped + merged)}
+    return {"accepted": 0, **+rows}
 
 
 def _on_dropped_rows(rows: Mapping[str, int]) -> list[str]:

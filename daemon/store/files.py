@@ -3,7 +3,9 @@
 import json
 import sqlite3
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import PurePath
 from typing import Any, Literal
 
@@ -46,6 +48,12 @@ class FileRecord:
     due_us: int | None = None
     """When to read it again, because rows that lay in the future will have come."""
 
+    @property
+    def origin(self) -> int:
+        """The id of a record that has been saved, which is the origin of its file's rows."""
+        assert self.id is not None
+        return self.id
+
 
 def records_of(db: sqlite3.Connection, path: str) -> list[FileRecord]:
     """A file's records, under whatever settings it was read."""
@@ -57,8 +65,20 @@ def find_record(db: sqlite3.Connection, path: str, fingerprint: str) -> FileReco
     return next((record for record in records_of(db, path) if record.fingerprint == fingerprint), None)
 
 
+def newest_named(db: sqlite3.Connection, name: str, but: Container[str], most: int) -> list[FileRecord]:
+    """The newest records of the files that have a name, in any folder, but for some paths."""
+    found = db.execute("SELECT path FROM files WHERE name = ? ORDER BY seen_ns DESC", (name,)).fetchall()
+    paths = islice((path for (path,) in found if path not in but), most)
+    return [record for path in paths for record in records_of(db, path)]
+
+
+def any_of_size(db: sqlite3.Connection, size: int) -> bool:
+    """Whether any file has had a number of bytes. If not, a new file of that size is no copy of one."""
+    return db.execute("SELECT 1 FROM files WHERE size = ?", (size,)).fetchone() is not None
+
+
 def namesakes(db: sqlite3.Connection, path: str, fingerprint: str) -> list[FileRecord]:
-    """The records of the files of the same name, in any folder, that were read under other settings."""
+    """Deprecated: use `newest_named`. The records of the files of the same name that were read under other settings."""
     query = f"SELECT {_COLUMNS} FROM files WHERE name = ?1 AND fingerprint {{}} ?2 AND bookmark NOT NULL"
     found = db.execute(f"{query.format('<')} UNION ALL {query.format('>')}", (PurePath(path).name, fingerprint))
     return list(map(_record, found))
@@ -76,14 +96,20 @@ def first_seen_ns(db: sqlite3.Connection, checksum: str, modified_ns: int) -> in
     return modified_ns if earliest_ns is None else min(modified_ns, int(earliest_ns))
 
 
+def paths_read_without(db: sqlite3.Connection, fingerprints: Container[str]) -> dict[int, str]:
+    """By id, the files that have given rows under other reading settings than some."""
+    found = db.execute("SELECT id, path, fingerprint FROM files WHERE bookmark NOT NULL")
+    return {file: path for file, path, fingerprint in found if fingerprint not in fingerprints}
+
+
 def any_other_settings(db: sqlite3.Connection, fingerprint: str) -> bool:
-    """Whether any file has been tried under other reading settings."""
+    """Deprecated. Whether any file has been tried under other reading settings."""
     query = "SELECT 1 FROM files WHERE fingerprint < ?1 UNION ALL SELECT 1 FROM files WHERE fingerprint > ?1 LIMIT 1"
     return db.execute(query, (fingerprint,)).fetchone() is not None
 
 
 def paths_read_with(db: sqlite3.Connection, fingerprint: str) -> dict[int, str]:
-    """By id, the files that have given rows under some reading settings."""
+    """Deprecated. By id, the files that have given rows under some reading settings."""
     return dict(db.execute("SELECT id, path FROM files WHERE fingerprint = ? AND bookmark NOT NULL", (fingerprint,)))
 
 
@@ -94,7 +120,7 @@ def any_read_with(db: sqlite3.Connection, fingerprint: str) -> bool:
 
 
 def any_overwritten(db: sqlite3.Connection, fingerprint: str) -> bool:
-    """Whether a file has been overwritten while some reading settings applied."""
+    """Deprecated. Whether a file has been overwritten while some reading settings applied."""
     query = "SELECT 1 FROM files WHERE fingerprint = ? AND json_extract(details, '$.overwritten')"
     return db.execute(query, (fingerprint,)).fetchone() is not None
 

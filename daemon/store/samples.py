@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -209,19 +210,42 @@ class SampleStore:
 
     def detach(self, file: int, origin: int) -> None:
         """Keep what a file has given under another origin, because the file no longer holds it."""
-        self._let_go(file, lambda rows: reassigned(rows, lambda group: (origin if o == file else o for o in group)))
+        self._let_go(file, lambda _, rows: reassigned(rows, lambda group: (origin if o == file else o for o in group)))
 
-    def withdraw(self, file: int, vanished: Collection[int]) -> None:
-        """Remove what a file has given, and the copies of it that came under its earlier names and contents."""
+    def withdraw(self, file: int, vanished: Collection[int]) -> list[tuple[str, Rows]]:
+        """Remove a file's rows, and their copies in `vanished` files and in overwritten ones. Gives those copies."""
+        removed: list[tuple[str, Rows]] = []
 
-        def without(rows: Rows) -> Rows:
-            ownerless = {origin for origin in origins_in(rows) if origin < 0 or origin in vanished} - {file}
-            given = given_by(rows, [file])
-            copies, plain = given.copy(), rows.marks & OVERRIDDEN == 0
-            copies[plain] |= matched(rows[plain], given_by(rows[plain], ownerless), given[plain], is_copy)
-            return split(rows, {file, *ownerless}, copies)[1]
+        def without(turbine: str, rows: Rows) -> Rows:
+            gone = {origin for origin in origins_in(rows) if origin < 0 or origin in vanished} - {file}
+            own = given_by(rows, [file])
+            alike, plain = own.copy(), rows.marks & OVERRIDDEN == 0
+            alike[plain] |= matched(rows[plain], given_by(rows[plain], gone), own[plain], is_copy)
+            copies, rest = split(rows, gone, alike)
+            removed.extend([(turbine, copies)] if copies else [])
+            return split(rest, [file])[1]
 
         self._let_go(file, without)
+        return removed
+
+    def put_back(self, turbine: str, copies: Rows, same_as: int | None = None) -> None:
+        """Store again the copies that `withdraw` gave: all, or those whose values the file `same_as` has given anew."""
+
+        def with_copies(part: Rows, old: Rows | None) -> Rows:
+            if same_as is None:
+                return together(old, part)
+            both = together(old and split(old, [same_as])[0], part)
+            anew = given_by(both, [same_as])
+            return together(old, both[matched(both, ~anew, anew, is_copy)])
+
+        self._insert(turbine, copies, with_copies)
+        self.changed_days[turbine].update(days_in(copies.start_us))
+
+    def touch(self, file: int) -> None:
+        """Count all the days of a file as changed, because a correction may now name it by another path."""
+        for turbine, days in self.spans(file).items():
+            for first_day, last_day, _ in self.extents(turbine, days):
+                self.changed_days[turbine].update(range(max(first_day, days.start), min(last_day + 1, days.stop)))
 
     def forget(self, turbine: str, start_us: int, end_us: int, foremost: Rows | None = None) -> int:
         """Take the values of the samples that start in a period out of account, and give the number of those.
@@ -287,9 +311,10 @@ class SampleStore:
                 days = _span(part)
                 self._save(turbine, days, join(part, self._load(turbine, days)))
 
-    def _let_go(self, file: int, change: Callable[[Rows], Rows]) -> None:
+    def _let_go(self, file: int, change: Callable[[str, Rows], Rows]) -> None:
+        """Apply a change that leaves a file without rows to each turbine's days that it has any in."""
         for turbine, days in self.spans(file).items():
-            self.edit(turbine, *period_of(days), change)
+            self.edit(turbine, *period_of(days), partial(change, turbine))
         for (turbine,) in self._db.execute("SELECT turbine FROM silent WHERE file = ?", (file,)):
             self.changed_days[turbine].update(())
         for table in ("spans", "silent"):

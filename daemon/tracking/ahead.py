@@ -1,4 +1,4 @@
-"""Parsing a large file's next batch on another core, while the last one is stored."""
+"""Deprecated: `readings` now reads ahead. Takes the items of an iterator one ahead, on another thread."""
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor

@@ -1,24 +1,26 @@
-"""Taking one export into the store: all of it, or nothing."""
+"""Taking one file into the store: all of it, or nothing."""
 
 import logging
 import sqlite3
-from collections import ChainMap, Counter
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from gearwatch.connectors.reading import Reading
-from gearwatch.connectors.samples import RefusedError, SkippedError
+from gearwatch.connectors.samples import RefusedError, Samples, SkippedError
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.files import OVERDUE_US, FileRecord
-from gearwatch.daemon.store.moves import paths_of
+from gearwatch.daemon.store.moves import paths_of, save_move
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.samples import SampleStore
-from gearwatch.daemon.tracking.carrying import forget_again
+from gearwatch.daemon.tracking._ranks import Ranks
+from gearwatch.daemon.tracking._storing import store_samples
+from gearwatch.daemon.tracking._timeout import HungError
 from gearwatch.daemon.tracking.plausibility import Plausibility
 from gearwatch.daemon.tracking.readings import SETTLING_S as SETTLING_S
 from gearwatch.daemon.tracking.readings import Readings
-from gearwatch.daemon.tracking.rereading import Inheritance, Rereading
+from gearwatch.daemon.tracking.rereading import Rereading
 from gearwatch.daemon.tracking.resending import Resending
 from gearwatch.daemon.tracking.survey import Survey, Task
 from gearwatch.daemon.wording import counted, listed
@@ -29,139 +31,128 @@ _MOST_WARNINGS = 10
 
 
 class Intake:
-    """Reads the files of one pass, inside the caller's transaction."""
+    """Takes the files of one pass into the store, inside the caller's transaction.
+
+    A file has grown, has been overwritten, or is read for the first time under its path and settings.
+    """
 
     def __init__(
         self, db: sqlite3.Connection, samples: SampleStore, park: Park, survey: Survey, readings: Readings | None = None
     ) -> None:
-        self._db = db
-        self._samples = samples
-        self._park = park
-        self._survey = survey
-        self._rereading = Rereading(db, samples, survey)
-        self._replaced_ranks_ns: dict[str | None, int] = {}
-        """By checksum, the contents that this pass has found replaced. They may turn up under another name."""
+        self._db, self._samples, self._park, self._survey = db, samples, park, survey
         self._readings = readings or Readings(park, survey)
+        self._rereading = Rereading(db, samples, survey)
+        self._ranks = Ranks(db, samples)
 
     def take(self, task: Task, now_us: int, on_batch: Callable[[float], None]) -> None:
         """Read what is new in a file, and record the outcome. `on_batch` is told the share read so far."""
-        previous = self._survey.record_of(task)
-        if previous.id is None:
-            previous = replace(previous, id=files.save_record(self._db, previous))
+        previous = self._stored_record(task)
         reading = self._readings.take(task, now_us)
         try:
             with self._samples.all_or_nothing(), reading:
-                record = self._read(task, reading, previous, on_batch)
+                record = self._read(task, reading, previous, _batches(reading, on_batch))
         except SkippedError as error:
             record = replace(previous, outcome="skipped", reason=str(error), unfinished=False)
         except RefusedError as error:
             record = replace(previous, outcome="refused", reason=str(error), unfinished=error.passing)
-        due_us = reading.account.due_us
-        if record.outcome != "read" and previous.due_us == OVERDUE_US and record.unfinished:
-            due_us = OVERDUE_US
+            if isinstance(error, HungError):
+                self._readings.close()  # The next files may be waiting for the thread that hangs.
+        still_overdue = record.outcome != "read" and record.unfinished and previous.due_us == OVERDUE_US
+        due_us = OVERDUE_US if still_overdue else reading.account.due_us
         record = replace(record, size=task.export.size, seen_ns=task.export.mtime_ns, due_us=due_us)
-        self._save(record, previous)
+        files.save_record(self._db, record, previous)
+        for saved in (record, *self._ranks.lower_copies(record)):
+            if (saved.path, saved.fingerprint) in self._survey.wanted:
+                self._survey.records[saved.path, saved.fingerprint] = saved
         _log_news(record, previous)
 
     def finish(self) -> None:
         """Call this once the files of the pass have been taken."""
         self._rereading.log_what_stays()
 
-    def _read(self, task: Task, reading: Reading, record: FileRecord, on_batch: Callable[[float], None]) -> FileRecord:
-        assert record.id is not None
-        file, previous, inherited, resending = record.id, record, Inheritance(), None
-        if record.bookmark is None:
-            inherited = self._rereading.retire_older_readings(task)
-        elif not reading.continues:
-            self._replaced_ranks_ns[record.checksum] = record.modified_ns
-            resending = Resending(self._samples, file, new_former(self._db, record.path, record.modified_ns))
-            record = FileRecord(*task.key, overwritten=record.overwritten or not reading.repeats, id=file)
-        plausibility = Plausibility(record.producing_rows, record.implausible_rows)
-        merged = self._store(task, reading, record, plausibility, resending, on_batch)
-        is_new = previous.bookmark is None and reading.account.rows
-        if is_new and (moved := self._rereading.follow_move(task, file, reading.checksum)):
-            record = replace(record, overwritten=moved.overwritten)
-            plausibility = Plausibility(moved.producing_rows, moved.implausible_rows)
-            inherited.ranks_ns[reading.checksum] = moved.modified_ns
-        plausibility.check()
-        self._take_back(reading, record, resending, merged.pop("blanked", 0))
-        if merged.pop("forgotten", 0):
-            self._samples.readmit(file)
-        forget_again(self._samples, file, record.path, inherited.forgotten, self._readings.spec(task).rename)
-        known_ns = ChainMap(inherited.ranks_ns, self._replaced_ranks_ns)
-        rank_ns = min(task.export.mtime_ns, known_ns.get(reading.checksum, task.export.mtime_ns))
-        if reading.continues and previous.outcome == "read" and previous.size == task.export.size:
-            rank_ns = previous.modified_ns
-        rank_ns = files.first_seen_ns(self._db, reading.checksum, rank_ns)
+    def _stored_record(self, task: Task) -> FileRecord:
+        """A file's record, once it is stored under the present path. Its id is the origin of the file's rows."""
+        record = self._survey.record_of(task)
+        if moved := task.kept_record:
+            save_move(self._db, moved.path, record.path)
+            self._samples.touch(files.save_record(self._db, record, moved))
+        return replace(record, id=files.save_record(self._db, record)) if record.id is None else record
+
+    def _read(self, task: Task, reading: Reading, previous: FileRecord, batches: Iterator[Samples]) -> FileRecord:
+        if previous.bookmark is None:
+            record = self._read_first(task, reading, previous, batches)
+        elif reading.continues:
+            record = self._store(task, reading, previous, batches)
+        else:
+            record = self._read_overwritten(task, reading, previous, batches)
+        only_touched = reading.continues and reading.unchanged
+        rank_ns = self._ranks.rank_ns(reading.checksum, previous.modified_ns if only_touched else task.export.mtime_ns)
         if reading.continues and rank_ns != previous.modified_ns:
-            self._samples.reconsider(file, min(rank_ns, previous.modified_ns))
-        account, rows = reading.account, Counter(record.rows)
-        for counts in (account.dropped, merged, {"accepted": account.rows - merged.total()}):
-            rows.update(counts)
+            self._samples.reconsider(previous.origin, min(rank_ns, previous.modified_ns))
+        return replace(record, modified_ns=rank_ns)
+
+    def _read_first(self, task: Task, reading: Reading, record: FileRecord, batches: Iterator[Samples]) -> FileRecord:
+        """Store a file's rows in the place of those that it may have given under other settings or another path."""
+        left = self._rereading.retire_older_readings(task)
+        for checksum, rank_ns in left.ranks_ns.items():
+            self._ranks.remember(checksum, rank_ns)
+        record = self._store(task, reading, record, batches)
+        tables = self._park.corrections.tables if left.copies else ()
+        is_corrected = any(table.names_file(path) for table in tables for path in self._paths(record))
+        self._rereading.hand_on(task, record.origin, left, is_corrected=is_corrected)
+        return record
+
+    def _read_overwritten(
+        self, task: Task, reading: Reading, previous: FileRecord, batches: Iterator[Samples]
+    ) -> FileRecord:
+        """Store a file's rows in the place of those of its last content. The rows that it no longer has stay."""
+        self._ranks.remember(previous.checksum, previous.modified_ns)
+        former = new_former(self._db, previous.path, previous.modified_ns)
+        resending = Resending(self._samples, previous.origin, former)
+        emptied = FileRecord(*task.key, overwritten=previous.overwritten or not reading.repeats, id=previous.id)
+        record = self._store(task, reading, emptied, resending.noting(batches))
+        if renamed := resending.withdraw_renamed():
+            log.warning("%s: now names another turbine in rows of %s, which loses them.", record.path, listed(renamed))
+        return record
+
+    def _store(self, task: Task, reading: Reading, record: FileRecord, batches: Iterator[Samples]) -> FileRecord:
+        """Check and store a file's new rows, and give its record with these counted in."""
+        plausibility, account = Plausibility(record.producing_rows, record.implausible_rows), reading.account
+        rows, blanked = store_samples(
+            self._samples,
+            record.origin,
+            plausibility.checked(batches, self._park, *self._paths(record)),
+            account,
+            blanks_withdraw=task.source.columns.tag is None,
+            revises=reading.revises,
+        )
+        if self._samples.was_overwritten(record.path):
+            blanked += sum(self._samples.add(blanks, record.origin)["blanked"] for blanks in account.blanks)
+        if blanked:
+            message = "%s: now has blanks in %s that had values. Those are withdrawn."
+            log.warning(message, record.path, counted(blanked, "row"))
         return replace(
             record,
-            modified_ns=rank_ns,
             checksum=reading.checksum,
             bookmark=reading.bookmark,
             outcome="read",
             unfinished=reading.held_back,
             reason=None,
             warnings=list(dict.fromkeys([*record.warnings, *account.warnings]))[-_MOST_WARNINGS:],
-            rows=dict(+rows),
+            rows=dict(Counter(record.rows) + rows),
             producing_rows=plausibility.producing_rows,
             implausible_rows=plausibility.implausible_rows,
         )
 
-    def _store(
-        self,
-        task: Task,
-        reading: Reading,
-        record: FileRecord,
-        plausibility: Plausibility,
-        resending: Resending | None,
-        on_batch: Callable[[float], None],
-    ) -> Counter[str]:
-        """Judge and store the new rows. Gives those that did not become samples of their own."""
-        assert record.id is not None
-        merged, filled = Counter[str](), set[str]()
-        paths = paths_of(self._db, [record.path])[record.path] if self._park.corrections.tables else []
-        blanks_withdraw = task.source.columns.tag is None
-        for batch in reading:
-            for samples in batch:
-                plausibility.add_corrected(samples, self._park, *paths)
-                merged += self._samples.add(
-                    samples, record.id, blanks_withdraw=blanks_withdraw, revises=reading.revises
-                )
-                filled.add(samples.turbine)
-                if resending:
-                    resending.note(samples)
-            on_batch(reading.progress)
-        self._samples.add_silent(record.id, reading.account.turbines - filled)
-        # A row that was read before it was finished comes again, and is no duplicate in the file.
-        merged["duplicate"] -= min(reading.account.revised, merged["duplicate"])
-        return merged
+    def _paths(self, record: FileRecord) -> list[str]:
+        """The paths by which a correction may name a file."""
+        return paths_of(self._db, [record.path])[record.path] if self._park.corrections.tables else []
 
-    def _take_back(self, reading: Reading, record: FileRecord, resending: Resending | None, blanked: int) -> None:
-        """Withdraw the values that a file, sent again, now leaves blank or gives to another turbine."""
-        assert record.id is not None
-        if self._samples.was_overwritten(record.path):
-            blanked += sum(self._samples.add(blanks, record.id)["blanked"] for blanks in reading.account.blanks)
-        if blanked:
-            log.warning(
-                "%s: now has blanks in %s that had values. Those are withdrawn.", record.path, counted(blanked, "row")
-            )
-        if resending and (renamed := resending.withdraw_renamed()):
-            log.warning("%s: now names another turbine in rows of %s, which loses them.", record.path, listed(renamed))
 
-    def _save(self, record: FileRecord, previous: FileRecord) -> None:
-        """Copies that were read before their original take its rank too, so the order of reading does not matter."""
-        files.save_record(self._db, record, previous)
-        self._survey.records[record.path, record.fingerprint] = record
-        for twin in files.twins(self._db, record.checksum, record.modified_ns) if record.checksum else ():
-            lowered = replace(twin, modified_ns=record.modified_ns)
-            self._samples.reconsider(files.save_record(self._db, lowered, twin), record.modified_ns)
-            if (twin.path, twin.fingerprint) in self._survey.records:
-                self._survey.records[twin.path, twin.fingerprint] = lowered
+def _batches(reading: Reading, on_batch: Callable[[float], None]) -> Iterator[Samples]:
+    for batch in reading:
+        yield from batch
+        on_batch(reading.progress)
 
 
 def _log_news(record: FileRecord, previous: FileRecord) -> None:

@@ -1,7 +1,7 @@
 """Refusing a file whose loads no gearbox of this size could have seen, and naming the likely mistake."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,7 +24,7 @@ _RPM_PER_RAD_S = 60 / math.tau
 
 @dataclass
 class Plausibility:
-    """Counts a file's rows as they are read."""
+    """Counts a file's producing rows as they are read, and the implausible ones among them."""
 
     producing_rows: int = 0
     implausible_rows: int = 0
@@ -42,6 +42,13 @@ class Plausibility:
                 t for t in park.corrections.tables_for(turbine) if t.file is None or any(map(t.names_file, paths))
             ]
             self._add(remaining(rows, [(t, chosen_in_period(t, rows)) for t in tables]), park.plan_for(turbine))
+
+    def checked(self, batches: Iterable[Samples], park: Park, *paths: str) -> Iterator[Samples]:
+        """Pass on a file's batches while judging them, and `check` after the last."""
+        for samples in batches:
+            self.add_corrected(samples, park, *paths)
+            yield samples
+        self.check()
 
     def _add(self, rows: Rows, plan: TurbinePlan) -> None:
         chapters = [chapter for chapter in plan.chapters if chapter.new_gearbox]

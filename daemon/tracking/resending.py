@@ -1,4 +1,6 @@
-"""A file that was overwritten: which of its earlier rows it now gives under another turbine's name."""
+"""Withdrawing the rows that an overwritten file now gives under another turbine's name, as when a typo is mended."""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -32,8 +34,14 @@ class Resending:
         self._kept = 0
         samples.detach(file, former)
 
+    def noting(self, batches: Iterable[Samples]) -> Iterator[Samples]:
+        """Pass on the file's new batches, and `note` each."""
+        for samples in batches:
+            self.note(samples)
+            yield samples
+
     def note(self, samples: Samples) -> None:
-        """Look at some of the new rows."""
+        """Count the new rows whose turbine and time the file had before, and remember the values of the others."""
         self._first_us = min(self._first_us, int(samples.start_us[0]))
         self._end_us = max(self._end_us, int(samples.start_us[-1]) + 1)
         rows = Rows.of(samples, 0).between(self._old_first_us, self._old_end_us)

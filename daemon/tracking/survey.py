@@ -1,21 +1,26 @@
-"""What lies in the sources' folders, beside what the store knows of it."""
+"""Listing the sources' files at the start of a pass, and picking those that must be read."""
 
 import os
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
-from gearwatch.connectors.discovery import ExportFile, Listing
+from gearwatch.connectors.discovery import ExportFile, Listing, find_exports
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import FileReport, SourceReport
 from gearwatch.daemon.settings.source import Source
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import OWN_FILES
 from gearwatch.daemon.store.files import FileRecord
-from gearwatch.daemon.tracking.watchdog import Watchdog
+from gearwatch.daemon.tracking._moves import Move, Moves
+from gearwatch.daemon.tracking._timeout import Hangs, HungError
 from gearwatch.daemon.units import BEGINNING_US
+
+if TYPE_CHECKING:
+    from gearwatch.daemon.tracking.watchdog import Watchdog
 
 Key = tuple[str, str]
 """A file's name, and the fingerprint of the reading settings."""
@@ -31,41 +36,57 @@ class Task:
     export: ExportFile
     source: Source
     key: Key
+    moves: tuple[Move, ...] = ()
+    """The records that it had under other paths."""
+
+    @property
+    def kept_record(self) -> FileRecord | None:
+        """The record of a file that has only moved, and so keeps its origin and its bookmark."""
+        return self.moves[0].record if len(self.moves) == 1 and self.moves[0].same_rows else None
 
 
 class Survey:
-    """The exports at the start of one pass. `records` follows the pass as it reads them."""
+    """The exports at the start of one pass, and their records. `records` follows the pass as it reads them."""
 
     def __init__(
-        self, db: sqlite3.Connection, park: Park, known: Mapping[Key, FileRecord], watchdog: Watchdog | None = None
+        self,
+        db: sqlite3.Connection,
+        park: Park,
+        known: Mapping[Key, FileRecord],
+        watchdog: "Watchdog | None" = None,
+        *,
+        hangs: Hangs | None = None,
     ) -> None:
-        self._db = db
-        self.watchdog = watchdog or Watchdog()
+        """`known` has the records that need not be looked up. `watchdog` is deprecated, and not used."""
+        self._db, self._watchdog = db, watchdog
+        self.hangs = hangs or Hangs()
         self._sources: list[tuple[Source, Listing, list[Key]]] = []
         self.records: dict[Key, FileRecord] = {}
-        folder, state_dir = (os.path.normpath(path) + os.sep for path in (park.folder, park.state_dir))
-        own_files = {os.path.normpath(path.absolute()) for path in park.files}
+        folder = os.path.normpath(park.folder) + os.sep
         for source in park.sources:
-            listing, fingerprint = self.watchdog.find_exports(source.path, park.folder), source.fingerprint()
-            listing.files = [f for f in listing.files if f.path not in own_files and not _is_state(f.path, state_dir)]
+            listing, fingerprint = self._list(park, source), source.fingerprint()
             keys = [(_name(export.path, folder), fingerprint) for export in listing.files]
             self._sources.append((source, listing, keys))
             self.records |= {key: record for key in keys if (record := known.get(key) or files.find_record(db, *key))}
+        self.sources = {source.fingerprint(): source for source in park.sources}
+        """By fingerprint."""
 
     def tasks(self, *, retry_refused: bool, now_us: int = BEGINNING_US) -> list[Task]:
         """The files that are new, changed or unfinished, or have rows whose time has come."""
-        tasks = {}
+        tasks, moves = {}, Moves(self._db, self.sources, self.present, self.hangs)
         for source, listing, keys in self._sources:
             for export, key in zip(listing.files, keys, strict=True):
                 record = self.records.get(key)
-                if (
+                if key not in tasks and (
                     record is None
                     or record.unfinished
                     or (record.size, record.seen_ns) != (export.size, export.mtime_ns)
                     or (record.due_us is not None and record.due_us <= now_us)
                     or (retry_refused and record.outcome == "refused")
                 ):
-                    tasks[key] = Task(export, source, key)
+                    is_new = record is None or record.bookmark is None
+                    task = Task(export, source, key)
+                    tasks[key] = self._with_moves(task, moves) if is_new else task
         return list(tasks.values())
 
     def record_of(self, task: Task) -> FileRecord:
@@ -102,6 +123,36 @@ class Survey:
             ever_read = problem is None or files.any_read_with(self._db, source.fingerprint())
             yield SourceReport(path=source.path, files=len(keys), problem=problem, ever_read=ever_read)
 
+    @property
+    def watchdog(self) -> "Watchdog":
+        """Deprecated: the timeout is now in `hangs`."""
+        from gearwatch.daemon.tracking.watchdog import Watchdog
+
+        self._watchdog = self._watchdog or Watchdog()
+        return self._watchdog
+
+    def _list(self, park: Park, source: Source) -> Listing:
+        """A source's files, without gearwatch's own. A listing that hangs is a problem of the source."""
+        place = str(park.folder / source.path)
+        try:
+            listing = self.hangs.call(source.path, place, partial(find_exports, source.path, park.folder))
+        except HungError as error:
+            return Listing(problems=[f"{place}: {error}"])
+        settings = {os.path.normpath(path.absolute()) for path in park.files}
+        state = tuple(os.path.normpath(park.state_dir / name) for name in OWN_FILES)
+        listing.files = [f for f in listing.files if f.path not in settings and not f.path.startswith(state)]
+        return listing
+
+    def _with_moves(self, task: Task, moves: Moves) -> Task:
+        path, fingerprint = task.key
+        others = {other for other in self.sources if other != fingerprint and (path, other) in self.wanted}
+        if any(old.bookmark and old.fingerprint not in others for old in files.records_of(self._db, path)):
+            return task  # It has been read here before, under other settings.
+        task = replace(task, moves=moves.find(task.export, task.source, task.key, others))
+        if task.kept_record:
+            self.records[task.key] = replace(task.kept_record, path=path)
+        return task
+
     def _lack_of_data(self, keys: list[Key]) -> str | None:
         if not keys:
             return "No file matches. Check `path`, which starts from the folder of park.toml."
@@ -112,11 +163,7 @@ class Survey:
         return f"No file can be read. {name}: {first.reason}"
 
 
-def _is_state(path: str, state_dir: str) -> bool:
-    return path.startswith(state_dir) and path[len(state_dir) :].startswith(OWN_FILES)
-
-
 def _name(path: str, folder: str) -> str:
-    """A file's name in the store and in messages. It is relative where it can be, so that a park's folder can move."""
-    name = path.removeprefix(folder)
+    """A file's name in the store and in messages: relative and with slashes, so that a park can move to any system."""
+    name = path.removeprefix(folder).replace(os.sep, "/")
     return name if name.isascii() else name.encode(errors="backslashreplace").decode()

@@ -12,11 +12,11 @@ from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import Status
 from gearwatch.daemon.store.database import Writer
 from gearwatch.daemon.store.files import FileRecord
+from gearwatch.daemon.tracking._timeout import Hangs
 from gearwatch.daemon.tracking.forgetting import forget, recall
 from gearwatch.daemon.tracking.hooks import Hooks as Hooks
 from gearwatch.daemon.tracking.readings import Readings
 from gearwatch.daemon.tracking.survey import Key, Survey
-from gearwatch.daemon.tracking.watchdog import Watchdog
 
 if TYPE_CHECKING:
     from gearwatch.daemon.tracking.books import Books
@@ -31,16 +31,16 @@ class Tracker:
         self._books: Books | None = None
         self._records: dict[Key, FileRecord] = {}
         self._settings: str | None = None
-        self._watchdog = Watchdog()
+        self._hangs = Hangs()
 
     def poll(self, park: Park) -> Status:
         """Bring the state up to date with the exports and the settings."""
         started = time.monotonic()
         known, settings = (self._records, self._settings) if self._books else ({}, None)
         with self._writer.transaction() as db:
-            survey = Survey(db, park, known, self._watchdog)
-        # A file may have been refused for the gearbox's sake, or by an older gearwatch.
-        tasks = survey.tasks(retry_refused=settings != park.key, now_us=self._hooks.now_us())
+            survey = Survey(db, park, known, hangs=self._hangs)
+            # A file may have been refused for the gearbox's sake, or by an older gearwatch.
+            tasks = survey.tasks(retry_refused=settings != park.key, now_us=self._hooks.now_us())
         with closing(Readings(park, survey)) as readings:
             readings.begin(tasks, self._hooks.now_us())
             from gearwatch.daemon.tracking.passes import Pass

@@ -1,4 +1,4 @@
-"""Listings and reads that may never return, as on a dead share. They run on a thread that can be left behind."""
+"""Deprecated: `readings` has the timeout now. Gives up on calls that use no processor time for a while."""
 
 import logging
 import threading
@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
 from gearwatch.connectors.discovery import Listing, find_exports
-from gearwatch.connectors.samples import RefusedError
+from gearwatch.daemon.tracking._timeout import HungError as HungError
 from gearwatch.daemon.tracking.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -25,13 +25,6 @@ _LONGEST_CALL = 45
 _FIRST_RETRY = 30
 _LOOKS = 10
 _MOST_HUNG_IN_A_SOURCE = 3
-
-
-class HungError(RefusedError):
-    """A file or a folder gives no answer."""
-
-    def __init__(self, what: str = "it") -> None:
-        super().__init__(f"reading {what} hangs. Check the share or the disk. It will be tried again.", passing=True)
 
 
 class _Hang(NamedTuple):

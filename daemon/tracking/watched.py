@@ -1,4 +1,4 @@
-"""Reading an export through the watchdog, and ahead of the thread that stores it."""
+"""Deprecated: use `Readings.take`. Reads an export through a `Watchdog`."""
 
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future
