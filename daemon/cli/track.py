@@ -31,7 +31,10 @@ def run(config: ConfigOption = DEFAULT_CONFIG, listen: ListenOption = None) -> N
     Service(config, logged_progress()).run(address)
 
 
-def ingest(config: ConfigOption = DEFAULT_CONFIG) -> None:
+def ingest(
+    config: ConfigOption = DEFAULT_CONFIG,
+    resync: Annotated[bool, typer.Option("--resync", help="Read all the history of each database again.")] = False,
+) -> None:
     """Read what is new in the exports, then exit.
 
     Exits with 1 if a file is refused or a source has never given data, with 2 for bad settings, and with 3 if the
@@ -39,7 +42,7 @@ def ingest(config: ConfigOption = DEFAULT_CONFIG) -> None:
     """
     from gearwatch.daemon.phrases import pass_summary
 
-    result = one_pass(config)
+    result = one_pass(config, resync=resync)
     print(pass_summary(result))
     if result["files"]["refused"] or not all(source["ever_read"] for source in result["sources"]):
         raise typer.Exit(1)
@@ -70,7 +73,7 @@ def status(
     warn_if_outdated(result, park.key)
 
 
-def one_pass(config: "Path") -> "Status":
+def one_pass(config: "Path", *, resync: bool = False) -> "Status":
     """Bring a park's state up to date, showing progress."""
     from gearwatch.daemon.heap import tune_heap
     from gearwatch.daemon.park.loading import load_park
@@ -84,7 +87,7 @@ def one_pass(config: "Path") -> "Status":
     with closing(Writer(park.state_dir)) as writer, progress_bar() as progress:
         from gearwatch.daemon.tracking.tracker import Hooks, Tracker
 
-        return Tracker(writer, Hooks(progress=progress)).poll(park)
+        return Tracker(writer, Hooks(progress=progress)).poll(park, resync=resync)
 
 
 def listen_address(option: str | None) -> Address | None:

@@ -5,6 +5,7 @@ import sqlite3
 from dataclasses import dataclass, field
 
 from gearwatch.daemon.store import files
+from gearwatch.daemon.store.copies import reassigned
 from gearwatch.daemon.store.files import FileRecord
 from gearwatch.daemon.store.moves import save_move
 from gearwatch.daemon.store.origins import new_former
@@ -13,6 +14,7 @@ from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking._moves import Move, holds_all_of
 from gearwatch.daemon.tracking.carrying import ForgottenRun, forget_again, forgotten_runs
 from gearwatch.daemon.tracking.survey import Survey, Task
+from gearwatch.daemon.units import BEGINNING_US, iso_time
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +28,8 @@ class Inheritance:
     forgotten: list[ForgottenRun] = field(default_factory=list)
     copies: list[tuple[str, Rows]] = field(default_factory=list)
     """By turbine, the rows of files that are gone which were withdrawn along with the file's own."""
+    maybe_purged: list[tuple[str, Rows]] = field(default_factory=list)
+    """By turbine, the old rows of a mirror's first file. The database may no longer have the earliest of them."""
 
 
 class Rereading:
@@ -62,6 +66,8 @@ class Rereading:
         forget_again(self._samples, file, task.key[0], left.forgotten, task.source.rename.items())
         for turbine, copies in left.copies:
             self._samples.put_back(turbine, copies, same_as=None if is_corrected else file)
+        if left.maybe_purged:
+            self._keep_purged(task.key[0], file, left.maybe_purged)
 
     def log_what_stays(self) -> None:
         """Once the files have been read, say which rows could not be read again."""
@@ -85,11 +91,28 @@ class Rereading:
         vanished = self._vanished_files() if settings_changed else {}
         vanished.pop(old.origin, None)
         self._any_overwritten |= settings_changed and old.overwritten
-        if holds_all:
+        if task.is_oldest and not holds_all:
+            former = new_former(self._db, old.path, old.modified_ns)
+            left.maybe_purged += [(name, reassigned(rows, lambda _: [former])) for name, rows in self._rows(old.origin)]
+        if holds_all or task.source.database:  # A mirror's file has all of its period, whatever its bytes.
             left.copies += self._samples.withdraw(old.origin, vanished)
         else:
             log.warning("%s: was overwritten too. Rows that it no longer has stay as they were read.", old.path)
             self._samples.detach(old.origin, new_former(self._db, old.path, old.modified_ns))
+
+    def _keep_purged(self, path: str, file: int, old_rows: list[tuple[str, Rows]]) -> None:
+        """Put back the old rows that are earlier than all that a database still has."""
+        first_us = min((int(rows.start_us[0]) for _, rows in self._rows(file)), default=BEGINNING_US)
+        purged = [(turbine, kept) for turbine, rows in old_rows if (kept := rows.between(BEGINNING_US, first_us))]
+        for turbine, rows in purged:
+            self._samples.put_back(turbine, rows)
+        if purged:
+            message = "%s: the database gives no rows before %s any more. Those stay as they were read."
+            log.warning(message, path, iso_time(first_us))
+
+    def _rows(self, file: int) -> list[tuple[str, Rows]]:
+        spans = self._samples.spans(file).items()
+        return [(name, rows) for name, days in spans for rows in self._samples.rows_of(name, [file], days)]
 
     def _vanished_files(self) -> dict[int, str]:
         """By id, the paths of the files that are gone, and were read under settings that are no longer in use."""

@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from gearwatch.connectors.discovery import ExportFile, Listing, find_exports
+from gearwatch.daemon.database import MIRROR_FOLDER, Mirror
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import FileReport, SourceReport
 from gearwatch.daemon.settings.source import Source
@@ -38,6 +39,10 @@ class Task:
     key: Key
     moves: tuple[Move, ...] = ()
     """The records that it had under other paths."""
+    replaces: tuple[str, ...] = ()
+    """For a file of a database's mirror, the names that its period had before the query was changed."""
+    is_oldest: bool = False
+    """Whether it is a mirror's first file, where the database may have purged the earliest rows."""
 
     @property
     def kept_record(self) -> FileRecord | None:
@@ -56,15 +61,21 @@ class Survey:
         watchdog: "Watchdog | None" = None,
         *,
         hangs: Hangs | None = None,
+        mirrors: Mapping[int, Mirror] | None = None,
     ) -> None:
-        """`known` has the records that need not be looked up. `watchdog` is deprecated, and not used."""
+        """`known` has the records that need not be looked up, and `mirrors` the databases' files, by source.
+
+        `watchdog` is deprecated, and not used.
+        """
         self._db, self._watchdog = db, watchdog
         self.hangs = hangs or Hangs()
         self._sources: list[tuple[Source, Listing, list[Key]]] = []
         self.records: dict[Key, FileRecord] = {}
-        folder = os.path.normpath(park.folder) + os.sep
-        for source in park.sources:
-            listing, fingerprint = self._list(park, source), source.fingerprint()
+        self._state_folder = os.path.normpath(park.state_dir) + os.sep
+        for index, source in enumerate(park.sources):
+            mirror, fingerprint = (mirrors or {}).get(index), source.fingerprint()
+            listing = mirror or self._list(park, source)
+            folder = self._state_folder if mirror else os.path.normpath(park.folder) + os.sep
             keys = [(_name(export.path, folder), fingerprint) for export in listing.files]
             self._sources.append((source, listing, keys))
             self.records |= {key: record for key in keys if (record := known.get(key) or files.find_record(db, *key))}
@@ -86,6 +97,9 @@ class Survey:
                 ):
                     is_new = record is None or record.bookmark is None
                     task = Task(export, source, key)
+                    if isinstance(listing, Mirror):
+                        earlier = (_name(path, self._state_folder) for path in listing.replaces.get(export.path, ()))
+                        task = replace(task, replaces=tuple(earlier), is_oldest=export == listing.files[0])
                     tasks[key] = self._with_moves(task, moves) if is_new else task
         return list(tasks.values())
 
@@ -139,7 +153,7 @@ class Survey:
         except HungError as error:
             return Listing(problems=[f"{place}: {error}"])
         settings = {os.path.normpath(path.absolute()) for path in park.files}
-        state = tuple(os.path.normpath(park.state_dir / name) for name in OWN_FILES)
+        state = tuple(self._state_folder + name for name in (*OWN_FILES, MIRROR_FOLDER + os.sep))
         listing.files = [f for f in listing.files if f.path not in settings and not f.path.startswith(state)]
         return listing
 
@@ -148,7 +162,8 @@ class Survey:
         others = {other for other in self.sources if other != fingerprint and (path, other) in self.wanted}
         if any(old.bookmark and old.fingerprint not in others for old in files.records_of(self._db, path)):
             return task  # It has been read here before, under other settings.
-        task = replace(task, moves=moves.find(task.export, task.source, task.key, others))
+        replaced = tuple(Move(old) for earlier in task.replaces for old in files.records_of(self._db, earlier))
+        task = replace(task, moves=replaced or moves.find(task.export, task.source, task.key, others))
         if task.kept_record:
             self.records[task.key] = replace(task.kept_record, path=path)
         return task

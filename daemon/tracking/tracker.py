@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
+from gearwatch.daemon.database import Mirrors
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import Status
 from gearwatch.daemon.store.database import Writer
@@ -31,14 +32,17 @@ class Tracker:
         self._books: Books | None = None
         self._records: dict[Key, FileRecord] = {}
         self._settings: str | None = None
-        self._hangs = Hangs()
+        self._hangs, self._mirrors = Hangs(), Mirrors()
 
-    def poll(self, park: Park) -> Status:
-        """Bring the state up to date with the exports and the settings."""
-        started = time.monotonic()
+    def poll(self, park: Park, *, resync: bool = False) -> Status:
+        """Bring the state up to date with the sources and the settings. `resync` reads all of each database again."""
+        started, hooks = time.monotonic(), self._hooks
+        mirrors = self._mirrors.refresh(
+            park, hooks.now_us(), resync=resync, progress=hooks.progress, checkpoint=hooks.checkpoint
+        )
         known, settings = (self._records, self._settings) if self._books else ({}, None)
         with self._writer.transaction() as db:
-            survey = Survey(db, park, known, hangs=self._hangs)
+            survey = Survey(db, park, known, hangs=self._hangs, mirrors=mirrors)
             # A file may have been refused for the gearbox's sake, or by an older gearwatch.
             tasks = survey.tasks(retry_refused=settings != park.key, now_us=self._hooks.now_us())
         with closing(Readings(park, survey)) as readings:
