@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Mapping, Set
 from contextlib import suppress
 from functools import partial
-from os.path import commonprefix
+from itertools import takewhile
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -52,7 +52,7 @@ class Moves:
         found: list[FileRecord] = []
         with suppress(RefusedError), refusing():  # Its reading will fail too, and say why.
             found = self._with_its_bytes(export, source) or self._with_its_name(export, source, path)
-        moves = []
+        moves: list[Move] = []
         for old in _likeliest_first([old for old in found if old.fingerprint not in others], path):
             before = turbine_in_path(self._sources.get(old.fingerprint, source).spec(), old.path)
             now = turbine_in_path(source.spec(), path)
@@ -75,7 +75,7 @@ class Moves:
         if name not in self._namesakes:
             self._namesakes[name] = files.newest_named(self._db, name, self._present, _MOST_NAMESAKES)
         named = [*files.records_of(self._db, path.removesuffix(".gz")), *self._namesakes[name]]
-        candidates = {old.id: old for old in named if self._is_free(old) and sum(old.rows.values())}
+        candidates = {old.id: old for old in named if self._is_free(old) and any(old.rows.values())}
         return [
             old
             for old in _likeliest_first(list(candidates.values()), path)[:_MOST_TRIED]
@@ -106,4 +106,8 @@ def is_gzipped(old_path: str, path: str) -> bool:
 def _likeliest_first(records: list[FileRecord], path: str) -> list[FileRecord]:
     """Sort records by how much of the end of a path they share, and then with the newest first."""
     backwards = path.removesuffix(".gz")[::-1]
-    return sorted(records, key=lambda old: (-len(commonprefix([old.path[::-1], backwards])), -old.seen_ns))
+
+    def shared(old: FileRecord) -> int:
+        return sum(takewhile(bool, map(str.__eq__, old.path[::-1], backwards)))
+
+    return sorted(records, key=lambda old: (-shared(old), -old.seen_ns))

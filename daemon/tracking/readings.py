@@ -41,7 +41,8 @@ class _ReadingAhead(Reading):
         self.job.cancel()
 
     def __iter__(self) -> Iterator[list[Samples]]:
-        for batch, self._share_read in self.job:
+        for batch, share in self.job:
+            self._share_read = share
             yield batch
 
     @property
