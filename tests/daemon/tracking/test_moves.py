@@ -65,13 +65,13 @@ def test_a_copy_that_a_correction_misses_is_a_warning_until_it_is_named(park):
     assert (status["warnings"], status["turbines"]["T1"]["measured_seconds"]) == ([], 10 * 600)
 
 
-def test_the_same_bytes_in_another_turbines_folder_are_another_file(park):
+def test_a_file_that_moves_to_another_turbines_folder_counts_for_that_one_alone(park):
     by_folder = source(keys="turbine_pattern = '{turbine}/a.csv'").replace('turbine = "turbine"\n', "")
     park.configure(sources=by_folder, more='[[correction]]\nfile = "T1/a.csv"\nexclude = true')
     park.write("T1/a.csv", ROWS)
     park.ingest()
     turbines = move(park, "T1/a.csv", "T2/a.csv")["turbines"]
-    assert {name: result["measured_seconds"] for name, result in turbines.items()} == {"T1": 0, "T2": 200 * 600}
+    assert {name: result["measured_seconds"] for name, result in turbines.items()} == {"T2": 200 * 600}
 
 
 def test_a_rolling_export_does_not_keep_what_its_archive_takes_back(park):
