@@ -2,6 +2,7 @@
 
 import dataclasses
 import platform
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ import numpy as np
 from prometheus_client import Metric, generate_latest
 from prometheus_client.registry import Collector
 
-from gearwatch.daemon.results import Heat, Status, TurbineResult, endless
+from gearwatch.daemon.results import SEVERITIES, Action, Heat, Status, TurbineResult, endless
 from gearwatch.daemon.units import SECOND_US, YEAR_S, time_us
 from gearwatch.daemon.version import VERSION
 from gearwatch.daemon.web.exposition import kind_of
@@ -18,6 +19,8 @@ Point = tuple[str, dict[str, str], float]
 """A metric's name without `gearwatch_`, its further labels, and its value."""
 Encoder = Callable[[Collector], bytes]
 """Writes one of prometheus-client's formats."""
+
+_LONGEST_TEXT = 500
 
 HELP = {
     "gearbox_reliability_ratio": "Probability that a gearbox with this load history has had no fatigue failure.",
@@ -36,6 +39,7 @@ HELP = {
     "gearbox_static_reliability_ratio": "Reliability at the same age on the design load spectrum.",
     "gearbox_miner_life_seconds": "Time until the first component has used its L10, by Miner's rule.",
     "gearbox_limiting_component_info": "Names the component with the shortest remaining useful life.",
+    "gearbox_assumed_risk_share_ratio": "The share of the longest mission's fatigue hazard that rests on assumed parts.",
     "component_used_capacity": "Used capacity of one unit.",
     "component_damage_ratio": "Share of its L10 that one unit has used, measured and estimated.",
     "component_estimated_damage_ratio": "The part of the damage that was estimated for gaps.",
@@ -59,6 +63,9 @@ HELP = {
     "turbine_heat_alarm": "1 while the excess temperature is in alarm.",
     "turbine_heat_damage_ratio": "The factor by which the oil's excess has raised a bearing's damage in this alarm.",
     "turbine_heat_life_lost_seconds": "The life that the oil's excess has used in this alarm.",
+    "turbine_open_findings": "Damage that has been seen, and is not yet repaired, replaced or cleared, by severity.",
+    "turbine_overdue_findings": "Open findings that are past their due date.",
+    "turbine_action_priority": "A thing to do: 1 act now, 2 overdue, 3 heat alarm, 4 plan a repair, 5 watch.",
     "park_expected_failures": "Gearboxes that are expected to fail of fatigue within the mission.",
     "park_any_cause_expected_failures": "Gearbox failures of any cause to expect within the mission, with repeats.",
     "park_field_failures_per_second": "A gearbox's failure rate of any cause, given the park's own record.",
@@ -138,6 +145,7 @@ def _gearbox_points(result: TurbineResult) -> Iterator[Point]:
         ("gearbox_reliability_ratio", result["reliability"]),
         ("gearbox_used_capacity", result["used_capacity"]),
         ("gearbox_static_reliability_ratio", result["static_reliability"]),
+        ("gearbox_assumed_risk_share_ratio", result.get("assumed_risk_share")),
     ):
         if value is not None:
             yield name, {}, value
@@ -185,7 +193,29 @@ def component_points(result: TurbineResult, only: Container[str] | None = None) 
             yield "component_pitting_probability_ratio", labels, component["pitting_probability"]
 
 
+def _action_points(status: Status) -> Iterator[Point]:
+    """The list of what to do, and the counts of findings. These include a turbine that only the log knows."""
+    actions = status["actions"]
+    found = Counter((action["turbine"], action["severity"]) for action in actions)
+    overdue = Counter(action["turbine"] for action in actions if action["overdue"])
+    for turbine in dict.fromkeys([*status["turbines"], *(action["turbine"] for action in actions)]):
+        for severity in SEVERITIES:
+            yield "turbine_open_findings", {"turbine": turbine, "severity": severity}, found[turbine, severity]
+        yield "turbine_overdue_findings", {"turbine": turbine}, overdue[turbine]
+    # Two that read alike would be one series, so the more urgent stands for both.
+    priorities = {(own["turbine"], own["kind"], own["text"][:_LONGEST_TEXT]): _priority(own) for own in actions[::-1]}
+    for (turbine, kind, text), priority in priorities.items():
+        yield "turbine_action_priority", {"turbine": turbine, "kind": kind, "text": text}, priority
+
+
+def _priority(action: Action) -> int:
+    if action["overdue"] and action["severity"] != "act":
+        return 2
+    return {"act": 1, None: 3, "plan": 4, "watch": 5}[action["severity"]]
+
+
 def _park_points(status: Status) -> Iterator[Point]:
+    yield from _action_points(status) if "actions" in status else ()
     yield from _by("park_expected_failures", "mission", status["expected_failures"])
     if field := status.get("field"):
         yield from _by("park_any_cause_expected_failures", "mission", field["expected_failures"])

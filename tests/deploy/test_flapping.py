@@ -12,6 +12,7 @@ MINUTES = range(LAST_MINUTE + 1)
 # The minute at which each begins to fire. The two weeks and six hours of the wear alert are cut to 15 and 30 minutes.
 FIRST_MINUTE = {
     **dict.fromkeys(["RulWarning", "RulCritical", "MissionRiskHigh", "ReliabilityLow", "Overheating"], 0),
+    **dict.fromkeys(["FindingToActOn", "FindingOverdue"], 0),
     **dict.fromkeys(["SettingsInvalid", "ScanStalled"], 15),
     **dict.fromkeys(["DataStale", "NoData", "CoverageLow", "DataDoubtful"], 30),
     **dict.fromkeys(["FilesRefused", "SourceFailing", "ParkDoubtful"], 30),
@@ -53,6 +54,8 @@ def metrics(park, minute):
     yield "turbine_last_sample_timestamp_seconds", 'turbine="A"', -30 * 86400
     yield "turbine_coverage_ratio", 'turbine="A"', 0.1
     yield "turbine_warnings", 'turbine="A"', 1
+    yield "turbine_open_findings", 'turbine="A", severity="act"', 1
+    yield "turbine_overdue_findings", 'turbine="A"', 1
 
 
 def input_series():

@@ -19,6 +19,9 @@ def dashboard(name: str, title: str, since: str, *, many: bool) -> Dashboard:
     turbine = label_variable("turbine", 'gearwatch_turbine_info{park=~"$park"}').multi(True)
     recorded = label_variable("job", "gearwatch:history_complete").name("recorded").multi(True)
     recorded.hide(VariableHide.HIDE_VARIABLE).build().skip_url_sync = True
+    others = DashboardLink("gearwatch").type(DashboardLinkType.DASHBOARDS).tags(["gearwatch"])
+    # The SDK puts links into a menu, which newer Grafanas hide or drop.
+    others.build().placement = None  # type: ignore[assignment]
     return (
         Dashboard(f"gearwatch: {title}")
         .uid(f"gearwatch-{name}")
@@ -26,7 +29,7 @@ def dashboard(name: str, title: str, since: str, *, many: bool) -> Dashboard:
         .timezone("utc")
         .time(f"now-{since}", "now")
         .refresh("5m")
-        .link(DashboardLink("gearwatch").type(DashboardLinkType.DASHBOARDS).tags(["gearwatch"]))
+        .link(others)
         .with_variable(DatasourceVariable("datasource").label("Data source").type("prometheus"))
         .with_variable(_all_at_first(label_variable("park", "gearwatch_build_info")))
         .with_variable(_all_at_first(turbine) if many else turbine)

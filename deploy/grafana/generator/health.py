@@ -2,6 +2,7 @@
 
 from grafana_foundation_sdk.builders.dashboard import Dashboard
 
+from deploy.grafana.generator.findings import GRAVEST
 from deploy.grafana.generator.frame import dashboard
 from deploy.grafana.generator.panels import Column, figure, lines, rows
 from deploy.grafana.generator.quantities import AGE, AGE_IN_DAYS, COUNT, COVERAGE, FAULTS, NUMBER, SECONDS
@@ -15,6 +16,7 @@ def health_dashboard() -> Dashboard:
     warnings = TURBINES.now("turbine_warnings")
     scan_age = f"time() - ({PARKS.now('last_successful_scan_timestamp_seconds')} > 0)"
     turbines = [
+        GRAVEST,
         Column("Coverage", coverage, COVERAGE),
         Column("Age of the data", DATA_AGE, AGE),
         Column("Warnings", warnings, FAULTS),
@@ -38,7 +40,7 @@ def health_dashboard() -> Dashboard:
     board = dashboard("health", "data health", "30d", many=True)
     for panel in figures:
         board.with_panel(panel.span(3).height(3))
-    board.with_panel(rows("Turbines, by coverage", turbines, "Coverage"))
+    board.with_panel(rows("Turbines, by finding and then by coverage", turbines, GRAVEST.title, "Coverage"))
     board.with_panel(lines("Coverage", COVERAGE, {each: TURBINES.history("turbine_coverage_ratio")}))
     age = TURBINES.history("turbine_data_age_seconds", scraped=scraped_age)
     board.with_panel(lines("Age of the data", AGE_IN_DAYS, {each: f"{age} / {DAY_S}"}).min(0))

@@ -22,11 +22,16 @@ from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
 from deploy.grafana.generator.frame import DATASOURCE
 from deploy.grafana.generator.quantities import LIFE, LONGEST_YEARS, Quantity
-from deploy.grafana.generator.queries import years
+from deploy.grafana.generator.queries import ODDS, years
+
+LIFE_MEANING = (
+    "Remaining life is no date of failure. It is the time until the risk of a fatigue failure reaches one in ten, "
+    "or what `confidence` in park.toml says. It takes no account of a finding."
+)
 
 _SHORTEST_DRAWN_YEARS = 0.1
 _DAILY_POINTS_APART_MS = 25 * 3600 * 1000
-_LABEL_TITLES = {"park": "Park", "turbine": "Turbine", "component": "Component"}
+_LABEL_TITLES = {"park": "Park", "turbine": "Turbine", "component": "Component", "text": "Action"}
 _TO_TURBINE = (
     "/d/gearwatch-turbine?${datasource:queryparam}"
     "&var-park=${__data.fields.Park:percentencode}&var-turbine=${__data.fields.Turbine:percentencode}"
@@ -70,6 +75,12 @@ def figure(title: str, quantity: Quantity, queries: str | Mapping[str, str], des
     return panel
 
 
+def life_figure(title: str, life_years: str, name: str = "") -> stat.Panel:
+    """A remaining life as a headline. It says which risk it is the time to, lest it be taken for a date of failure."""
+    query = f"({life_years}) * on (park) group_left (odds) {ODDS}"
+    return figure(title, LIFE, {f"{name}to a risk of 1 in {{{{odds}}}}": query}, LIFE_MEANING)
+
+
 def lines(title: str, quantity: Quantity, queries: Mapping[str, str], description: str = "") -> timeseries.Panel:
     """A chart over time, from each legend's query. Dashed lines are the alerts' thresholds."""
     legend = common.VizLegendOptions().show_legend(True).display_mode(LegendDisplayMode.LIST)
@@ -105,12 +116,12 @@ def lives(title: str, seconds: Mapping[str, str], description: str = "") -> time
     ends = f"{_SHORTEST_DRAWN_YEARS}, {LONGEST_YEARS}"
     queries = {name: f"clamp({years(query)}, {ends})" for name, query in seconds.items()}
     beyond = f"Lives beyond {_SHORTEST_DRAWN_YEARS} and {LONGEST_YEARS} years are drawn at those values."
-    panel = lines(f"{title} (log scale, up to {LONGEST_YEARS} y)", LIFE, queries, f"{description} {beyond}".strip())
+    panel = lines(f"{title} (log scale, up to {LONGEST_YEARS} y)", LIFE, queries, " ".join(filter(None, (LIFE_MEANING, description, beyond))))
     return panel.scale_distribution(common.ScaleDistributionConfig().type(ScaleDistribution.LOG).log(10))
 
 
-def rows(title: str, columns: Sequence[Column], sort_by: str, *, falling: bool = False) -> table.Panel:
-    """A table with a row for each set of labels. A turbine's name leads to its dashboard."""
+def rows(title: str, columns: Sequence[Column], *sort_by: str) -> table.Panel:
+    """A table with a row for each set of labels, sorted by some columns. A turbine's name leads to its dashboard."""
     panel = (
         table.Panel()
         .title(title)
@@ -119,7 +130,7 @@ def rows(title: str, columns: Sequence[Column], sort_by: str, *, falling: bool =
         .height(12)
         .targets([*column_queries(columns)])
         .transformations(joined(columns))
-        .sort_by([common.TableSortByFieldState().display_name(sort_by).desc(falling)])
+        .sort_by([common.TableSortByFieldState().display_name(name).desc(False) for name in sort_by])
         .min_width(110)
         .no_value("no data")
         .override_by_name("Turbine", [DynamicConfigValue("links", [{"title": "This turbine", "url": _TO_TURBINE}])])
@@ -140,8 +151,9 @@ def column_queries(columns: Sequence[Column]) -> list[Dataquery]:
 
 
 def joined(columns: Sequence[Column]) -> list[DataTransformerConfig]:
-    """Join two or more columns on their labels, and give them their titles."""
-    fields = {f"Value #{ref_id}": column for ref_id, column in zip(ascii_uppercase, columns, strict=False)}
+    """Join some columns on their labels, and give them their titles."""
+    names = (f"Value #{ref_id}" for ref_id in ascii_uppercase) if len(columns) > 1 else ["Value"]
+    fields = dict(zip(names, columns, strict=False))
     titles = _LABEL_TITLES | {field: column.title for field, column in fields.items()}
     hidden = ["Time", *(field for field, column in fields.items() if not column.quantity)]
     options = {

@@ -7,8 +7,9 @@ from grafana_foundation_sdk.models.dashboard import DataTransformerConfig, Dynam
 from grafana_foundation_sdk.models.geomap import TooltipMode
 from grafana_foundation_sdk.models.xychart import SeriesMapping, XYShowMode
 
+from deploy.grafana.generator.findings import GRAVEST, what_to_do, with_finding
 from deploy.grafana.generator.frame import DATASOURCE, dashboard, mission_variable
-from deploy.grafana.generator.panels import Column, column_queries, figure, joined, lines, lives, rows
+from deploy.grafana.generator.panels import LIFE_MEANING, Column, column_queries, figure, joined, life_figure, lines, lives, rows
 from deploy.grafana.generator.quantities import (
     AGE,
     COVERAGE,
@@ -35,15 +36,16 @@ _EACH = "{{park}} {{turbine}}"
 
 
 def park_dashboard() -> Dashboard:
-    """What to budget for, and which turbines to worry about."""
+    """What to do, which turbines to worry about, and what to budget for."""
     expected = f"sum by (park) ({TURBINES.history('gearbox_mission_risk_ratio', MISSION)})"
     heat = TURBINES.history("turbine_heat_excess_kelvin")
     board = dashboard("park", "park", "5y", many=True).with_variable(mission_variable())
     for panel in (
-        *_budget(),
+        what_to_do(),
         *_extremes(),
         _ranking(),
-        lives("Remaining life", {_EACH: TURBINES.history("gearbox_rul_seconds")}),
+        *_budget(),
+        lives("Remaining life", {_EACH: with_finding(TURBINES.history("gearbox_rul_seconds"), chart=True)}),
         lines("Reliability over time", RELIABILITY, {_EACH: TURBINES.history("gearbox_reliability_ratio")}),
         lines("Heat above normal", HEAT, {_EACH: heat}, "Of the oil or the bearing, whichever is higher."),
         lines("Gearboxes expected to fail of fatigue in $mission", NUMBER, {"{{park}}": expected}).min(0),
@@ -93,20 +95,21 @@ def _budget() -> list[stat.Panel]:
 
 
 def _extremes() -> list[stat.Panel]:
-    on_preset = TURBINES.now("turbine_info", 'preset!=""')
-    turbines = {"all": f"count({_COVERAGE.query})", "on a preset": f"count({on_preset}) or vector(0)"}
+    assumed = f"count({TURBINES.now('gearbox_assumed_risk_share_ratio')} > 0.5) or vector(0)"
+    turbines = {"all": f"count({_COVERAGE.query})", "mostly assumed": assumed}
+    trouble = {"to repair": f"sum(({GRAVEST.query}) < bool 3)", "running hot": f"sum({TURBINES.now('turbine_heat_alarm')})"}
     hot = Quantity(FAULTS.unit, colours=FAULTS.colours, absent=HEAT.absent)
     return [
-        figure("Shortest remaining life", LIFE, f"min({_LIFE.query})"),
+        figure("Turbines that need work", hot, trouble, "To repair: with an open finding to act on or to plan for."),
+        life_figure("Shortest remaining life", f"bottomk(1, {with_finding(_LIFE.query)})", "{{turbine}}: "),
         figure("Lowest reliability", RELIABILITY, f"min({_RELIABILITY.query})"),
-        figure("Turbines running hot", hot, f"sum({TURBINES.now('turbine_heat_alarm')})"),
         figure("Lowest coverage", COVERAGE, f"min({_COVERAGE.query})"),
         figure("Oldest data", AGE, f"max({DATA_AGE})"),
         figure(
             "Turbines",
             NUMBER,
             turbines,
-            "On a preset the figures rank turbines. They are no forecast of a particular gearbox.",
+            "Where the risk rests on assumed parts, the figures rank turbines. They forecast no particular gearbox.",
         ),
     ]
 
@@ -116,6 +119,7 @@ def _ranking() -> table.Panel:
     limit = f"max by (park, turbine) (gearwatch:threshold:mission_risk_ratio{{{TURBINES.matchers}, {MISSION}}})"
     columns = [
         Column("Limiting", TURBINES.now("gearbox_limiting_component_info", by="component"), None),
+        GRAVEST,
         _LIFE,
         Column("Life, at least", years(TURBINES.now("gearbox_forecast_rul_lower_seconds")), YEARS),
         Column("Life, at most", years(TURBINES.now("gearbox_forecast_rul_upper_seconds")), YEARS),
@@ -126,9 +130,10 @@ def _ranking() -> table.Panel:
         _RELIABILITY,
         _COVERAGE,
     ]
-    title = "Rank on fatigue: the turbines by remaining life, with their risks in $mission"
-    return rows(title, columns, _LIFE.title).description(
-        "The component is the limiting one. The lives are a 90 % range. Heat is the excess over the normal temperature."
+    title = "The turbines by finding and then by remaining life, with their risks in $mission"
+    return rows(title, columns, GRAVEST.title, _LIFE.title).description(
+        f"{LIFE_MEANING} At least and at most are its 90 % range, and the component is the one that limits it. "
+        "Heat is the excess over the normal temperature."
     )
 
 
@@ -168,6 +173,7 @@ def _map() -> geomap.Panel:
         Column("Longitude", TURBINES.now("turbine_longitude_degrees"), NUMBER),
         _RISK._replace(query=f"{_RISK.query} and {latitude}"),
     ]
+    columns = [column._replace(query=with_finding(column.query)) for column in columns]
     style = {
         "size": {"fixed": 9},
         "opacity": 0.9,

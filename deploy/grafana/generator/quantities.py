@@ -18,6 +18,7 @@ ALERT_THRESHOLDS = {
 }
 """As shipped in rules/thresholds.yml. Grafana's colours cannot follow a query."""
 GENERIC_RELIABILITY_THRESHOLD = 0.5
+"""Of a gearbox whose parts are all assumed."""
 RISK_THRESHOLDS = {"30d": 0.01, None: 0.1}
 """By mission. None stands for every other."""
 HEAT_THRESHOLD_K = 2
@@ -72,10 +73,20 @@ def _warns_below(value: float) -> dict[float | None, str]:
     return {None: "orange", value: "green"}
 
 
+def _numbered(*words: str) -> dict[tuple[float, float | None], str]:
+    return {(number, number): word for number, word in enumerate(words, start=1)}
+
+
 NUMBER, RATIO, SECONDS, WATT_HOURS = Quantity("short"), Quantity("percentunit"), Quantity("s"), Quantity("watth")
 COUNT = Quantity("short", axis=(0, 5))
 EXPECTED = Quantity("none", decimals=2)
 FAULTS = Quantity("short", colours=_warns_from(1))
+FINDING = Quantity(
+    "none", colours={None: "red", 2: "orange", 3: "text"}, words=_numbered("act now", "plan a repair", "none to repair")
+)
+PRIORITY = Quantity(
+    "none", colours={None: "red", 3: "orange", 5: "text"}, words=_numbered("act now", "overdue", "hot", "plan", "watch")
+)
 RISKS = {
     mission: Quantity("percentunit", colours=_warns_from(limit), words={(0, 0): "failure-free"})
     for mission, limit in RISK_THRESHOLDS.items()

@@ -27,6 +27,10 @@ class Scope:
         """The value at the end of the time range."""
         return self._each(self._series(f"gearwatch_{metric}", matcher), by)
 
+    def last_scrape(self, metric: str, matcher: str = "", by: str = "") -> str:
+        """The last value, at every step of a chart."""
+        return self._each(f"last_over_time({self._series(f'gearwatch_{metric}', matcher)}[1d] {_PAST_THE_END})", by)
+
     def scrapes(self, metric: str, matcher: str = "", by: str = "") -> str:
         """A line through the scrapes of a metric that has few series. It ends with the latest."""
         latest = f"last_over_time({self._series(f'gearwatch_{metric}', matcher)}[1d] {_PAST_THE_END})"
@@ -63,6 +67,8 @@ class Scope:
 
 PARKS = Scope('park=~"$park"', "park")
 TURBINES = Scope('park=~"$park", turbine=~"$turbine"', "park, turbine")
+ODDS = f'count_values by (park) ("odds", round(1 / (1 - {PARKS.now("park_confidence_ratio")}), 0.1))'
+"""1 for each park. Its label `odds` is 10 where a remaining life is the time to a risk of one in ten."""
 DATA_AGE = f"time() - {TURBINES.now('turbine_last_sample_timestamp_seconds')}"
 
 

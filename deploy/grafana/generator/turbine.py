@@ -5,12 +5,14 @@ from grafana_foundation_sdk.builders.dashboard import Dashboard
 from grafana_foundation_sdk.models.common import BigValueTextMode, VizOrientation
 from grafana_foundation_sdk.models.dashboard import DynamicConfigValue
 
+from deploy.grafana.generator.findings import GRAVEST, what_to_do, with_finding
 from deploy.grafana.generator.frame import dashboard, mission_variable
-from deploy.grafana.generator.panels import Column, figure, lines, lives, rows
+from deploy.grafana.generator.panels import Column, figure, life_figure, lines, lives, rows
 from deploy.grafana.generator.quantities import (
     AGE,
     COVERAGE,
     FAULTS,
+    FINDING,
     HEAT,
     LIFE,
     NUMBER,
@@ -30,16 +32,18 @@ _DRAWN_COMPONENTS = 5
 
 def turbine_dashboard() -> Dashboard:
     """How one gearbox and each of its components stand."""
+    damage = _now("component_damage_ratio", by="component")
     components = [
         Column("Share of the risk", _now("component_risk_share_ratio", by="component"), Quantity(RATIO.unit, 1)),
         Column("Remaining life", years(_now("component_rul_seconds", by="component")), LIFE),
+        Column("Gearbox's finding", f"{damage} * 0 + on (park, turbine) group_left () ({GRAVEST.query})", FINDING),
         Column("Reliability", _now("component_reliability_ratio", by="component"), RATIO),
         Column("Used capacity", _now("component_used_capacity", by="component"), NUMBER),
-        Column("L10 used", _now("component_damage_ratio", by="component"), RATIO),
+        Column("L10 used", damage, RATIO),
         Column("L10 used in gaps", _now("component_estimated_damage_ratio", by="component"), RATIO),
     ]
     board = dashboard("turbine", "turbine", "5y", many=False).with_variable(mission_variable())
-    for panel in (*_figures(), *_charts()):
+    for panel in (what_to_do().height(4), *_figures(), *_charts()):
         board.with_panel(panel)
     board.with_panel(rows("Components, by remaining life", components, "Remaining life"))
     few = f"The {_DRAWN_COMPONENTS} components with the shortest remaining life at the end of the chart."
@@ -61,13 +65,15 @@ def _figures() -> list[stat.Panel]:
     life_lost = f"{_now('turbine_heat_life_lost_seconds')} / {DAY_S} or ({oil_is_judged} == 0)"
     days_lost = Quantity("suffix:d", decimals=0, words={(0, 0): "none"}, absent=HEAT.absent)
     data = {"warnings": _now("turbine_warnings"), "conflicts": _now("turbine_conflicting_samples")}
-    return [
+    headlines = [
         _names("Turbine", "{{park}} {{turbine}}", _now("turbine_info")),
-        figure("Remaining life", LIFE, years(_now("gearbox_rul_seconds"))),
+        figure("Finding", FINDING, GRAVEST.query, "What has been seen outranks the calculated life beside it."),
+        life_figure("Remaining life", years(_now("gearbox_rul_seconds"))),
         figure("Its 90 % range", YEARS, life_range, _RANGE),
         _names("Limiting component", "{{component}}", _now("gearbox_limiting_component_info", by="component")),
         figure("Reliability", RELIABILITY, _now("gearbox_reliability_ratio"), "Of no fatigue failure so far."),
-        figure("Coverage", COVERAGE, _now("turbine_coverage_ratio")),
+    ]
+    details = [
         _fatigue_risks(),
         figure(
             "Any-cause risk: for budgeting",
@@ -82,9 +88,17 @@ def _figures() -> list[stat.Panel]:
             life_lost,
             "In the present oil alarm, by the bearing that it harms most. The remaining life already allows for it.",
         ),
-        figure("Doubts about the data", FAULTS, data, "gearwatch status lists the warnings."),
+        figure(
+            "Risk that rests on assumed parts",
+            Quantity(RATIO.unit, decimals=0),
+            _now("gearbox_assumed_risk_share_ratio"),
+            "Assumed parts rank turbines, and forecast no particular gearbox. gearwatch status says which to look up.",
+        ),
+        figure("Coverage", COVERAGE, _now("turbine_coverage_ratio")),
         figure("Age of the data", AGE, DATA_AGE),
+        figure("Doubts about the data", FAULTS, data, "gearwatch status lists the warnings."),
     ]
+    return [*headlines, *(panel.span(3) for panel in details)]
 
 
 def _fatigue_risks() -> stat.Panel:
@@ -103,7 +117,7 @@ def _names(title: str, legend: str, query: str) -> stat.Panel:
 
 def _charts() -> list[timeseries.Panel]:
     life = {
-        "Remaining life": _history("gearbox_rul_seconds"),
+        "Remaining life of {{turbine}}": with_finding(_history("gearbox_rul_seconds"), chart=True),
         _LOW: _history("gearbox_forecast_rul_lower_seconds"),
         _HIGH: _history("gearbox_forecast_rul_upper_seconds"),
         "By Miner's rule": _history("gearbox_miner_life_seconds"),

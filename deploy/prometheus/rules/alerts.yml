@@ -22,12 +22,45 @@ groups:
             group by (alertname, park, turbine, component) (last_over_time(ALERTS{alertname=~"Gearwatch.+"}[1h]))
           )
 
-      # A replacement lowers the damage, and is left out.
+      # Without the estimate for the gaps, which changes from day to day. A replacement or a standstill is left out.
       - record: gearwatch:component_damage:delta14d
         expr: |
-          max by (park, turbine, component) (last_over_time(gearwatch_component_damage_ratio[10m]))
-          - max by (park, turbine, component) (last_over_time(gearwatch_component_damage_ratio[1h] offset 14d))
-          > 0
+          max by (park, turbine, component) (
+            last_over_time(gearwatch_component_damage_ratio[10m])
+            - last_over_time(gearwatch_component_estimated_damage_ratio[10m])
+            or last_over_time(gearwatch_component_damage_ratio[10m])
+          )
+          - max by (park, turbine, component) (
+            last_over_time(gearwatch_component_damage_ratio[1h] offset 14d)
+            - last_over_time(gearwatch_component_estimated_damage_ratio[1h] offset 14d)
+            or last_over_time(gearwatch_component_damage_ratio[1h] offset 14d)
+          )
+          > 1e-12
+
+      # A finding cannot hover, so these two end as soon as it is closed. The hour bridges an outage of the daemon.
+      - alert: GearwatchFindingToActOn
+        expr: max by (park, turbine) (last_over_time(gearwatch_turbine_open_findings{severity="act"}[1h])) > 0
+        labels:
+          severity: critical
+        annotations:
+          summary: '{{ $labels.park }} {{ $labels.turbine }}: act now on a finding'
+          description: >-
+            Damage has been seen in the gearbox.
+            {{- range query (printf "gearwatch_turbine_action_priority{park=%q, turbine=%q, kind='finding'} == 1"
+            $labels.park $labels.turbine) }} {{ .Labels.text }}{{ end }}
+          runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchfindingtoacton'
+
+      - alert: GearwatchFindingOverdue
+        expr: max by (park, turbine) (last_over_time(gearwatch_turbine_overdue_findings[1h])) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: '{{ $labels.park }} {{ $labels.turbine }}: a finding is past its date'
+          description: >-
+            It is still open after the inspector's date.
+            {{- range query (printf "gearwatch_turbine_action_priority{park=%q, turbine=%q, kind='finding'} <= 2"
+            $labels.park $labels.turbine) }} {{ .Labels.text }}{{ end }}
+          runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchfindingoverdue'
 
       - alert: GearwatchRulWarning
         expr: |
@@ -46,6 +79,8 @@ groups:
             The remaining useful life is {{ $value | humanizeDuration | reReplaceAll " .*" "" }}.
             The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
             $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
+            {{- range query (printf "gearwatch_turbine_action_priority{park=%q, turbine=%q, kind='finding'} < 5"
+            $labels.park $labels.turbine) }} {{ .Labels.text }}{{ end }}
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchrulwarning'
 
       - alert: GearwatchRulCritical
@@ -65,6 +100,8 @@ groups:
             The remaining useful life is {{ $value | humanizeDuration | reReplaceAll " .*" "" }}.
             The limiting component is {{ range query (printf "gearwatch:limiting{park=%q, turbine=%q}" $labels.park
             $labels.turbine) }}{{ or .Labels.component "not known" }}{{ end }}.
+            {{- range query (printf "gearwatch_turbine_action_priority{park=%q, turbine=%q, kind='finding'} < 5"
+            $labels.park $labels.turbine) }} {{ .Labels.text }}{{ end }}
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchrulcritical'
 
       - alert: GearwatchMissionRiskHigh

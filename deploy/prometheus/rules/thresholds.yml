@@ -25,10 +25,12 @@ groups:
           gearwatch:mission{mission="30d"} * 0.01
           or gearwatch:mission * 0.1
 
-      # The parts of generic-2mw have no failure-free time, so on a windy site a sound one passes 0.8 in about ten years.
+      # From 0.8 for a gearbox that is described, down to 0.5 for one that is all assumed: on a windy site, a sound
+      # generic-2mw passes 0.8 in about ten years. The second line serves until the first pass after an upgrade.
       - record: gearwatch:threshold:reliability_ratio
         expr: |
-          group by (park, turbine) (gearwatch_turbine_info{preset="generic-2mw"}) * 0.5
+          0.8 - 0.3 * max by (park, turbine) (gearwatch_gearbox_assumed_risk_share_ratio)
+          or group by (park, turbine) (gearwatch_turbine_info{preset="generic-2mw"}) * 0.5
           or gearwatch:turbine * 0.8
 
       # Times the damage of the park's median turbine, over two weeks.

@@ -83,7 +83,28 @@ tests:
               description: 'The reliability is 75%. The limiting component is not known.'
               runbook_url: docs/alerts.md#gearwatchreliabilitylow
 
-  - name: on generic-2mw, reliability is low only past the median life
+  - name: the threshold of reliability follows the assumed share, whatever the gearbox is called
+    interval: 1m
+    input_series:
+      - {series: 'gearwatch_turbine_info{park="p", turbine="preset", preset="generic-2mw"}', values: '1'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="copy"}', values: '1'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="half"}', values: '1'}
+      - {series: 'gearwatch_turbine_info{park="p", turbine="described", preset="generic-2mw"}', values: '1'}
+      - {series: 'gearwatch_gearbox_assumed_risk_share_ratio{park="p", turbine="preset"}', values: '1'}
+      - {series: 'gearwatch_gearbox_assumed_risk_share_ratio{park="p", turbine="copy"}', values: '1'}
+      - {series: 'gearwatch_gearbox_assumed_risk_share_ratio{park="p", turbine="half"}', values: '0.5'}
+      - {series: 'gearwatch_gearbox_assumed_risk_share_ratio{park="p", turbine="described"}', values: '0'}
+      - {series: 'gearwatch_gearbox_reliability_ratio{park="p", turbine="preset"}', values: '0.51'}
+      - {series: 'gearwatch_gearbox_reliability_ratio{park="p", turbine="copy"}', values: '0.51'}
+      - {series: 'gearwatch_gearbox_reliability_ratio{park="p", turbine="half"}', values: '0.64'}
+      - {series: 'gearwatch_gearbox_reliability_ratio{park="p", turbine="described"}', values: '0.79'}
+    promql_expr_test:
+      - expr: group by (turbine) (ALERTS{alertname="GearwatchReliabilityLow"})
+        exp_samples:
+          - {labels: '{turbine="half"}', value: 1}
+          - {labels: '{turbine="described"}', value: 1}
+
+  - name: results from before an upgrade have no assumed share, and generic-2mw keeps its threshold
     interval: 1m
     input_series:
       - {series: 'gearwatch_turbine_info{park="p", turbine="A", preset="generic-2mw"}', values: '1'}

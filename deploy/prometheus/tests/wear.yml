@@ -35,3 +35,21 @@ tests:
               summary: 'p A: wearing faster than its park'
               description: 'In two weeks it took 3.0 times the damage of the median turbine. The limiting component is sun.'
               runbook_url: docs/alerts.md#gearwatchwearingfast
+
+  - name: A's gaps are estimated anew, and so are those of D and E, which stand still
+    interval: 2h
+    input_series:
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="A", component="sun"}', values: '0.1+0.005x180'}
+      - {series: 'gearwatch_component_estimated_damage_ratio{park="p", turbine="A", component="sun"}', values: '0.1+0.004x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="B", component="sun"}', values: '0.5-0.001x180'}
+      - {series: 'gearwatch_component_estimated_damage_ratio{park="p", turbine="B", component="sun"}', values: '0.5-0.002x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="D", component="sun"}', values: '0.3+0.0007x180'}
+      - {series: 'gearwatch_component_estimated_damage_ratio{park="p", turbine="D", component="sun"}', values: '0.1+0.0007x180'}
+      - {series: 'gearwatch_component_damage_ratio{park="p", turbine="E", component="sun"}', values: '0.7-0.0003x180'}
+      - {series: 'gearwatch_component_estimated_damage_ratio{park="p", turbine="E", component="sun"}', values: '0.1-0.0003x180'}
+    promql_expr_test:
+      - expr: round(gearwatch:component_damage:delta14d / 0.001)
+        eval_time: 14d12h
+        exp_samples:
+          - {labels: '{park="p", turbine="A", component="sun"}', value: 168}
+          - {labels: '{park="p", turbine="B", component="sun"}', value: 168}
