@@ -15,7 +15,7 @@ _BAR_WIDTH = 30
 _ACCOUNT = {
     "repairs": "Left with replaced parts",
     "other_times": "Measured outside the period",
-    "age": "Estimated for age before the record",
+    "age": "Age, from before the record or the fitting",
     "gaps": "Estimated for gaps",
 }
 

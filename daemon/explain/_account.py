@@ -8,6 +8,7 @@ from gearwatch.daemon.explain._replay import record_period
 from gearwatch.daemon.history.days import History
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.park.plan import TurbinePlan
+from gearwatch.daemon.prognosis.wear import laws_of
 from gearwatch.daemon.results import TurbineResult
 from gearwatch.daemon.units import BEGINNING_US
 
@@ -22,7 +23,7 @@ class Account(TypedDict):
     other_times: float
     """Measured on the present part, outside the period."""
     age: float
-    """Estimated for the part's life before the record began, or before it was fitted."""
+    """From before the record began, or before a used part was fitted."""
     gaps: float
     """Estimated for the gaps since."""
     damage: float
@@ -38,20 +39,26 @@ def account(db: sqlite3.Connection, park: Park, result: TurbineResult, breakdown
 
     fitted_us = fitted_at_us(breakdown.plan, component, record_period(result).end_us + 1)
     removed = float(torque_profile(db, park, turbine, component, start_us, min(fitted_us, end_us)).damage.sum())
-    other_times = part["measured_damage"] - (breakdown.damage - removed)
-    age = 0.0
+    brought = (history.plan.chapter_at(fitted_us).brought or {}).get(component)
+    elsewhere = float(brought.measured[0, 0]) if brought else 0.0
+    other_times = part["measured_damage"] - elsewhere - (breakdown.damage - removed)
+    estimated_age = 0.0
     if wear := history.wear_at(max(fitted_us, record_period(result).start_us)):
-        age = float(wear.estimated[0, [c.name for c in wear.chapter.gearbox.components].index(component)])
+        estimated_age = float(wear.estimated[0, laws_of(wear.ledger, component)[0]])
     return Account(
         repairs=-removed if removed else 0.0,
         other_times=other_times if other_times > _ROUNDING * breakdown.damage else 0.0,
-        age=age,
-        gaps=max(part["estimated_damage"] - age, 0.0),
+        age=elsewhere + estimated_age,
+        gaps=max(part["estimated_damage"] - estimated_age, 0.0),
         damage=part["damage"],
     )
 
 
 def fitted_at_us(plan: TurbinePlan, component: str, before_us: int) -> int:
     """When a component was last exchanged before some time, or else `BEGINNING_US`."""
-    exchanges = (chapter for chapter in plan.chapters if component in chapter.replaced and chapter.start_us < before_us)
-    return max((chapter.start_us for chapter in exchanges), default=BEGINNING_US)
+    return max((at_us for at_us in exchanges_us(plan, component) if at_us < before_us), default=BEGINNING_US)
+
+
+def exchanges_us(plan: TurbinePlan, component: str) -> list[int]:
+    """The times at which a component was exchanged, alone or with its gearbox."""
+    return [chapter.start_us for chapter in plan.chapters[1:] if chapter.new_gearbox or component in chapter.replaced]

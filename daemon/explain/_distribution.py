@@ -94,7 +94,7 @@ def load_distribution(
     notes += [
         f"The gearbox was exchanged on {written(chapter.start_us)}. For one gearbox's loads, begin or end there."
         for chapter, _ in chapters_in(plan, period)
-        if chapter.new_gearbox and chapter.start_us > period.start_us
+        if (chapter.exchanged or chapter.new_gearbox) and chapter.start_us > period.start_us
     ]
     return LoadDistribution(table, summary, notes, rated_knm)
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
-from gearwatch.daemon.explain._account import Account
+from gearwatch.daemon.explain._account import Account, exchanges_us
 from gearwatch.daemon.explain._breakdown import Breakdown
 from gearwatch.daemon.explain._factors import Factors
-from gearwatch.daemon.explain._replay import Period, chapters_in, written
+from gearwatch.daemon.explain._replay import Period, written
 from gearwatch.daemon.results import TurbineResult
 from gearwatch.daemon.units import iso_time
 from gearwatch.daemon.wording import percent, short_time
@@ -67,14 +67,15 @@ def whole_damage(own: Account, other: Account, measured_ratio: float | None) -> 
 
 def notes(own: Breakdown, result: TurbineResult) -> Iterator[str]:
     """What one turbine's figures rest on."""
-    for chapter, _ in chapters_in(own.plan, own.period.closed(result)):
-        if own.component in chapter.replaced and chapter.start_us >= own.period.start_us:
+    start_us, end_us = own.period.closed(result)
+    for at_us in exchanges_us(own.plan, own.component):
+        if start_us <= at_us < end_us:
             counted = (
                 "The period begins there."
-                if chapter.start_us == own.period.start_us
+                if at_us == start_us
                 else "The measured damage is that of the old part and the new together."
             )
-            yield f"The {_part(own)} of {own.turbine} was exchanged on {written(chapter.start_us)}. {counted}"
+            yield f"The {_part(own)} of {own.turbine} was exchanged on {written(at_us)}. {counted}"
     if len(own.oil_in_use.seconds) and own.without_oil_s > 0.05 * own.running_s:
         yield (
             f"{own.turbine} has no oil temperature for {_whole(own.without_oil_s / own.running_s)} of its running "

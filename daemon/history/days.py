@@ -16,6 +16,7 @@ from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.prognosis.assessment import assess
 from gearwatch.daemon.prognosis.caveats import spectrum_remarks
+from gearwatch.daemon.prognosis.donors import stored_totals, with_donors
 from gearwatch.daemon.prognosis.figures import Figures, runs_alike
 from gearwatch.daemon.prognosis.remarks import Evidence, warnings
 from gearwatch.daemon.prognosis.wear import Wear, data_ends_us, record_of, records_of, tallies_of, walk
@@ -71,7 +72,8 @@ class History:
     """One turbine's stored ledgers."""
 
     def __init__(self, db: sqlite3.Connection, turbine: str, plan: TurbinePlan) -> None:
-        self.plan = plan
+        self.plan = with_donors(plan, stored_totals(db))
+        """With what its used parts brought from other turbines. Assess this one, and not the park's own."""
         stored = ledgers.ledgers_of(db, turbine)
         if any(ledger.key not in stored for ledger in ledger_plans(plan)):
             raise UserError("The stored results come from other settings. Run `gearwatch ingest`, or wait for a pass.")

@@ -116,7 +116,12 @@ def lives(title: str, seconds: Mapping[str, str], description: str = "") -> time
     ends = f"{_SHORTEST_DRAWN_YEARS}, {LONGEST_YEARS}"
     queries = {name: f"clamp({years(query)}, {ends})" for name, query in seconds.items()}
     beyond = f"Lives beyond {_SHORTEST_DRAWN_YEARS} and {LONGEST_YEARS} years are drawn at those values."
-    panel = lines(f"{title} (log scale, up to {LONGEST_YEARS} y)", LIFE, queries, " ".join(filter(None, (LIFE_MEANING, description, beyond))))
+    panel = lines(
+        f"{title} (log scale, up to {LONGEST_YEARS} y)",
+        LIFE,
+        queries,
+        " ".join(filter(None, (LIFE_MEANING, description, beyond))),
+    )
     return panel.scale_distribution(common.ScaleDistributionConfig().type(ScaleDistribution.LOG).log(10))
 
 

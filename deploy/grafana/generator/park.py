@@ -9,7 +9,17 @@ from grafana_foundation_sdk.models.xychart import SeriesMapping, XYShowMode
 
 from deploy.grafana.generator.findings import GRAVEST, what_to_do, with_finding
 from deploy.grafana.generator.frame import DATASOURCE, dashboard, mission_variable
-from deploy.grafana.generator.panels import LIFE_MEANING, Column, column_queries, figure, joined, life_figure, lines, lives, rows
+from deploy.grafana.generator.panels import (
+    LIFE_MEANING,
+    Column,
+    column_queries,
+    figure,
+    joined,
+    life_figure,
+    lines,
+    lives,
+    rows,
+)
 from deploy.grafana.generator.quantities import (
     AGE,
     COVERAGE,
@@ -97,7 +107,10 @@ def _budget() -> list[stat.Panel]:
 def _extremes() -> list[stat.Panel]:
     assumed = f"count({TURBINES.now('gearbox_assumed_risk_share_ratio')} > 0.5) or vector(0)"
     turbines = {"all": f"count({_COVERAGE.query})", "mostly assumed": assumed}
-    trouble = {"to repair": f"sum(({GRAVEST.query}) < bool 3)", "running hot": f"sum({TURBINES.now('turbine_heat_alarm')})"}
+    trouble = {
+        "to repair": f"sum(({GRAVEST.query}) < bool 3)",
+        "running hot": f"sum({TURBINES.now('turbine_heat_alarm')})",
+    }
     hot = Quantity(FAULTS.unit, colours=FAULTS.colours, absent=HEAT.absent)
     return [
         figure("Turbines that need work", hot, trouble, "To repair: with an open finding to act on or to plan for."),

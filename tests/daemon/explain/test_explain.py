@@ -191,3 +191,36 @@ def test_every_component_has_the_damage_of_status_with_scatter_corrections_and_a
         assert found["measured_damage"] == pytest.approx(components[name]["measured_damage"], rel=1e-6)
         for shares in ("by_torque", "by_month", "by_oil_temperature"):
             assert sum(row["share"] for row in found[shares]) == pytest.approx(1)
+
+
+def test_a_moved_gearbox_brings_its_damage_as_age_also_in_the_history(park):
+    """T2 runs at half load, and after three days gets the gearbox that T1 had for two."""
+    more = """
+    [turbines.T1]
+    serial = "G-1"
+    [[event]]
+    turbine = "T1"
+    at = 2021-01-03
+    gearbox = "gearbox.toml"
+    [[event]]
+    turbine = "T2"
+    at = 2021-01-04
+    used = ["*"]
+    serial = "G-1"
+    """
+    park.configure(more=more)
+    park.write("a.csv", steady(5 * 144) + steady(5 * 144, 0.5, "T2"))
+    park.ingest()
+    tracked = open_park(park.config)
+    moved, new = tracked.explain("T2"), tracked.explain("T1")
+    assert moved["account"] == pytest.approx(
+        {"repairs": 0, "other_times": 0, "age": 2 * A_DAY, "gaps": 0, "damage": 2.25 * A_DAY}
+    )
+    assert (new["start"][:10], new["measured_damage"]) == ("2021-01-03", pytest.approx(3 * A_DAY))
+    assert "was exchanged on 2021-01-03. The period begins there." in new["notes"][0]
+    days = tracked.history("T2", components=True)["shaft.measured_damage"] / A_DAY
+    assert days.to_list() == pytest.approx([0.125, 0.25, 0.375, 2.125, 2.25])
+    assert (
+        "The gearbox was exchanged on 2021-01-04"
+        in CliRunner().invoke(app, ["loads", "-t", "T2", "-c", str(park.config)]).stderr
+    )
