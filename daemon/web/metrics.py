@@ -39,7 +39,7 @@ HELP = {
     "gearbox_static_reliability_ratio": "Reliability at the same age on the design load spectrum.",
     "gearbox_miner_life_seconds": "Time until the first component has used its L10, by Miner's rule.",
     "gearbox_limiting_component_info": "Names the component with the shortest remaining useful life.",
-    "gearbox_assumed_risk_share_ratio": "The share of the longest mission's fatigue hazard that rests on assumed parts.",
+    "gearbox_assumed_risk_share_ratio": "Share of the longest mission's fatigue hazard that rests on assumed parts.",
     "component_used_capacity": "Used capacity of one unit.",
     "component_damage_ratio": "Share of its L10 that one unit has used, measured and estimated.",
     "component_estimated_damage_ratio": "The part of the damage that was estimated for gaps.",

@@ -219,7 +219,7 @@ def test_a_moved_gearbox_brings_its_damage_as_age_also_in_the_history(park):
     assert (new["start"][:10], new["measured_damage"]) == ("2021-01-03", pytest.approx(3 * A_DAY))
     assert "was exchanged on 2021-01-03. The period begins there." in new["notes"][0]
     days = tracked.history("T2", components=True)["shaft.measured_damage"] / A_DAY
-    assert days.to_list() == pytest.approx([0.125, 0.25, 0.375, 2.125, 2.25])
+    assert days.to_list() == pytest.approx([0.125, 0.25, 2, 2.125, 2.25])  # A midnight has its events.
     assert (
         "The gearbox was exchanged on 2021-01-04"
         in CliRunner().invoke(app, ["loads", "-t", "T2", "-c", str(park.config)]).stderr
