@@ -141,8 +141,8 @@ def outcome(scenario: Scenario, parks: int, *, failure_free: bool, seed: int = 0
         truths = (parts[part].fit, _true_factor(part, scenario)), (whole.fit, FACTOR)
         covered = [fit.lower <= truth <= (fit.upper or math.inf) for fit, truth in truths]
         settings = result.settings.get("synthetic", ())
-        offered = [setting.fits for setting in settings] or [False, False]
-        absurd = any(_is_absurd(lives, setting.factors, since) for setting in settings if setting.fits)
+        offered = [setting.offered for setting in settings] or [False, False]
+        absurd = any(_is_absurd(lives, setting.factors, since) for setting in settings if setting.offered)
         rows.append([whole.failures, *covered, *offered, absurd])
     return Outcome(*np.mean(rows, axis=0).tolist())
 

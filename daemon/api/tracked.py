@@ -1,7 +1,7 @@
 """Reading a park that the daemon tracks, as frames."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from os import PathLike
@@ -19,6 +19,9 @@ from gearwatch.daemon.history.table import history_table
 from gearwatch.daemon.park.loading import Park, load_park
 from gearwatch.daemon.results import Status, all_turbines, endless, weakest_first, worst_first
 from gearwatch.daemon.settings.fields import utc_moment
+from gearwatch.daemon.studies import replace
+from gearwatch.daemon.studies._basis import stored_parks
+from gearwatch.daemon.studies.budget import Budget, budget
 from gearwatch.daemon.tracking.listing import corrected_frame, samples_frame
 from gearwatch.daemon.tracking.spectrum import tracked_spectrum
 from gearwatch.daemon.tracking.stored import check_turbine, stored_park, tracked_result
@@ -118,13 +121,39 @@ class TrackedPark:
         with self._stored() as (park, db, status):
             return load_distribution(db, park, status, turbine, start_us=start_us, end_us=end_us, bin_knm=bin_knm).table
 
+    def budget(
+        self, years: float | None = None, *, until: Time = None, cover: float = 0.9, pool: Iterable["TrackedPark"] = ()
+    ) -> Budget:
+        """The document of `gearwatch study budget --json`, for this park together with those in `pool`."""
+        with stored_parks([self.config, *(other.config for other in pool)]) as parks:
+            for park, _, status in parks:
+                _warn_if_outdated(park, status, stacklevel=3)
+            return budget(parks, years, None if until is None else _time_us(until), cover)
+
+    def replace(
+        self,
+        turbine: str | None = None,
+        *,
+        until: str | date | datetime,
+        components: str | Sequence[str] = (),
+        at: Time = None,
+    ) -> dict[str, Any]:
+        """The document of `gearwatch study replace --json`. It is advice, and changes nothing."""
+        parts, at_us = [components] if isinstance(components, str) else components, None if at is None else _time_us(at)
+        with self._stored() as stored:
+            return replace.as_json(replace.replacement(stored, _time_us(until), turbine, parts, at_us))
+
     @contextmanager
     def _stored(self) -> Iterator[tuple[Park, Connection, Status]]:
         with stored_park(self.config) as (park, db, status):
-            if status["scan"]["pending_files"] or status["scan"]["settings"] != park.key:
-                message = "The stored results lack some files or the latest settings. Run a pass, or wait for one."
-                warnings.warn(message, DataWarning, stacklevel=4)
+            _warn_if_outdated(park, status, stacklevel=5)
             yield park, db, status
+
+
+def _warn_if_outdated(park: Park, status: Status, stacklevel: int) -> None:
+    if status["scan"]["pending_files"] or status["scan"]["settings"] != park.key:
+        message = "The stored results lack some files or the latest settings. Run a pass, or wait for one."
+        warnings.warn(message, DataWarning, stacklevel=stacklevel)
 
 
 def _cells(keys: Mapping[str, Any], has_figures: bool, prefix: str = "") -> Iterator[tuple[str, object]]:

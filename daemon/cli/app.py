@@ -43,7 +43,10 @@ for command in (
 app.command("deploy-files")(deployment.deploy_files)
 
 study = typer.Typer(help="Design and decision studies.", no_args_is_help=True, rich_markup_mode=None)
-for one in (design.design, inspection.inspection, interference.interference, decisions.calibrate, decisions.derate):
+for one in (
+    *(decisions.budget, decisions.replace, decisions.derate, decisions.calibrate),
+    *(design.design, inspection.inspection, interference.interference),
+):
     study.command()(one)
 app.add_typer(study, name="study")
 app.add_typer(gearbox.app, name="gearbox")

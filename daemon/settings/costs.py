@@ -105,10 +105,15 @@ class Costs(Table):
             raise ValueError("energy_price is missing, which prices the days down. Add what a MWh earns, or 0")
         return self
 
+    @property
+    def exchange(self) -> str:
+        """The dearest class, which is taken for an exchange of the whole gearbox."""
+        return max(self.repairs, key=lambda name: self.repairs[name].cost)
+
     def class_of(self, component: str, gear: str | None = None) -> str:
-        """The first class that matches a component, or else the dearest."""
+        """The first class that matches a component, or else the exchange."""
         matching = (name for name, repair in self.repairs.items() if repair.matches(component, gear))
-        return next(matching, None) or max(self.repairs, key=lambda name: self.repairs[name].cost)
+        return next(matching, None) or self.exchange
 
     def price(self, repair: RepairClass, daily_mwh: float) -> float:
         """What one repair costs, with the energy that a turbine of this daily yield loses meanwhile."""

@@ -16,7 +16,7 @@ _NOT_FATIGUE = 0.1
 
 
 def as_json(result: Calibration) -> dict[str, object]:
-    """A factor or an upper bound that the data does not give, and a setting that does not fit, are None."""
+    """A factor or an upper bound that the data does not give, and a setting that is not offered, are None."""
     gearboxes = {}
     for name, (whole, parts) in result.gearboxes.items():
         common, own = result.settings.get(name, (None, None))
@@ -102,11 +102,11 @@ def _row(part: str, finding: Finding) -> list[str]:
 
 
 def _whole_setting(common: Setting | None) -> str | None:
-    return f"life_factor = {next(iter(common.factors.values())):g}" if common and common.fits else None
+    return f"life_factor = {next(iter(common.factors.values())):g}" if common and common.offered else None
 
 
 def _parts_setting(own: Setting | None) -> str | None:
-    if own is None or not own.fits:
+    if own is None or not own.offered:
         return None
     factors = (f"{json.dumps(part, ensure_ascii=False)} = {factor:g}" for part, factor in own.factors.items())
     return f"life_factors = {{ {', '.join(factors)} }}"
@@ -137,10 +137,10 @@ def _findings_in_words(
     if whole.too_few:
         yield (
             f"The data are too few: {counted(whole.fitted_failures, 'failure')}, where a factor needs "
-            f"{ENOUGH_FAILURES} or more. Go by the interval, or pool several parks."
+            f"{ENOUGH_FAILURES} or more. No setting is offered. Go by the interval, or pool several parks."
         )
     elif few := [part for part, finding in parts.items() if finding.fitted_failures and finding.too_few]:
-        yield f"The data are too few for a firm factor of their own for {listed(few)}. Go by their intervals."
+        yield f"The data are too few for a factor of their own for {listed(few)}, so none is offered for them."
     if common and own:
         yield from _objections(parts, common, own)
     if short := [part for part, finding in parts.items() if (finding.fit.upper or 1) < _NOT_FATIGUE]:
@@ -153,7 +153,7 @@ def _findings_in_words(
 def _objections(parts: dict[str, Finding], common: Setting, own: Setting) -> Iterator[str]:
     if not common.counts_agree:
         yield f"No common factor fits: {_misfit(parts, common)}."
-    if not own.counts_agree:
+    if not own.counts_agree and not own.too_few:
         yield f"No factors of the parts' own fit: {_misfit(parts, own)}."
     if surging := [
         words

@@ -51,10 +51,16 @@ class Setting:
     counts_agree: bool
     counts_are_probable: bool
     foretells_a_surge: bool
+    too_few: bool = False
+    """Whether its factors rest on too few failures, or on under half of those on record."""
 
     @property
     def fits(self) -> bool:
         return self.counts_agree and not self.foretells_a_surge
+
+    @property
+    def offered(self) -> bool:
+        return self.fits and not self.too_few
 
 
 @dataclass(frozen=True)
@@ -65,7 +71,7 @@ class Calibration:
     gearboxes: dict[str, tuple[Finding, dict[str, Finding]]]
     notes: list[str]
     settings: dict[str, tuple[Setting, Setting]] = field(default_factory=dict)
-    """By gearbox type with a factor: one for all its parts, and one for each. Only one that fits may be offered."""
+    """By gearbox type with a factor: one for all its parts, and one for each."""
 
 
 def calibrate(stints: Iterable[Stint], confidence: float, notes: Iterable[str] = ()) -> Calibration:
@@ -125,14 +131,14 @@ def _finding(stints: Sequence[Stint], early: Sequence[Stint], confidence: float)
 def _own_factors(
     parts: Mapping[str, Sequence[Stint]], findings: Mapping[str, Finding], confidence: float
 ) -> dict[str, float]:
-    """Parts that never failed keep their rating lives, unless those would spoil the count.
+    """A factor for each part with enough failures. The other parts keep their rating lives.
 
-    They are then lengthened as little as will do: until they expect half as many failures as the others had, and no
-    more than could have been missed by luck.
+    Where those of the parts that never failed would spoil the count, they are lengthened as little as will do: until
+    they expect half as many failures as the others had, and no more than could have been missed by luck.
     """
-    factors = {part: finding.fit.factor for part, finding in findings.items() if finding.fit.factor}
+    factors = {part: f.fit.factor for part, f in findings.items() if f.fit.factor and not f.too_few}
     allowed = min(sum(finding.fitted_failures for finding in findings.values()) / 2, -math.log1p(-confidence))
-    sound = [part for part, f in findings.items() if part not in factors and f.expected_failures > _NEGLIGIBLE_FAILURES]
+    sound = [part for part, f in findings.items() if not f.fit.factor and f.expected_failures > _NEGLIGIBLE_FAILURES]
     if sum(findings[part].expected_failures for part in sound) > allowed:
         service = service_of([stint for part in sound for stint in parts[part]])
         factors |= dict.fromkeys(sound, factor_expecting(service, allowed))
@@ -142,9 +148,12 @@ def _own_factors(
 def _applied(
     factors: Mapping[str, float], parts: Mapping[str, Sequence[Stint]], findings: Mapping[str, Finding]
 ) -> Setting:
+    """Judge some factors by the record. A part that has too few failures for one may fail more often than expected."""
     rounded = {part: float(f"{factor:.3g}") for part, factor in factors.items()}
     expected = {part: expected_failures(service_of(own, rounded), 1.0) for part, own in parts.items()}
-    counts = np.array([float(findings[part].failures) for part in parts]), np.array(list(expected.values()))
+    excused = {part: 0 if part in factors else findings[part].fitted_failures for part in parts}
+    happened = np.array([float(findings[part].failures) for part in parts])
+    counts = happened, np.array([max(expected[part], excused[part]) for part in parts])
     fitted = [stint for part, own in parts.items() for stint in _as_fitted(own, findings[part].early)]
     return Setting(
         factors=rounded,
@@ -152,4 +161,5 @@ def _applied(
         counts_agree=calibration.counts_agree(*counts),
         counts_are_probable=calibration.counts_are_probable(*counts),
         foretells_a_surge=calibration.foretells_a_surge(service_of(fitted, rounded), 1.0),
+        too_few=sum(findings[part].fitted_failures for part in factors) < max(ENOUGH_FAILURES, sum(excused.values())),
     )

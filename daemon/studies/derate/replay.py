@@ -7,6 +7,8 @@ import numpy as np
 from gearwatch.daemon.history.days import History
 from gearwatch.daemon.prognosis.outlook import Outlook
 from gearwatch.daemon.prognosis.wear import Wear
+from gearwatch.daemon.settings.costs import Costs
+from gearwatch.daemon.studies._fatigue_costs import FatigueCosts
 from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking.spectrum import working_loads
 from gearwatch.daemon.units import HOUR_S
@@ -33,10 +35,23 @@ class Options:
     """If the cap is lifted when the mission ends."""
     failure_free: Bools | None = None
     """Where the risk is 0 only because every part stays within its failure-free share."""
+    failure_cost: Floats | None = None
+    """Of the mission's fatigue failures, repeats included, if there are prices."""
 
 
-def options_of(store: SampleStore, turbine: str, history: History, caps: Floats, mission_s: float) -> Options:
-    """`caps` are falling shares of rated power, from infinity on. The forecast is fitted anew to each replay."""
+def options_of(
+    store: SampleStore,
+    turbine: str,
+    history: History,
+    caps: Floats,
+    mission_s: float,
+    costs: Costs | None = None,
+    daily_mwh: float = 0.0,
+) -> Options:
+    """Replay a turbine under `caps`, which are falling shares of rated power from infinity on.
+
+    The forecast is fitted anew to each replay. `costs` and the energy that a day down loses price the failures.
+    """
     *_, wear = history.wears()
     gearbox, present, confidence = wear.chapter.gearbox, Outlook.of(wear), history.plan.method.confidence
     rates = _rates_under_caps(store, turbine, wear, caps)
@@ -47,6 +62,7 @@ def options_of(store: SampleStore, turbine: str, history: History, caps: Floats,
         expected_damage(np.array([own[-1] for own in rates]), *mission) * gearbox.rated_power_kw / 1000 / HOUR_S
     )
     risk = np.array([outlook.mission_risk(mission_s) for outlook in outlooks])
+    fatigue = FatigueCosts(gearbox, costs, daily_mwh) if costs else None
     return Options(
         gearbox.rated_power_kw,
         float(energy_mwh[0]),
@@ -55,6 +71,7 @@ def options_of(store: SampleStore, turbine: str, history: History, caps: Floats,
         risk,
         np.array([_life_if_lifted(outlook, outlooks[0], mission_s, confidence) for outlook in outlooks]),
         (risk == 0) & np.array([outlook.damage_ahead(mission_s).any() for outlook in outlooks]),
+        np.array([fatigue.over_time(outlook, mission_s)[-1] for outlook in outlooks]) if fatigue else None,
     )
 
 

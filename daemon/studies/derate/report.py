@@ -8,13 +8,14 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
-from gearwatch.daemon.phrases import FAILURE_FREE
+from gearwatch.daemon.phrases import FAILURE_FREE, finding_mark
 from gearwatch.daemon.results import endless, finite
+from gearwatch.daemon.studies._basis import findings_first
 from gearwatch.daemon.studies.derate.replay import Options
 from gearwatch.daemon.studies.derate.study import Derating
 from gearwatch.daemon.terminal import paragraph, text_table
 from gearwatch.daemon.units import YEAR_S, years_and_days
-from gearwatch.daemon.wording import listed, percent
+from gearwatch.daemon.wording import listed, money, percent
 from gearwatch.kernels.arrays import Floats, Ints
 
 Document = dict[str, Any]
@@ -36,6 +37,9 @@ def as_json(study: Derating) -> Document:
         "cap": _plan(study, study.asked_plan),
         "budget": budget,
         "caps": [_plan(study, study.equal_plan(position)) for position in range(len(study.caps))],
+        "currency": study.costs and study.costs.currency,
+        "paying": None if study.paying_plan is None else _plan(study, study.paying_plan),
+        "notes": list(study.notes),
     }
 
 
@@ -51,8 +55,7 @@ def print_tables(study: Derating, console: Console) -> None:
             _price(plan),
             _shortest_life(plan),
         ]
-        for plan in document["caps"]
-        if (plan["cap_percent"] or 0) % 5 == 0
+        for plan in _round_caps(document)
     )
     headings = [
         "Cap",
@@ -63,15 +66,17 @@ def print_tables(study: Derating, console: Console) -> None:
         "Shortest\nremaining life",
     ]
     console.print(text_table([], headings, rows), "")
+    if study.money:
+        _print_money(document, console)
     if (budget := document["budget"]) is None:
         console.print(f"Each turbine under a cap of {study.cap_percent:g} % for {study.mission}", style="bold")
-        console.print(_turbine_table(document["cap"]), "")
+        console.print(_turbine_table(study, document["cap"]), "")
     else:
         best, equal = budget["best"], budget["equal"]
         console.print(
             f"The best caps for at most {study.budget_percent:g} % of the energy of {study.mission}", style="bold"
         )
-        console.print(_turbine_table(best), "")
+        console.print(_turbine_table(study, best), "")
         verdict = (
             f"The gearboxes expected to fail fall from {document['expected_failures']:.4f} to "
             f"{best['expected_failures']:.4f}, for {percent(best['energy_lost_share'])} of the energy{_each(best)}. "
@@ -89,7 +94,8 @@ def print_tables(study: Derating, console: Console) -> None:
             f" The risk of {listed(spared)} is zero, or a cap makes it so, only because every part is taken to be "
             "failure-free for the first share of its life. `failure_free = 0` in the gearbox drops that assumption."
         )
-    console.print(paragraph(closing, console.width))
+    for text in (closing, *study.notes):
+        console.print(paragraph(text, console.width))
 
 
 def draw(study: Derating, path: Path) -> None:
@@ -117,8 +123,8 @@ def draw(study: Derating, path: Path) -> None:
 
 
 def _plan(study: Derating, plan: Ints) -> Document:
-    turbines = {}
-    for (name, options), position in zip(study.turbines.items(), plan.tolist(), strict=True):
+    turbines, sums = {}, {key: study.under(plan, figures) for key, figures in study.money.items()}
+    for row, ((name, options), position) in enumerate(zip(study.turbines.items(), plan.tolist(), strict=True)):
         lifted_s, risk_removed = _lifted_lives_s(options), float(options.risk[0] - options.risk[position])
         turbines[name] = {
             "cap_percent": finite(round(100 * study.caps[position], 6)),
@@ -133,6 +139,7 @@ def _plan(study: Derating, plan: Ints) -> Document:
             "failure_free": options.failure_free is not None and bool(options.failure_free[position]),
             "risk_removed": risk_removed,
             "mwh_per_failure_avoided": _per_failure(float(options.lost_mwh[position]), risk_removed),
+            **{key: float(each[row]) for key, each in sums.items()},
         }
     lost_mwh = float(study.under(plan, study.lost_mwh).sum())
     avoided = float((study.risk[:, 0] - study.under(plan, study.risk)).sum())
@@ -142,6 +149,7 @@ def _plan(study: Derating, plan: Ints) -> Document:
         "energy_lost_share": lost_mwh / (study.energy_mwh or 1),
         "expected_failures": float(study.under(plan, study.risk).sum()),
         "mwh_per_failure_avoided": _per_failure(lost_mwh, avoided),
+        **{key: float(each.sum()) for key, each in sums.items()},
         "turbines": turbines,
     }
 
@@ -181,18 +189,44 @@ def _shortest_life(plan: Document) -> str:
     return years_and_days(min(endless(turbine["lifted_rul_seconds"]) for turbine in plan["turbines"].values()))
 
 
-def _turbine_table(plan: Document) -> Table:
+def _round_caps(document: Document) -> list[Document]:
+    return [plan for plan in document["caps"] if (plan["cap_percent"] or 0) % 5 == 0]
+
+
+def _print_money(document: Document, console: Console) -> None:
+    """The equal caps in money, and the turbines on which some cap pays."""
+    currency, paying = document["currency"], document["paying"]
+    console.print(f"The same caps in {currency or 'money'}", style="bold")
+    rows = (
+        [_cap(plan["cap_percent"]), *(money(plan[key]) for key in ("energy_lost_cost", "failure_cost_spared", "saving"))]
+        for plan in _round_caps(document)[1:]
+    )
+    console.print(text_table([], ["Cap", "Energy lost", "Failures spared", "Saving"], rows), "")
+    turbines = sorted(paying["turbines"].items(), key=lambda item: -item[1]["saving"])
+    if capped := [f"{name} at {_cap(own['cap_percent'])}" for name, own in turbines if own["cap_percent"]]:
+        verdict = f"Capping {listed(capped)} saves {money(paying['saving'], currency)} in {document['mission']}."
+    else:
+        verdict = "No cap pays on any turbine: the energy that it loses is worth more than the failures that it spares."
+    console.print(paragraph(verdict, console.width), end="\n\n")
+
+
+def _turbine_table(study: Derating, plan: Document) -> Table:
+    """The turbines with an open finding first, and then by the risk removed."""
+    urgency = {name: findings_first(result) for name, result in study.results.items()}
+    marks = {name: f" (finding: {mark})" for name, result in study.results.items() if (mark := finding_mark(result))}
+    turbines = sorted(plan["turbines"].items(), key=lambda item: (urgency.get(item[0], 0), -item[1]["risk_removed"]))
     rows = (
         [
-            *(name, _cap(own["cap_percent"]), *_losses(own)),
+            *(name + marks.get(name, ""), _cap(own["cap_percent"]), *_losses(own)),
             *(years_and_days(own["lifted_rul_seconds"]), _gain(own["lifted_rul_gained_seconds"])),
             FAILURE_FREE if own["failure_free"] else percent(own["mission_risk"]),
             *(percent(own["risk_removed"] or None), _price(own)),
+            *([money(own["saving"])] if study.money else []),
         ]
-        for name, own in sorted(plan["turbines"].items(), key=lambda item: -item[1]["risk_removed"])
+        for name, own in turbines
     )
     headings = ["Cap", "Lost,\nMWh", "Of its\nenergy", "Remaining\nlife", "Gained", "Risk", "Risk\nremoved", _PRICE]
-    return text_table(["Turbine"], headings, rows)
+    return text_table(["Turbine"], [*headings, "Saving"] if study.money else headings, rows)
 
 
 def _gain(seconds: float | None) -> str:

@@ -1,15 +1,25 @@
 """The park under equal caps, and under the caps that make the most of an energy budget."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from sqlite3 import Connection
 
 import numpy as np
 
-from gearwatch.daemon.studies.derate.replay import Options
+from gearwatch.daemon.results import Status, TurbineResult
+from gearwatch.daemon.history.days import History
+from gearwatch.daemon.ledger.corrected import CorrectedStore
+from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.prognosis._budget import daily_mwh
+from gearwatch.daemon.studies._basis import data_notes, tracked_turbines
+from gearwatch.daemon.units import duration_seconds
+from gearwatch.daemon.wording import listed
+from gearwatch.daemon.settings.costs import Costs
+from gearwatch.daemon.studies.derate.replay import Options, options_of
 from gearwatch.kernels.allocation import least_harm
 from gearwatch.kernels.arrays import Floats, Ints
 
@@ -23,13 +33,18 @@ def caps_with(cap_percent: float) -> Floats:
 
 @dataclass(frozen=True)
 class Derating:
-    """A plan gives each turbine the position of its cap."""
+    """Each turbine's mission under each of `caps`. A plan is an array with the index of each turbine's cap."""
 
     mission: str
     caps: Floats
     turbines: dict[str, Options]
     cap_percent: float
     budget_percent: float | None
+    costs: Costs | None = None
+    """With these, the options have their `failure_cost`."""
+    results: Mapping[str, TurbineResult] = field(default_factory=dict)
+    """The tracked results, for their open findings."""
+    notes: Sequence[str] = ()
 
     @cached_property
     def energy_mwh(self) -> float:
@@ -43,6 +58,20 @@ class Derating:
     @cached_property
     def risk(self) -> Floats:
         return np.array([options.risk for options in self.turbines.values()])
+
+    @cached_property
+    def money(self) -> dict[str, Floats]:
+        """Turbines × caps: the lost energy's price, the cost of failures spared, and the balance. Needs `costs`."""
+        if self.costs is None:
+            return {}
+        failures = np.array([options.failure_cost for options in self.turbines.values()])
+        lost, spared = self.lost_mwh * self.costs.energy_price, failures[:, :1] - failures
+        return {"energy_lost_cost": lost, "failure_cost_spared": spared, "saving": spared - lost}
+
+    @property
+    def paying_plan(self) -> Ints | None:
+        """For each turbine the cap that saves the most money, which is mostly none."""
+        return self.money["saving"].round(2).argmax(axis=1) if self.money else None
 
     def under(self, plan: Ints, figures: Floats) -> Floats:
         """Each turbine's figure under a plan."""
@@ -68,6 +97,27 @@ class Derating:
             best = least_harm(self.risk, self.lost_mwh, budget_mwh)
         # The solver stops within a millionth of the best, which must not let the equal cap win.
         return min(best, equal, key=lambda plan: self.under(plan, self.risk).sum()), equal
+
+
+def derating(
+    stored: tuple[Park, Connection, Status],
+    mission: str,
+    cap_percent: float,
+    budget_percent: float | None,
+    progress: Callable[[str, float], object],
+) -> Derating:
+    """Replay each turbine of a tracked park. Without a price of energy, a cap would look free, so there is no money."""
+    park, db, status = stored
+    tracked, store, caps, turbines = tracked_turbines(status), CorrectedStore(db, park), caps_with(cap_percent), {}
+    costs = park.costs if park.costs and "energy_price" in park.costs.model_fields_set else None
+    for done, (name, result) in enumerate(tracked.items()):
+        progress(f"Replaying {name}", done / len(tracked))
+        history = History(db, name, park.plan_for(name))
+        turbines[name] = options_of(store, name, history, caps, duration_seconds(mission), costs, daily_mwh(result))
+    notes = [*data_notes(park, status["turbines"])] if costs else ["For money, give [costs] with an `energy_price`."]
+    if found := [name for name, result in tracked.items() if result.get("findings")]:
+        notes.insert(0, f"Rating life no longer applies to the parts of {listed(found)} that have an open finding.")
+    return Derating(mission, caps, turbines, cap_percent, budget_percent, costs, tracked, notes)
 
 
 @contextmanager

@@ -39,13 +39,12 @@ def in_process(capsys, *parks, as_json=True, **options):
 
 def test_the_command_gives_the_closed_form_and_a_setting_that_applies_it(park, capsys):
     """With no failure-free share, factor^k = the sum of the hazards / the number of failures."""
-    failed = 'failed = ["shaft"]'
-    events = event("T1", 40, failed) + event("T2", 30, 'replaced = ["*"]') + event("T3", 120, failed)
+    failures = [("T1", 40), ("T1", 75), ("T2", 60), ("T2", 95), ("T3", 120)]
+    events = "".join(event(*each, 'failed = ["shaft"]') for each in failures) + event("T2", 30, 'replaced = ["*"]')
     done = gearwatch("study", "calibrate", "-c", three_turbines(park, events).config, "--json")
     result = json.loads(done.stdout)["gearboxes"]["one-part"]
-    hazards = sum(L10_HAZARD * (hours / 1000) ** 1.5 for hours in (40, 60, 30, 70, 100))
-    assert result["life_factor"] == pytest.approx((hazards / 2) ** (1 / 1.5))
-    assert (result["failures"], result["survivors"], result["too_few"]) == (2, 3, True)
+    assert result["life_factor"] == pytest.approx((hazard(40, 35, 25, 30, 30, 35, 5, 100) / 5) ** (1 / 1.5))
+    assert (result["failures"], result["survivors"], result["too_few"]) == (5, 3, False)
     assert result["components"]["shaft"]["lower"] == pytest.approx(result["lower"])
 
     for setting in (result["setting"], result["component_setting"]):
@@ -56,8 +55,22 @@ def test_the_command_gives_the_closed_form_and_a_setting_that_applies_it(park, c
         assert again["gearboxes"]["one-part"]["life_factor"] == pytest.approx(result["life_factor"])
         park.config.write_text(text)
     text = in_process(capsys, park, as_json=False, plot=park.folder / "factors.svg")
-    assert ("too few" in text, result["setting"] in text) == (True, True)
+    assert ("too few" in text, result["setting"] in text) == (False, True)
     assert "one-part: shaft" in (park.folder / "factors.svg").read_text()
+
+
+def test_no_setting_is_offered_from_too_few_failures(park, capsys):
+    three_turbines(park, event("T1", 40, 'failed = ["shaft"]'))
+    result = in_process(capsys, park)["gearboxes"]["one-part"]
+    assert (result["too_few"], result["setting"], result["component_setting"]) == (True, None, None)
+    text = in_process(capsys, park, as_json=False)
+    assert ("too few" in text, "life_factor" in text) == (True, False)
+
+
+def test_a_part_with_too_few_failures_gets_no_factor_beside_one_with_enough():
+    result = offered(stints("planet", 0.001, 1, 39), stints("fast", 0.1, 8, 32))
+    assert result["component_setting"] == f'life_factors = {{ "fast" = {0.1 * (40 * L10_HAZARD / 8) ** (1 / 1.5):.3g} }}'
+    assert "too few for a factor of their own for planet" in result["advice"][0]
 
 
 def test_without_a_failure_there_is_a_lower_bound(park, capsys):
@@ -146,8 +159,8 @@ def test_a_common_factor_that_one_failure_neither_bears_out_nor_refutes_is_withh
 
 
 def test_a_part_that_should_have_failed_often_and_never_did_is_lengthened():
-    result = offered(stints("planet", 1.0, 0, 100), stints("fast", 0.1, 2, 98))
-    own = {"fast": 0.1 * (100 * L10_HAZARD / 2) ** (1 / 1.5), "planet": (100 * L10_HAZARD / 1) ** (1 / 1.5)}
+    result = offered(stints("planet", 1.0, 0, 100), stints("fast", 0.1, 5, 95))
+    own = {"fast": 0.1 * (100 * L10_HAZARD / 5) ** (1 / 1.5), "planet": (100 * L10_HAZARD / math.log(10)) ** (1 / 1.5)}
     assert result["component_setting"] == 'life_factors = {{ "fast" = {fast:.3g}, "planet" = {planet:.3g} }}'.format(
         **own
     )

@@ -12,6 +12,7 @@ from scipy import stats
 from gearwatch.daemon.cli.decisions import derate as command
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.studies.derate import study
+from tests.support.money import COSTS, DAILY_MWH, priced, simulated, two_parts
 from tests.support.parks import GEARBOX, POWER_COLUMNS, RATED_KW, START, YEAR_S, ParkFolder, source, steady, varying
 from tests.support.process import gearwatch
 
@@ -39,6 +40,23 @@ def test_a_cap_on_constant_load_follows_the_closed_form(park):
     assert result["lifted_rul_gained_seconds"] == pytest.approx((1 - 0.83**3) * YEAR_S)
     avoided = 0.9 ** ((now + 0.83**3 * per_year) ** 1.5 - now**1.5) - 0.9 ** ((now + per_year) ** 1.5 - now**1.5)
     assert result["mwh_per_failure_avoided"] == pytest.approx(0.17 * RATED_KW * 8.766 / avoided)
+
+
+def test_with_costs_a_cap_is_weighed_in_money(park, capsys):
+    finding = '[[event]]\nturbine = "T2"\nat = 2021-01-02\nfinding = "spalling"'
+    priced(park, two_parts(1, 0.5), 2, age_years=6, more=COSTS + finding)
+    result, slower = in_process(park, capsys, cap=80, as_json=True), 0.8**-3
+    free, capped = (simulated((k, 0.5 * k), (6 * k, 6 * k), 1)[1] for k in (1, slower))
+    own = result["cap"]["turbines"]["T1"]
+    assert own["energy_lost_cost"] == pytest.approx(0.2 * 365.25 * DAILY_MWH * 60)
+    assert own["failure_cost_spared"] == pytest.approx(free - capped, rel=0.02)
+    assert result["cap"]["saving"] == pytest.approx(2 * (own["failure_cost_spared"] - own["energy_lost_cost"]))
+    assert result["paying"]["saving"] == 0
+    text = in_process(park, capsys)
+    assert ("No cap pays" in text, text.index("T2 (finding: plan)") < text.index("T1 ")) == (True, True)
+
+    priced(park, two_parts(1, 0.5), age_years=6, more=COSTS.replace("energy_price = 60", "energy_price = 0"))
+    assert "Capping T1 at 60 % saves" in in_process(park, capsys)
 
 
 def test_the_table_sets_a_missions_energy_against_what_that_mission_gains(park, capsys):
