@@ -4,32 +4,28 @@ The count is Poisson at a rate that follows a Gamma law of some `shape`.
 """
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 
-from gearwatch.kernels.arrays import Floats, Ints
+from gearwatch.kernels.arrays import Floats
 
 _CELLS = 2**14
 _DAMPING = 16.0  # What the FFT wraps around is weakened by e to this power.
-_MOST_COUNTS = 2**20
 _POISSON_SHAPE = 1e7  # A higher shape changes nothing, but loses digits.
 
 
-def distribution(most: int, mean: float, shape: float) -> Floats:
-    """The probability that the count does not exceed 0, 1, … `most`. It needs no scipy, since tracking uses it."""
-    if mean == 0:
-        return np.ones(most + 1)
-    counts = np.arange(1, most + 1)
-    ratios = (counts - 1 + shape) / counts * (mean / (mean + shape))
-    return np.exp(np.append(0.0, np.log(ratios).cumsum()) - shape * math.log1p(mean / shape)).cumsum()
+def probability_of_at_most(count: int, mean: float, shape: float) -> float:
+    """The distribution function. SciPy is imported at first use, since `status` needs none."""
+    from scipy.special import betaincc
+
+    return float(betaincc(count + 1, shape, mean / (mean + shape)))
 
 
-def count_quantiles(mean: float, shape: float, probabilities: Floats) -> Ints:
-    """For each probability, the least count that is not exceeded with it."""
-    most = math.ceil(_bound(mean, mean + mean**2 / shape, probabilities.max()))
-    if most > _MOST_COUNTS:
-        return cost_quantiles(np.array([mean]), np.ones(1), shape, probabilities).round().astype(np.int64)
-    return distribution(most, mean, shape).searchsorted(probabilities)
+def count_quantile(probability: float, mean: float, shape: float) -> int:
+    """The least count that is not exceeded with some probability."""
+    counts = range(math.ceil(_bound(mean, mean + mean**2 / shape, probability)))
+    return bisect_left(counts, probability, key=lambda count: probability_of_at_most(count, mean, shape))
 
 
 def cost_quantiles(means: Floats, prices: Floats, shape: float, probabilities: Floats) -> Floats:

@@ -26,7 +26,7 @@ def repair_costs(present: Floats, new: Floats, prices: Floats) -> Floats:
         return np.fft.rfft(series * damping, _PADDING * steps)
 
     def series(transformed: np.typing.NDArray[np.complex128]) -> Floats:
-        return np.maximum(np.fft.irfft(transformed)[:steps] / damping, 0.0)
+        return np.asarray(np.maximum(np.fft.irfft(transformed)[:steps] / damping, 0.0))
 
     def until_renewed(hazards: Floats, failures: np.typing.NDArray[np.complex128]) -> Floats:
         """The cost of the other groups' failures, for as long as the first group holds."""
@@ -36,4 +36,4 @@ def repair_costs(present: Floats, new: Floats, prices: Floats) -> Floats:
     first, life = (transform(-np.diff(np.expm1(-hazards))) for hazards in (present, new))
     failures = first / (1 - life)
     each_renewal = prices[0] + transform(until_renewed(new, life / (1 - life)))
-    return until_renewed(present, failures) + series(failures[0] * each_renewal)
+    return np.asarray(until_renewed(present, failures) + series(failures[0] * each_renewal))

@@ -14,8 +14,8 @@ from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import FieldResult, NextYear, Spread, TurbineResult
 from gearwatch.daemon.settings.costs import Costs
 from gearwatch.daemon.units import DAY_S, END_US, SECOND_US, YEAR_S, time_us
+from gearwatch.kernels._negative_binomial import cost_quantiles, count_quantile
 from gearwatch.kernels.arrays import Floats
-from gearwatch.kernels._negative_binomial import cost_quantiles, count_quantiles
 
 _PROBABILITIES = np.array([0.1, 0.5, 0.9])
 _JOULES_PER_MWH = 3.6e9
@@ -77,14 +77,18 @@ def next_year(park: Park, turbines: Mapping[str, TurbineResult], field: FieldRes
     years = years_in_service(park, list(tracked), start_us, np.array([YEAR_S]))[:, 0]
     fatigue = years @ np.array([result.get("next_year_fatigue_failures", 0.0) for result in tracked.values()])
     mean = max(field["rate_per_year"] * float(years.sum()), float(fatigue))
-    failures = _count_spread(mean, _rate_shape(field))
-    year = NextYear(failures=failures, cost=None, committed_cost=None, currency=None, note=None)
+    year = NextYear(failures=count_spread(field, mean), cost=None, committed_cost=None, currency=None, note=None)
     if costs := park.costs:
         yields_mwh = np.array([daily_mwh(result) for result in tracked.values()])
         year["cost"] = Failures.of(mean, field, costs, years, yields_mwh).cost()
         year["committed_cost"] = math.fsum(repair.cost for repair in committed_repairs(park, costs, turbines))
         year["currency"], year["note"] = costs.currency, costs.note
     return year
+
+
+def count_spread(field: FieldResult, mean: float) -> Spread:
+    """The spread of a park's count of failures around some mean."""
+    return _count_spread(mean, _rate_shape(field))
 
 
 def _rate_shape(field: FieldResult) -> float:
@@ -134,5 +138,5 @@ def committed_repairs(park: Park, costs: Costs, turbines: Mapping[str, TurbineRe
 
 
 def _count_spread(mean: float, shape: float) -> Spread:
-    p10, p50, p90 = count_quantiles(mean, shape, _PROBABILITIES).tolist()
+    p10, p50, p90 = (count_quantile(probability, mean, shape) for probability in _PROBABILITIES.tolist())
     return Spread(mean=mean, p10=p10, p50=p50, p90=p90)

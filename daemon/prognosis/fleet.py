@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.prognosis._budget import next_year
 from gearwatch.daemon.prognosis.actions import actions_in, future_findings, seen_in
 from gearwatch.daemon.prognosis.field import FailureRate, Service
 from gearwatch.daemon.results import Addition, ParkFigures, TurbineResult
@@ -46,17 +47,25 @@ def assess_fleet(park: Park, turbines: Mapping[str, TurbineResult], now_us: int,
     rate = FailureRate.of(park.field, list(services.values()))
     for name, risks in rate.any_cause_risks(fatigue, missions_s).items():
         additions[name] = Addition(any_cause_risk=risks)
+    field = rate.result(fatigue, missions_s)
     figures = ParkFigures(
         expected_failures={
             mission: math.fsum(risks.get(mission, 0.0) for risks in fatigue.values())
             for mission in missions_s
             if any(mission in risks for risks in fatigue.values())
         },
-        field=rate.result(fatigue, missions_s),
+        field=field,
         actions=actions_in(park, turbines, now_us, ahead_us),
         warnings=[*park.warnings, *future_findings(park, now_us)],
         notes=[*park.notes, *_uncounted_failures(park, services), *_unequal_records(running)],
     )
+    if running:
+        in_service = {
+            name: cast(TurbineResult, result | seen[name])
+            for name, result in turbines.items()
+            if "retired" not in additions[name]
+        }
+        figures["next_year"] = next_year(park, in_service, field)
     return Fleet(figures, {name: seen[name] | additions[name] for name in turbines})
 
 

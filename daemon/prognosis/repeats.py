@@ -10,7 +10,7 @@ from gearwatch.kernels.arrays import Floats
 from gearwatch.kernels.renewal import expected_renewals
 
 _STEPS = 60
-_RARE = 0.005  # A new gearbox's risk, below which repeats add less than this share to the count.
+_RARE = 0.025  # A new gearbox's risk, below which it will do to count one repeat, after a failure at half time.
 
 
 def failures_with_repeats(outlook: Outlook, times_s: Floats, first_failure: Floats) -> Floats:
@@ -23,8 +23,9 @@ def failures_with_repeats(outlook: Outlook, times_s: Floats, first_failure: Floa
 def failures_within(outlook: Outlook, seconds: Floats) -> Floats:
     """The failures to expect within each of some times, repeats included."""
     first = outlook.mission_risks(seconds)
-    if _risk_when_new(outlook, seconds).max() < _RARE:
-        return first
+    whole, half = _risk_when_new(outlook, np.concatenate([seconds, seconds / 2])).reshape(2, -1)
+    if whole.max() < _RARE:
+        return np.asarray(first * (1 + half))
     times_s = np.linspace(0, seconds.max(), _STEPS + 1)
     risks = outlook.mission_risks(times_s)
     return np.asarray(first + np.interp(seconds, times_s, failures_with_repeats(outlook, times_s, risks) - risks))

@@ -26,7 +26,9 @@ def stored_parks(configs: Sequence[Path]) -> Iterator[list[tuple[Park, Connectio
         for config in configs:
             stored = stack.enter_context(stored_park(config))
             if (state := stored[0].state_dir.resolve()) in parks:
-                raise SettingsError(f"{config}: its state is that of another --config, and would count twice. Drop one.")
+                raise SettingsError(
+                    f"{config}: its state is that of another --config, and would count twice. Drop one."
+                )
             parks[state] = stored
         yield list(parks.values())
 

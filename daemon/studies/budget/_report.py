@@ -12,7 +12,6 @@ from gearwatch.daemon.terminal import paragraph, text_table
 from gearwatch.daemon.wording import counted, money, percent, rough_time, short_time
 
 
-
 def as_json(budget: Budget) -> Budget:
     """A budget is its own JSON document."""
     return budget

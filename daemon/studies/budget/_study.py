@@ -16,10 +16,17 @@ from gearwatch.daemon.prognosis._budget import Failures, committed_repairs, dail
 from gearwatch.daemon.prognosis.outlook import Outlook
 from gearwatch.daemon.prognosis.repeats import failures_within
 from gearwatch.daemon.results import Spread, Status
-from gearwatch.daemon.studies._basis import LONGEST_YEARS, costs_of, data_notes, present_wear, span_until, tracked_turbines
+from gearwatch.daemon.studies._basis import (
+    LONGEST_YEARS,
+    costs_of,
+    data_notes,
+    present_wear,
+    span_until,
+    tracked_turbines,
+)
 from gearwatch.daemon.units import SECOND_US, YEAR_S, iso_time, to_us
+from gearwatch.kernels._negative_binomial import count_quantile, probability_of_at_most
 from gearwatch.kernels.arrays import Floats
-from gearwatch.kernels._negative_binomial import count_quantiles, distribution
 
 
 class Span(TypedDict):
@@ -71,7 +78,9 @@ def budget(
 ) -> Budget:
     """The budget of some parks together, from their last sample on: for `years`, until a time, or else for a year."""
     if not 0 < cover <= 0.9999:
-        raise SettingsError(f"--cover: {cover:g} is not allowed. Give a probability above 0 and up to 0.9999, such as 0.9.")
+        raise SettingsError(
+            f"--cover: {cover:g} is not allowed. Give a probability above 0 and up to 0.9999, such as 0.9."
+        )
     prices = [costs_of(park) for park, _, _ in stored]
     if len(currencies := {costs.currency for costs in prices}) > 1:
         raise SettingsError(f"costs.currency: the parks have {' and '.join(sorted(map(str, currencies)))}. Use one.")
@@ -101,10 +110,10 @@ def budget(
     def spares(name: str, lead_time_s: float) -> Spares:
         demand = Failures.together([park.failures(0.0, lead_time_s, name) for park in parks])
         mean = float(demand.means.sum())
-        stock = int(count_quantiles(mean, demand.shape, np.array([cover]))[0])
+        stock = count_quantile(cover, mean, demand.shape)
         return Spares(
             stock=stock,
-            cover=float(distribution(stock, mean, demand.shape)[-1]),
+            cover=probability_of_at_most(stock, mean, demand.shape),
             lead_time_seconds=lead_time_s,
             committed=sum(repair["repair_class"] == name for repair in committed),
         )

@@ -8,8 +8,8 @@ from gearwatch.daemon.history.days import History
 from gearwatch.daemon.prognosis.outlook import Outlook
 from gearwatch.daemon.prognosis.wear import Wear
 from gearwatch.daemon.settings.costs import Costs
-from gearwatch.daemon.studies._fatigue_costs import FatigueCosts
 from gearwatch.daemon.store.samples import SampleStore
+from gearwatch.daemon.studies._fatigue_costs import FatigueCosts
 from gearwatch.daemon.tracking.spectrum import working_loads
 from gearwatch.daemon.units import HOUR_S
 from gearwatch.kernels import seasons

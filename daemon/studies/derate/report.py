@@ -198,7 +198,10 @@ def _print_money(document: Document, console: Console) -> None:
     currency, paying = document["currency"], document["paying"]
     console.print(f"The same caps in {currency or 'money'}", style="bold")
     rows = (
-        [_cap(plan["cap_percent"]), *(money(plan[key]) for key in ("energy_lost_cost", "failure_cost_spared", "saving"))]
+        [
+            _cap(plan["cap_percent"]),
+            *(money(plan[key]) for key in ("energy_lost_cost", "failure_cost_spared", "saving")),
+        ]
         for plan in _round_caps(document)[1:]
     )
     console.print(text_table([], ["Cap", "Energy lost", "Failures spared", "Saving"], rows), "")

@@ -10,16 +10,16 @@ from sqlite3 import Connection
 
 import numpy as np
 
-from gearwatch.daemon.results import Status, TurbineResult
 from gearwatch.daemon.history.days import History
 from gearwatch.daemon.ledger.corrected import CorrectedStore
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.prognosis._budget import daily_mwh
+from gearwatch.daemon.results import Status, TurbineResult
+from gearwatch.daemon.settings.costs import Costs
 from gearwatch.daemon.studies._basis import data_notes, tracked_turbines
+from gearwatch.daemon.studies.derate.replay import Options, options_of
 from gearwatch.daemon.units import duration_seconds
 from gearwatch.daemon.wording import listed
-from gearwatch.daemon.settings.costs import Costs
-from gearwatch.daemon.studies.derate.replay import Options, options_of
 from gearwatch.kernels.allocation import least_harm
 from gearwatch.kernels.arrays import Floats, Ints
 

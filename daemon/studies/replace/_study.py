@@ -10,8 +10,8 @@ import numpy as np
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.model import Gearbox
+from gearwatch.daemon.park._parts import elements, known_names
 from gearwatch.daemon.park.loading import Park
-from gearwatch.daemon.park.parts import elements, known_names
 from gearwatch.daemon.phrases import NO_AGEING
 from gearwatch.daemon.prognosis._budget import daily_mwh, last_sample_us
 from gearwatch.daemon.prognosis.outlook import Outlook
@@ -176,7 +176,8 @@ def _method_notes(costs: Costs, *, visit_is_later: bool, span_us: int) -> Iterat
     yield (
         f"The costs are those of rating-life fatigue, with repeat failures and lost energy, {discount}. They leave out "
         "other causes, which cost the same either way, and any life that is left at the end."
-        + " The gearbox is taken to last until the visit." * visit_is_later
+        + " The gearbox is taken to last until the visit."
+        * visit_is_later
     )
     if span_us > 1.01 * YEAR_S * SECOND_US:
         yield NO_AGEING

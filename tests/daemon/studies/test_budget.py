@@ -34,7 +34,13 @@ def test_eight_turbine_years_under_the_published_rate(park, study):
     assert result["failures"] == {"mean": pytest.approx(1), "p10": 0, "p50": 1, "p90": 3}
     assert result["cost"] == {"mean": pytest.approx(1000), "p10": 0, "p50": 1000, "p90": 3000}
     assert result == study() == open_park(park.config).budget()
-    for cover, stock, reached in ((0.4, 0, 0.4444), (0.7, 1, 0.7407), (0.8, 2, 0.8889), (0.9, 3, 0.9547), (0.98, 4, 0.9822)):
+    for cover, stock, reached in (
+        (0.4, 0, 0.4444),
+        (0.7, 1, 0.7407),
+        (0.8, 2, 0.8889),
+        (0.9, 3, 0.9547),
+        (0.98, 4, 0.9822),
+    ):
         spares = study(cover=cover)["spares"]["any"]
         assert (spares["stock"], spares["cover"]) == (stock, pytest.approx(reached, abs=5e-5))
 
@@ -69,7 +75,9 @@ def test_where_fatigue_exceeds_the_field_rate_the_count_is_that_of_renewed_gearb
 
 
 def test_a_span_may_end_at_a_date_and_retired_turbines_drop_out(park, study):
-    priced(park, LASTING, 3, more=f"{COSTS}[turbines.T1]\nretired = 2021-01-03\n[turbines.T2]\nretired = {after(40.25)}")
+    priced(
+        park, LASTING, 3, more=f"{COSTS}[turbines.T1]\nretired = 2021-01-03\n[turbines.T2]\nretired = {after(40.25)}"
+    )
     result = study(until=after(41.5))
     assert [year["turbine_years"] for year in result["years"][-3:]] == pytest.approx([2, 1.25, 0.5])
     assert result["failures"]["mean"] == pytest.approx(0.125 * (40.25 + 41.5))

@@ -69,7 +69,9 @@ def test_no_setting_is_offered_from_too_few_failures(park, capsys):
 
 def test_a_part_with_too_few_failures_gets_no_factor_beside_one_with_enough():
     result = offered(stints("planet", 0.001, 1, 39), stints("fast", 0.1, 8, 32))
-    assert result["component_setting"] == f'life_factors = {{ "fast" = {0.1 * (40 * L10_HAZARD / 8) ** (1 / 1.5):.3g} }}'
+    assert (
+        result["component_setting"] == f'life_factors = {{ "fast" = {0.1 * (40 * L10_HAZARD / 8) ** (1 / 1.5):.3g} }}'
+    )
     assert "too few for a factor of their own for planet" in result["advice"][0]
 
 

@@ -20,7 +20,7 @@ def discounted(rate):
     return COSTS.replace("[costs]", f"[costs]\ndiscount_rate = {rate}")
 
 
-@pytest.mark.parametrize(("lives", "discount"), [((5, 2), 0), ((5, 2), 0.08), ((0.3, 0.1), 0.05)])
+@pytest.mark.parametrize(("lives", "discount"), [((5, 2), 0), ((5, 2), 0.08), ((1, 0.3), 0.05)])
 def test_both_costs_agree_with_a_simulation(park, study, lives, discount):
     age = 2 * lives[0]
     priced(park, two_parts(*lives), age_years=age, more=discounted(discount))
