@@ -31,7 +31,7 @@ def repair_costs(present: Floats, new: Floats, prices: Floats) -> Floats:
     def until_renewed(hazards: Floats, failures: np.typing.NDArray[np.complex128]) -> Floats:
         """The cost of the other groups' failures, for as long as the first group holds."""
         holds = np.exp(-hazards[0])
-        return series((prices[1:, None] * failures[1:]).sum(axis=0)) * (holds[1:] + holds[:-1]) / 2
+        return np.asarray(series(prices[1:] @ failures[1:]) * (holds[1:] + holds[:-1]) / 2)
 
     first, life = (transform(-np.diff(np.expm1(-hazards))) for hazards in (present, new))
     failures = first / (1 - life)

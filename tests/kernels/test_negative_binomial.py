@@ -9,7 +9,9 @@ LAWS = [(1e-9, 2), (0.12, 2), (1, 2), (3.3, 0.1), (25, 7), (500, 2), (40, 1e6), 
 
 
 def test_eight_turbine_years_under_the_published_rate():
-    assert [probability_of_at_most(count, 1.0, 2.0) for count in range(5)] == pytest.approx([0.4444, 0.7407, 0.8889, 0.9547, 0.9822], abs=5e-5)
+    assert [probability_of_at_most(count, 1.0, 2.0) for count in range(5)] == pytest.approx(
+        [0.4444, 0.7407, 0.8889, 0.9547, 0.9822], abs=5e-5
+    )
 
 
 @pytest.mark.parametrize(("mean", "shape"), LAWS)
