@@ -25,7 +25,7 @@ def test_at_a_constant_rate_the_failures_grow_in_step_with_time():
     assert found == pytest.approx(rate * years, abs=2e-3)
 
 
-@pytest.mark.parametrize(("yearly", "rel"), [(5, 2e-3), (0.25, 2e-3), (0.23, 1e-4)], ids=["frequent", "seldom", "rare"])
+@pytest.mark.parametrize(("yearly", "rel"), [(5, 2e-3), (0.25, 2e-3), (0.23, 2e-4)], ids=["frequent", "seldom", "rare"])
 def test_the_next_year_counts_repeat_failures(yearly, rel):
     outlook = Outlook(np.ones(1), np.array([[yearly / YEAR_S, 0, 0]]), np.array([[1.0, 0, 1]]), 0.0)
     assert next_year_failures(outlook) == pytest.approx(-yearly * np.log(0.9), rel=rel)

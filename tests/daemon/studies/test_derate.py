@@ -56,7 +56,7 @@ def test_with_costs_a_cap_is_weighed_in_money(park, capsys):
     assert ("No cap pays" in text, text.index("T2 (finding: plan)") < text.index("T1 ")) == (True, True)
 
     priced(park, two_parts(1, 0.5), 2, age_years=6, more=COSTS.replace("energy_price = 60", "energy_price = 0"))
-    assert "Capping T1 at 60 % and T2 at 60 % saves" in in_process(park, capsys)
+    assert "Capping T1 at 60 %, T2 at 60 % saves" in in_process(park, capsys)
 
 
 def test_the_table_sets_a_missions_energy_against_what_that_mission_gains(park, capsys):
