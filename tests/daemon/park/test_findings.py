@@ -129,4 +129,4 @@ def test_a_mistake_in_an_event_is_named(park, more, message):
 
 def test_a_pitting_model_on_a_bearing_is_refused(park):
     with pytest.raises(SettingsError, match='pitting 1: component: "bearing" is a bearing'):
-        loaded(park, '[[pitting]]\ncomponent = "bearing"\ncontact_pressure_mpa = 1200\ncycles_per_revolution = 3')
+        loaded(park, '[[pitting]]\ncomponent = "bearing"\ncontact_pressure_mpa = 1200\ncycles_per_revolution = 3\ncase = "nrel-750kw-sun"')

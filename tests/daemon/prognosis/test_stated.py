@@ -40,5 +40,5 @@ def test_the_oil_is_no_matter_where_it_is_near_or_mostly_measured_or_never(park,
 def test_a_life_factor_is_named_only_while_it_is_in_use(park):
     park.write("a.csv", steady(144))
     assert not any("life factor" in note for note in park.result()["notes"])
-    park.configure(gearbox=GEARBOX.replace("ratio =", "life_factor = 0.25\nratio ="))
+    park.configure(gearbox=GEARBOX + "life_factor = 0.25")
     assert any("life factor of 0.25 is in use" in note for note in park.result()["notes"])
