@@ -96,7 +96,9 @@ def month_trials(plan: TurbinePlan, entries: Entries) -> Iterator[tuple[Trial, T
         variances = Weather.of(forecasts, np.array([law])).variances(mission_s[None], mission[0])
         lower, upper = now * np.exp(log_ratio_range(*variances)[0, 0])
         fit = seasons.fit_seasonal if forecast.method == "seasonal" else seasons.fit_mean
-        old = expected_damage(fit(totals.gram, totals.moments[:, law :: len(ledger.laws)]), *mission)
+        past, noon = entries.values[:first], seasons.at_noon(entries.start_us[:first] // DAY_US)
+        gram, moments = noon.T @ (noon * past[:, [Tally.MEASURED_S]]), noon.T @ past[:, ledger.damage_columns]
+        old = expected_damage(fit(gram, moments[:, law :: len(ledger.laws)]), *mission)
         yield Trial(now, lower, upper, real), Trial(old[0], old.min(), old.max(), real)
 
 

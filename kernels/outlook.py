@@ -113,10 +113,15 @@ def hazards(damage: Floats, lives: Floats) -> Floats:
     return result
 
 
+def added_hazards(damage: Floats, ahead: Floats, lives: Floats) -> Floats:
+    """How much the damage `ahead` adds to each component's cumulative hazard."""
+    return hazards(damage + ahead, lives) - hazards(damage, lives)
+
+
 def added_hazard(damage: Floats, rates: Floats, lives: Floats, now_s: float, seconds: float) -> float:
-    """How much the cumulative hazard of a series system grows in the next `seconds`."""
+    """Deprecated: the sum of the `added_hazards` of the next `seconds`."""
     ahead = expected_damage(rates, np.array([now_s], float), np.array([seconds], float), np.ones(1))
-    return float((hazards(damage + ahead, lives) - hazards(damage, lives)).sum())
+    return float(added_hazards(damage, ahead, lives).sum())
 
 
 @kernel

@@ -4,6 +4,7 @@ Angelis and Krudde (doi:10.1088/1742-6596/3025/1/012013), Eqs. 5 to 9, with the 
 """
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from gearwatch.kernels.arrays import Floats
 
 L10_HAZARD = -math.log(0.9)
 SYSTEM_SHAPE = 1.5
+
+_Hazard = TypeVar("_Hazard", float, Floats)
 
 
 def hazard(damage: Floats | float, shape: Floats | float, failure_free: Floats | float) -> Floats:
@@ -32,7 +35,7 @@ def used_capacity(damage: Floats, shape: Floats) -> Floats:
     return result
 
 
-def system_used_capacity(total_hazard: float) -> float:
+def system_used_capacity(total_hazard: _Hazard) -> _Hazard:
     """The used capacity of a series system: Eq. 9."""
-    capacity: float = total_hazard ** (1 / SYSTEM_SHAPE)
+    capacity: _Hazard = total_hazard ** (1 / SYSTEM_SHAPE)
     return capacity

@@ -9,10 +9,27 @@ from gearwatch.daemon.ledger.calendar import Calendar
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally
 from gearwatch.daemon.ledger.seasons import Experience
 from gearwatch.daemon.store.ledgers import Entries
-from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US, SECOND_US
+from gearwatch.daemon.units import BEGINNING_US, END_US, SECOND_US
 from gearwatch.kernels.arrays import Floats, Ints
 from gearwatch.kernels.runs import run_starts
-from gearwatch.kernels.seasons import at_noon
+
+
+class _FromExperience:
+    """Deprecated: `Totals.gram` or `Totals.moments`. Unless it is given, it is worked out only when it is read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, totals: "Totals", value: Floats | None) -> None:
+        vars(totals)[self._name] = value
+
+    def __get__(self, totals: "Totals | None", owner: type) -> Floats | None:
+        if totals is None:
+            return None  # The field's default.
+        given: Floats | None = vars(totals)[self._name]
+        days = (totals.experience or Experience.empty(totals.plan)).periods
+        by_period = days.gram if self._name == "gram" else days.moments[..., :-1]
+        return by_period.sum(axis=0) if given is None else given
 
 
 @dataclass(frozen=True)
@@ -24,14 +41,14 @@ class Totals:
     first_us: Ints
     """Where measured time begins and, in `end_us`, ends: `END_US` and `BEGINNING_US` in a chapter without any."""
     end_us: Ints
-    gram: Floats
-    """With `moments`, the normal equations of the seasonal fit."""
-    moments: Floats
-    gap_start_us: Ints
+    gram: _FromExperience = _FromExperience()
+    """Deprecated: with `moments`, the normal equations of a seasonal fit to the working days. Use `experience`."""
+    moments: _FromExperience = _FromExperience()
+    gap_start_us: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """The stretches between the first and the last measured second, of which `gap_share` was not measured."""
-    gap_end_us: Ints
-    gap_share: Floats
-    last_frozen_us: int
+    gap_end_us: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    gap_share: Floats = field(default_factory=lambda: np.empty(0))
+    last_frozen_us: int = BEGINNING_US
     """The start of the last entry in which signals were frozen."""
     experience: Experience | None = None
     """What the forecast learns from; None before the first entry."""
@@ -40,20 +57,8 @@ class Totals:
     @classmethod
     def empty(cls, plan: LedgerPlan) -> "Totals":
         """The totals of no entries."""
-        chapters, damage_columns = len(plan.cuts_us) + 1, len(plan.torque_factors) * len(plan.laws)
-        no_times = np.empty(0, dtype=np.int64)
-        return cls(
-            plan=plan,
-            sums=np.zeros((chapters, plan.columns)),
-            first_us=np.full(chapters, END_US),
-            end_us=np.full(chapters, BEGINNING_US),
-            gram=np.zeros((3, 3)),
-            moments=np.zeros((3, damage_columns)),
-            gap_start_us=no_times,
-            gap_end_us=no_times,
-            gap_share=np.empty(0),
-            last_frozen_us=BEGINNING_US,
-        )
+        chapters = len(plan.cuts_us) + 1
+        return cls(plan, np.zeros((chapters, plan.columns)), np.full(chapters, END_US), np.full(chapters, BEGINNING_US))
 
     def plus(self, entries: Entries) -> "Totals":
         """These totals with later entries added."""
@@ -76,15 +81,11 @@ class Totals:
         between = (previous_us > BEGINNING_US) & (previous_us < starts_us)
         partial = within > 0
 
-        # A day that an event splits is still one point of the fit, so both its parts stand at noon.
-        noon = at_noon(entries.start_us // DAY_US)
         return Totals(
             plan=self.plan,
             sums=sums,
             first_us=first_us,
             end_us=end_us,
-            gram=self.gram + np.einsum("di,dj,d->ij", noon, noon, measured_s),
-            moments=self.moments + np.einsum("di,dj->ij", noon, entries.values[:, self.plan.damage_columns]),
             gap_start_us=np.concatenate([self.gap_start_us, previous_us[between], starts_us[partial]]),
             gap_end_us=np.concatenate([self.gap_end_us, starts_us[between], ends_us[partial]]),
             gap_share=np.concatenate([self.gap_share, np.ones(between.sum()), within[partial]]),

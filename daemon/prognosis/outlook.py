@@ -44,12 +44,12 @@ class Outlook:
 
     def mission_risk(self, seconds: float) -> float:
         """The probability of a failure within so much calendar time."""
-        return -math.expm1(-outlook.added_hazard(self.damage, self.rates, self.lives, self.now_s, seconds))
+        return float(risk(outlook.added_hazards(self.damage, self.damage_ahead(seconds), self.lives)))
 
     def mission_risks(self, seconds: Floats) -> Floats:
-        """That for each of several times."""
+        """The `mission_risk` for each of several times."""
         ahead = outlook.integrals_ahead(np.array([self.now_s]), seconds[None], self.rates.shape[1])[0] @ self.rates.T
-        return risk(hazards(self.damage + ahead, self.lives) - self.hazards)
+        return risk(outlook.added_hazards(self.damage, ahead, self.lives))
 
     def damage_ahead(self, seconds: float) -> Floats:
         """What each component adds to its damage."""
@@ -92,7 +92,7 @@ class Outlooks:
 
     def added_hazards(self, damage: Floats, ahead: Floats) -> Floats:
         """What more damage adds to each component's cumulative hazard."""
-        return hazards(damage + ahead, self.lives) - hazards(damage, self.lives)
+        return outlook.added_hazards(damage, ahead, self.lives)
 
     def remaining_lives(self, confidence: float, damage: Floats, scales: Floats) -> Floats:
         """Moments × cases, for each of which the components have their own damage and multiples of their rates."""
@@ -120,5 +120,5 @@ class Outlooks:
 
 
 def risk(added_hazards: Floats) -> Floats:
-    """The probability that any component fails. The components are the last axis."""
+    """The mission risk: the probability that any component fails, from the hazard that each adds (the last axis)."""
     return np.asarray(-np.expm1(-added_hazards.sum(axis=-1)))

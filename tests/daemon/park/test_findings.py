@@ -128,5 +128,6 @@ def test_a_mistake_in_an_event_is_named(park, more, message):
 
 
 def test_a_pitting_model_on_a_bearing_is_refused(park):
+    model = 'contact_pressure_mpa = 1200\ncycles_per_revolution = 3\ncase = "nrel-750kw-sun"'
     with pytest.raises(SettingsError, match='pitting 1: component: "bearing" is a bearing'):
-        loaded(park, '[[pitting]]\ncomponent = "bearing"\ncontact_pressure_mpa = 1200\ncycles_per_revolution = 3\ncase = "nrel-750kw-sun"')
+        loaded(park, f'[[pitting]]\ncomponent = "bearing"\n{model}')

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.parks import GEARBOX, POWER_COLUMNS, source, steady
+from tests.support.parks import POWER_COLUMNS, source, steady
 
 PRESET = """\
 [park]
@@ -40,5 +40,6 @@ def test_the_oil_is_no_matter_where_it_is_near_or_mostly_measured_or_never(park,
 def test_a_life_factor_is_named_only_while_it_is_in_use(park):
     park.write("a.csv", steady(144))
     assert not any("life factor" in note for note in park.result()["notes"])
-    park.configure(gearbox=GEARBOX + "life_factor = 0.25")
+    scaled = 'gearbox = { file = "gearbox.toml", life_factor = 0.25 }'
+    park.config.write_text(park.config.read_text().replace('gearbox = "gearbox.toml"', scaled))
     assert any("life factor of 0.25 is in use" in note for note in park.result()["notes"])
