@@ -83,7 +83,7 @@ def test_which_failures_and_years_are_on_record(park):
     assert status["field"]["failures"] == 3
     assert status["field"]["turbine_years"] == pytest.approx(2 * YEARS + 366 / 365.25)
     assert "leaves out 4 logged failures of T1, T2, T9." in status["notes"][0]
-    assert status["turbines"]["T9"]["any_cause_risk"] == {}
+    assert "T9" not in status["turbines"]
 
 
 def test_a_failure_of_no_known_part_and_a_note_renew_nothing(park):
