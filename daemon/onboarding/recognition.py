@@ -131,6 +131,7 @@ def _profile_of(table: Glimpse) -> str | None:
         in_preamble = spec.turbine_preamble and table.heading.stated(spec.turbine_preamble)
         if (
             in_preamble
+            or not (spec.turbine_column or spec.turbine_preamble or spec.time_format)
             or layout.turbine is not None
             or (spec.time_format == "seconds" and not dated_columns(table.cells))
         ):
