@@ -1,4 +1,4 @@
-"""A ledger's totals as of each of several moments. The prognosis works on these, and a poll has one moment."""
+"""A ledger's totals as of several moments, such as each day of a history. A poll has a single moment."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ class RunningTotals:
     """The arrays are those of `Totals`, with a first axis of rising moments."""
 
     last: Totals
-    """Those of the last moment, or of a later one."""
+    """The totals of the last moment, or of a later one."""
     sums: Floats
     first_us: Ints
     end_us: Ints
@@ -26,13 +26,13 @@ class RunningTotals:
 
     @classmethod
     def of(cls, totals: Totals) -> "RunningTotals":
-        """As of their own end alone."""
+        """Some totals as a single moment."""
         periods = (totals.experience or Experience.empty(totals.plan)).periods
         return cls(totals, totals.sums[None], totals.first_us[None], totals.end_us[None], periods[None])
 
     @classmethod
     def after(cls, totals: Totals, entries: Entries, counts: Ints) -> "RunningTotals":
-        """What `totals.plus` gives for the first few entries, for each of some rising counts."""
+        """A moment for each of some rising `counts`: the `totals` with that many of the entries added."""
         entries = entries[: counts[-1]]
         sums = np.repeat(totals.sums[None], len(counts), axis=0)
         first_us, end_us = (np.repeat(times[None], len(counts), axis=0) for times in (totals.first_us, totals.end_us))

@@ -135,7 +135,7 @@ class Prognosis:
         return results
 
     def _revolutions(self) -> Floats:
-        """Those that each component is forecast to make under load within its life."""
+        """The revolutions that each component is forecast to make under load within its remaining life."""
         gearbox, rotor, ends = (
             self._wears.chapter.gearbox,
             self._wears.forecasts.revolutions,
@@ -146,7 +146,7 @@ class Prognosis:
         return np.where(ends, (integrals @ rotor[..., None])[..., 0] * speeds / gearbox.rated_speed_rpm, np.inf)
 
     def _static_reliability(self) -> Floats:
-        """What the design spectrum would have left of components of the same ages: the paper's Fig. 4."""
+        """The reliability of components of the same ages under the design spectrum, instead of the measured loads."""
         wears, gearbox = self._wears, self._wears.chapter.as_installed
         ages_s = (wears.now_us[:, None] - wears.since_us[:, : len(gearbox.components)]) / SECOND_US
         return np.asarray(np.exp(-hazards(_design_damage_rates(gearbox) * ages_s, lives_of(gearbox)).sum(axis=1)))
@@ -158,7 +158,7 @@ def last_of(at: int | slice) -> int:
 
 
 def one(values: NDArray[Any], at: int | slice) -> Any:
-    """One moment's number, or None for a life without end; or else a run's array."""
+    """One moment's value, with None for a life without end. For a run of moments, their array."""
     if isinstance(at, slice):
         return values[at]
     return finite(values.item(at))

@@ -101,6 +101,6 @@ def without_figures(plan: TurbinePlan, gearbox: Gearbox, counts: Sequence[int]) 
 
 
 def runs_alike(*columns: NDArray[Any]) -> list[slice]:
-    """The runs of rows within which no column changes."""
+    """Cut some columns into runs of rows, within each of which no column changes."""
     changes = run_starts(*columns)[1:]
     return [slice(*ends) for ends in pairwise([0, *changes.tolist(), len(columns[0])])]

@@ -22,15 +22,21 @@ _YEAR_MEASURED_S = 0.75 * 365 * DAY_S
 
 @dataclass(frozen=True)
 class Forecast:
-    """Damage rates by torque factor and law, as `kernels.seasons` fits them."""
+    """The damage per second to expect of a turbine at each time of year.
+
+    `rates` are torque factors × life laws × the terms of a Fourier series over the year. The first term is the mean.
+    """
 
     method: str
     rates: Floats
     days: WorkingDays | None = None
-    """What it was learned from, unless that is the expected loads or nothing."""
+    """The days that it was fitted to. None if it rests on `expected_loads`, or the turbine has never worked."""
 
     def refit(self, moments: Floats) -> Floats:
-        """The rates that other wear on the same days gives. `moments` is as in `WorkingDays`, with any columns."""
+        """Fit the same kind of forecast to other damage on the same days, such as that under a power cap.
+
+        `moments` are laid out as `WorkingDays.moments`, with any number of columns.
+        """
         if self.days is None:
             return np.zeros((moments.shape[1], 3))
         return np.asarray(_fit(np.array([self.method == "seasonal"]), self.days.exposure_s[None], moments[None])[0])
@@ -43,14 +49,14 @@ class Forecasts:
     method: NDArray[np.str_]
     rates: Floats
     revolutions: Floats
-    """The rotor's rate under load, as one such row."""
+    """The rotor's revolutions per second under load, as a series like each of the `rates`."""
     days: WorkingDays
     learned: Bools
-    """Where it comes from the `days`."""
+    """Whether the forecast was fitted to the `days`."""
     a_year: Bools
-    """Where those have seen every season."""
+    """Whether the `days` cover every season of a year."""
     earlier: "tuple[Forecasts, Bools] | None" = None
-    """For the gaps before `forecast_since`, and where the days before then tell more of them."""
+    """With `forecast_since`: the forecast from the days before it, and whether the gaps of that time should use it."""
 
     def __getitem__(self, moment: int) -> Forecast:
         days = self.days[moment] if self.learned[moment] else None
@@ -66,7 +72,11 @@ def has_seen_a_year(days: WorkingDays) -> Bools:
 def forecast_from(
     totals: Totals, *, seasonal: bool, expected: ExpectedLoads | None = None, always_expected: bool = False
 ) -> Forecast:
-    """The expected loads until there is a year of data, and then the seasonal forecast if wanted; else the mean."""
+    """Choose and fit a turbine's forecast.
+
+    With a year of data it is seasonal, if that is wanted. Before then it is that of the `expected` loads, if there are
+    any. Otherwise it is the mean rate so far.
+    """
     return forecasts_from(RunningTotals.of(totals), seasonal, expected, always_expected)[0]
 
 
@@ -99,7 +109,7 @@ def forecasts_from(
 
 
 def _fit(by_season: Bools, exposure_s: Floats, moments: Floats) -> Floats:
-    """Moments × the columns of `WorkingDays` × terms."""
+    """Fit a seasonal or a mean rate to each column of wear. Gives moments × columns × terms."""
     if by_season.all():
         return seasons.fit_log_seasonal(exposure_s, moments)
     rates = np.zeros((len(moments), moments.shape[2], seasons.TERMS if by_season.any() else 3))

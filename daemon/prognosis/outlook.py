@@ -22,7 +22,7 @@ def lives_of(gearbox: Gearbox) -> Floats:
 
 @dataclass(frozen=True)
 class Outlook:
-    """A gearbox that has survived until now."""
+    """The future of a gearbox that has survived until now, from its components' damage and forecast rates."""
 
     damage: Floats
     rates: Floats
@@ -52,7 +52,7 @@ class Outlook:
         return risk(outlook.added_hazards(self.damage, ahead, self.lives))
 
     def damage_ahead(self, seconds: float) -> Floats:
-        """What each component adds to its damage."""
+        """The damage that each component is forecast to gain within so much time."""
         return outlook.expected_damage(self.rates, np.array([self.now_s]), np.array([seconds], float), np.ones(1))
 
     def remaining_life(self, confidence: float) -> float:
@@ -79,14 +79,14 @@ class Outlooks:
 
     @classmethod
     def of(cls, wears: Wears, factor: int = 0) -> "Outlooks":
-        """Under one of the ledger's torque factors, by its position."""
+        """The outlooks under one of the ledger's torque factors, by its position."""
         lives = lives_of(wears.chapter.gearbox)
         own = np.s_[:, factor, : len(lives)]
         damage, rates = wears.measured[own] + wears.estimated[own], np.ascontiguousarray(wears.forecasts.rates[own])
         return cls(damage, rates, lives, wears.now_us / SECOND_US)
 
     def damage_ahead(self, seconds: Floats) -> Floats:
-        """Moments × horizons × components."""
+        """The damage that is forecast within each of some times, as moments × times × components."""
         horizons_s = np.repeat(seconds[None], len(self.now_s), axis=0)
         return outlook.integrals_ahead(self.now_s, horizons_s, self.rates.shape[-1]) @ self.rates.swapaxes(1, 2)
 
@@ -95,7 +95,10 @@ class Outlooks:
         return outlook.added_hazards(damage, ahead, self.lives)
 
     def remaining_lives(self, confidence: float, damage: Floats, scales: Floats) -> Floats:
-        """Moments × cases, for each of which the components have their own damage and multiples of their rates."""
+        """The remaining life under several cases, such as calm and windy weather, as moments × cases.
+
+        Each case has its own `damage`, and `scales` by which the forecast rates are multiplied.
+        """
         cases = np.ascontiguousarray(damage), np.ascontiguousarray(scales)
         return outlook.remaining_lives(*cases, self.rates, self.lives, self.now_s, -math.log(confidence))
 
@@ -104,9 +107,10 @@ class Outlooks:
         return self.remaining_lives(confidence, self.damage[:, None], np.ones(self.damage[:, None].shape))[:, 0]
 
     def times_to(self, damage_left: Floats, wanted: Bools) -> Floats:
-        """The seconds until so much more damage: of the `wanted` components and the first to get there, else infinite.
+        """The seconds until each component has gained so much more damage.
 
-        The seasons cancel in each whole year, so the first is among those that take the fewest whole years.
+        To save work, only the `wanted` components and those that may be the first are solved; the others are infinite.
+        The seasons cancel over a year, so the first is among those that need the fewest whole years at their mean rate.
         """
         chosen = np.empty(damage_left.shape, np.bool_)
         chosen[:] = wanted

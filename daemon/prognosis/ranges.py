@@ -17,7 +17,10 @@ _SIDES = np.array([[-1.0], [1.0]])
 
 
 class Cases(NamedTuple):
-    """Remaining lives as moments × cases, and risks as moments × missions × cases. A range spans its cases."""
+    """The results under several assumptions, such as calm and windy weather. A range is their lowest to their highest.
+
+    Remaining lives are moments × cases, and risks are moments × missions × cases.
+    """
 
     lives_s: Floats
     risks: Floats
@@ -26,10 +29,11 @@ class Cases(NamedTuple):
 def forecast_cases(
     wears: Wears, outlooks: list[Outlooks], method: Method, unmeasured_s: Floats, limiting: Ints, by_torque: Cases
 ) -> Cases:
-    """All components share the weather, as the `limiting` one feels it.
+    """The cases that span the 90 % range: calm and windy weather, each combined with the torque's uncertainty.
 
-    `outlooks` and `by_torque` are those of each torque factor. A risk that starts at a failure-free share can move
-    more with torque than its damage says, so they are among the cases.
+    The weather scales all components' damage alike, by as much as it varies that of the `limiting` one. `outlooks` and
+    `by_torque` have an entry for each torque factor. The cases of torque alone are included too, because near a
+    failure-free share a risk can move more with torque than the damage does.
     """
     present, missions_s = outlooks[0], np.array([seconds for _, seconds in method.missions_s], np.float64)
     horizons_s = np.empty((len(limiting), 1 + len(missions_s)))
@@ -44,10 +48,11 @@ def forecast_cases(
 def _weather_ratios(
     wears: Wears, law: Ints, unmeasured_s: Floats, horizons_s: Floats, now_s: Floats
 ) -> tuple[Floats, Floats]:
-    """The logarithms of real over forecast damage in the gaps and ahead: moments × horizons × cases × (calm, windy).
+    """How far the real damage may lie from the forecast, in the gaps behind and in the time ahead.
 
-    The gaps and the future share the forecast's error, but not their weather. So there are two cases: each of them at
-    the end of its range, with the other where that makes it likely to be.
+    Both are logarithms of real over forecast, as moments × horizons × cases × (calm, windy). The gaps and the future
+    share the forecast's error but not their weather, so they are partly correlated. In one case the future is at the
+    end of its range, and the gaps follow as far as they are correlated. In the other case it is the reverse.
     """
     weather = Weather.of(wears.forecasts, law)
     own, learned = weather.variances(horizons_s, now_s)
@@ -66,7 +71,10 @@ def _weather_ratios(
 
 
 def _damage_and_scales(wears: Wears, outlooks: list[Outlooks], past: Floats, future: Floats) -> tuple[Floats, Floats]:
-    """Moments × horizons × cases × components. Weather and torque are independent, so they add in quadrature."""
+    """Each case's present damage, and the multiple of its forecast rate, as moments × horizons × cases × components.
+
+    Weather and torque are independent, so their logarithms add in quadrature.
+    """
     loaded = np.array([not isinstance(component.law, CalendarLaw) for component in wears.chapter.gearbox.components])
     own = np.s_[:, None, None, :1, : len(loaded)]
     damage = wears.measured[own] + wears.estimated[own] * np.exp(past[..., None] * loaded)
@@ -83,5 +91,5 @@ def _damage_and_scales(wears: Wears, outlooks: list[Outlooks], past: Floats, fut
 
 
 def _log_ratio(values: Floats, central: Floats) -> Floats:
-    """0 where either is 0, as below an endurance limit. The torque's own cases cover that."""
+    """ln(values / central), or 0 where either is 0, as below an endurance limit. The cases of torque cover those."""
     return np.log(np.divide(values, central, out=np.ones(values.shape), where=(values > 0) & (central > 0)))

@@ -1,4 +1,8 @@
-"""Walking through a turbine's chapters to the damage that its present components have."""
+"""The damage of a turbine's present components, added up chapter by chapter.
+
+A chapter is the time from one maintenance event to the next. Each adds its measured damage and an estimate for its
+gaps, and the event that ends it sets the replaced components back to new.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -23,7 +27,11 @@ from gearwatch.kernels.arrays import Floats, Ints
 
 @dataclass
 class Wear:
-    """A gearbox at one time. `measured` and `estimated` are damage by torque factor and law."""
+    """The damage of a gearbox's components at one time.
+
+    `measured` and `estimated` are torque factors × life laws. The first factor is 1, and any others are the ends of
+    `torque_uncertainty`. The first laws are the components' own, and any others belong to pitting models.
+    """
 
     chapter: Chapter
     ledger: LedgerPlan
@@ -104,7 +112,7 @@ def has_no_gearbox(tallies: Floats) -> bool:
 
 
 def data_ends_us(totals: Sequence[RunningTotals]) -> Ints:
-    """At each moment the end of the last sample, or `BEGINNING_US`. `totals` are those of each chapter's ledger."""
+    """The end of the last sample at each moment, or `BEGINNING_US` if there is none. `totals` are by chapter."""
     return reduce(np.maximum, (ledger.end_us[:, index] for index, ledger in enumerate(totals))).copy()
 
 
@@ -120,7 +128,7 @@ def record_of(plan: TurbinePlan, totals: Sequence[Totals]) -> Record | None:
 
 
 def records_of(plan: TurbinePlan, totals: Sequence[RunningTotals]) -> Records:
-    """`record_of` at moments with data."""
+    """The `record_of` a turbine at each of several moments, all of which must have data."""
     first_us, now_us = min(int(ledger.first_us[0, index]) for index, ledger in enumerate(totals)), data_ends_us(totals)
     begin_us = np.minimum(first_us if plan.commissioned_us is None else plan.commissioned_us, now_us)
     unmeasured_s = np.zeros(len(now_us))
@@ -130,18 +138,21 @@ def records_of(plan: TurbinePlan, totals: Sequence[RunningTotals]) -> Records:
 
 
 def walk(plan: TurbinePlan, totals: Sequence[Totals], record: Record) -> Iterator[Wear]:
-    """The wear at the end of each chapter that has begun; the last is that of now. Use each before taking the next."""
+    """Yield the wear at the end of each chapter that has begun. The last is the wear of now.
+
+    The arrays are reused from one chapter to the next, so read each result before asking for another.
+    """
     return (wears[0] for wears in walk_each(plan, [RunningTotals.of(ledger) for ledger in totals], as_records(record)))
 
 
 def as_records(record: Record) -> Records:
-    """Of a single moment."""
+    """One record as `Records` with a single moment."""
     times_us = np.array([record.now_us]), np.array([record.begin_us])
     return Records(record.first_us, *times_us, np.array([record.unmeasured_s]))
 
 
 def walk_each(plan: TurbinePlan, totals: Sequence[RunningTotals], records: Records) -> Iterator[Wears]:
-    """`walk` for each moment."""
+    """`walk` through the chapters for several moments at once."""
     by_ledger: dict[str, Forecasts] = {}
     method, wears = plan.method, None
     for index, (start_us, end_us) in enumerate(_spans(plan, records.begin_us, records.now_us)):
@@ -181,9 +192,9 @@ def _gap_damage(forecasts: Forecasts, totals: RunningTotals, start_us: int, end_
 
 
 def _spans(plan: TurbinePlan, begin_us: Ints, now_us: Ints) -> list[tuple[Ints, Ints]]:
-    """The part of each chapter that lies between the turbine's beginning and now. Later chapters are left out.
+    """The start and end of each chapter that has begun, cut to the time between the turbine's beginning and now.
 
-    A beginning differs from the last moment's only before commissioning, when every part is empty.
+    Callers may use the last moment's start for all moments: it differs only before commissioning, when a span is empty.
     """
     starts_us = [np.maximum(chapter.start_us, begin_us) for chapter in plan.chapters if chapter.start_us <= now_us[0]]
     return list(zip(starts_us, [*starts_us[1:], now_us], strict=True))

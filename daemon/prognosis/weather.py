@@ -35,23 +35,23 @@ class Weather:
     """The variability of one turbine's damage, and what its forecast knows of it. Each array has a row per moment."""
 
     month_variance: Floats
-    """In a season of average damage."""
+    """The relative variance of a month's damage, in a season of average damage."""
     seasonal: Bools
     rates: Floats
     record_s: Floats
     one_sidedness: Floats
-    """Of the record: 0 if it is spread evenly over the year, and 1 if it lies in one day of it."""
+    """0 if the measured days are spread evenly over the year, and 1 if they all lie on one day of it."""
 
     @classmethod
     def of(cls, forecasts: Forecasts, law: Ints) -> "Weather":
-        """As one of the forecast's laws feels it at each moment. Expected loads count as one measured year."""
+        """The variability of the damage under one life law at each moment. Expected loads count as a measured year."""
         days, learned, moments = forecasts.days, forecasts.learned, np.arange(len(law))
         rates = forecasts.rates[moments, 0, law]
         seasonal = (forecasts.method == "seasonal") & (rates[:, 0] > 0)
         seconds, cosine, sine = (days.exposure_s @ seasons.PART_HARMONICS).T
         record_s = np.where(learned, seconds, YEAR_S)
 
-        # That of the latest months' real over fitted damage, drawn towards the assumed one while they are few.
+        # The variance of the latest months' real over fitted damage, drawn towards the assumed one while they are few.
         monthly = days.monthly[..., :3].copy()
         monthly[..., 2] = days.monthly[moments, :, 2 + law]
         squares, months = month_residuals(monthly, rates * learned[:, None], _CALM_EXPONENT)
@@ -61,7 +61,10 @@ class Weather:
         return cls(variance[:, None], seasonal[:, None], rates, record_s[:, None], one_sidedness[:, None])
 
     def variances(self, seconds: Floats, start_s: Floats | None = None) -> Floats:
-        """That of the weather and that of the forecast, for moments × horizons from their start or in any season."""
+        """The two relative variances of a stretch's damage: from its own weather, and from the forecast's error.
+
+        `seconds` are the stretches' lengths, as moments × horizons. Without `start_s` they may lie in any season.
+        """
         half_turns = np.maximum(seconds, 1.0) * (np.pi / YEAR_S)
         in_one_season = (np.sin(half_turns) / half_turns) ** 2
         own, learned = self._over(seconds), self._over(self.record_s)
@@ -85,5 +88,5 @@ class Weather:
 
 
 def log_ratio_range(own: Floats, learned: Floats) -> Floats:
-    """Of the lowest and the highest real over forecast damage, as a new last axis, for such `Weather.variances`."""
+    """The 90 % range of ln(real / forecast damage), from the two `Weather.variances`. Its ends are a new last axis."""
     return log_ratio_ranges(own.ravel(), learned.ravel(), TAIL).reshape(*own.shape, 2)
