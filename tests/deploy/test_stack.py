@@ -15,7 +15,8 @@ from tests.support.monitoring import (
     webhook,
 )
 from tests.support.parks import GEARBOX, ParkFolder, steady
-from tests.support.process import Daemon, wait_for
+from tests.support.process import Daemon, fetch, wait_for
+from tests.support.shared import SHARED, needs_shared
 
 pytestmark = needs_prometheus
 
@@ -59,6 +60,56 @@ def test_a_heavy_export_reaches_the_webhook(tmp_path):
 
         rules = [rule for group in server.get("rules")["groups"] for rule in group["rules"]]
         assert [rule for rule in rules if rule["health"] == "err"] == []
+
+
+@needs_alertmanager
+@needs_shared
+def test_a_finding_on_edp_leads_the_dashboard_and_reaches_the_webhook_until_its_repair_is_logged(tmp_path):
+    """The findings are made up. T11 has the park's longest life, and T09 has no data."""
+    config, log = tmp_path / "park.toml", tmp_path / "log.csv"
+    config.write_text(f"""
+    [park]
+    name = "edp"
+    gearbox = {{ preset = "generic-2mw", rated_power_kw = 2000, rated_speed_rpm = 14.9, ratio = 112.8 }}
+    events = "log.csv"
+    [server]
+    poll = "0.5s"
+    [[source]]
+    path = "{SHARED}/data/edp-2016-2017.parquet"
+    profile = "edp"
+    """)
+    rows = [
+        "turbine,at,finding,component,severity,due,replaced",
+        "T11,2018-02-01,spalling,high_speed_radial_bearing,act,,",
+        "T09,2017-10-18,noise,,watch,2017-12-01,",
+    ]
+    log.write_text("\n".join([*rows, ""]))
+    with ExitStack() as stack:
+        daemon = stack.enter_context(Daemon("run", "-c", config)).wait_until_ready()
+        url, alerts = stack.enter_context(webhook())
+        manager = stack.enter_context(alertmanager(tmp_path / "alertmanager", url))
+        server = stack.enter_context(
+            prometheus(tmp_path / "prometheus", "prometheus/prometheus.yml", [daemon.address], alertmanager=manager)
+        )
+
+        def received(name):
+            return {a["labels"]["turbine"]: a["annotations"] for a in alerts if a["labels"]["alertname"] == name}
+
+        to_act_on = wait_for(lambda: received("GearwatchFindingToActOn"), "the finding to act on")
+        assert list(to_act_on) == ["T11"]
+        assert daemon.status()["actions"][0]["text"] in to_act_on["T11"]["description"]
+        assert list(wait_for(lambda: received("GearwatchFindingOverdue"), "the overdue finding")) == ["T09"]
+        board = Board(server, "park")
+        assert board.values("What to do", "turbine") == {"T11": 1, "T09": 2}
+        ranks = board.values("The turbines by finding", "turbine", "B")
+        assert [name for name, rank in ranks.items() if rank == min(ranks.values())] == ["T11"]
+        assert "edp T11 (finding: act now)" in board.lines("Remaining life")
+
+        log.write_text("\n".join([*rows, "T11,2018-03-01,,,,,high_speed_radial_bearing", ""]))
+        held = f"http://{manager}/api/v2/alerts"
+        wait_for(lambda: "GearwatchFindingToActOn" not in fetch(held)[1], "Alertmanager to end the alert")
+        assert "GearwatchFindingOverdue" in fetch(held)[1]
+        assert Board(server, "park").values("What to do", "turbine") == {"T09": 2}
 
 
 def test_a_fleet_gathers_one_park_by_federation_and_one_by_remote_write(tmp_path):

@@ -84,5 +84,11 @@ class Board:
             for line in self.answer(panel, target)["result"]
         }
 
+    def values(self, title, label, ref_id="A"):
+        """What one query of a table or a single figure gives, by one of its labels."""
+        (panel,) = [p for p in self.panels if p["title"].startswith(title) and p["type"] != "timeseries"]
+        (target,) = [target for target in panel["targets"] if target["refId"] == ref_id]
+        return {row["metric"][label]: float(row["value"][1]) for row in self.answer(panel, target)["result"]}
+
     def _filled(self, text):
         return re.sub(r"\$(\w+)", lambda name: self.variables[name[1]], text)
