@@ -7,6 +7,7 @@ from gearwatch.daemon.explain._account import Account, exchanges_us
 from gearwatch.daemon.explain._breakdown import Breakdown
 from gearwatch.daemon.explain._factors import Factors
 from gearwatch.daemon.explain._replay import Period, written
+from gearwatch.daemon.phrases import finding_text
 from gearwatch.daemon.results import TurbineResult
 from gearwatch.daemon.units import iso_time
 from gearwatch.daemon.wording import percent, short_time
@@ -30,7 +31,7 @@ def summary(own: Breakdown, period: Period) -> str:
     bins = int(from_top.searchsorted(0.5)) + 1
     time_share = own.by_torque.seconds[-bins:].sum() / own.running_s
     return (
-        f"{used} {_whole(from_top[bins - 1])} of that came from the {_whole(time_share)} of its running time "
+        f"{used}{gaps(own, period)} {_whole(from_top[bins - 1])} of the damage came from the {_whole(time_share)} of its running time "
         f"with a torque of {own.by_torque.edges[-bins - 1]:,g} kNm or more."
     )
 
@@ -55,6 +56,12 @@ def comparison(own: Breakdown, other: Breakdown, period: Period, factors: Factor
     return f"{opening} {_amount(ratio, 'measured damage')} that of {other.turbine}{reason}{contrast}."
 
 
+def gaps(own: Breakdown, period: Period) -> str:
+    """A sentence to append where the measured damage is that of only a part of the period."""
+    coverage = own.measured_s / period.seconds
+    return f" The data of {own.turbine} cover {_whole(coverage)} of that time." if coverage * _UNEVEN < 1 else ""
+
+
 def whole_damage(own: Account, other: Account, measured_ratio: float | None) -> str:
     """A sentence to append where the two present parts compare otherwise than the period's measured damage does."""
     if not own["damage"] or not other["damage"]:
@@ -62,11 +69,13 @@ def whole_damage(own: Account, other: Account, measured_ratio: float | None) -> 
     ratio = own["damage"] / other["damage"]
     if measured_ratio and 1 / _UNEVEN < ratio / measured_ratio < _UNEVEN:
         return ""
-    return f" Over its whole life, with age, repairs and gaps, it has {_amount(ratio, 'damage')} the other."
+    return f" With age, repairs and gaps, the present part has {_amount(ratio, 'damage')} the other's."
 
 
 def notes(own: Breakdown, result: TurbineResult) -> Iterator[str]:
     """What one turbine's figures rest on."""
+    for finding in result.get("findings", ()):
+        yield f"{own.turbine} has an open finding, which these figures leave out. {finding_text(finding)}"
     start_us, end_us = own.period.closed(result)
     for at_us in exchanges_us(own.plan, own.component):
         if start_us <= at_us < end_us:
@@ -80,6 +89,11 @@ def notes(own: Breakdown, result: TurbineResult) -> Iterator[str]:
         yield (
             f"{own.turbine} has no oil temperature for {_whole(own.without_oil_s / own.running_s)} of its running "
             "time. That time counts at the temperature in the gearbox's description."
+        )
+    if any(part.assumed for part in own.gearbox.components if part.name == own.component):
+        yield (
+            f"The {_part(own)} is assumed, and not this gearbox's own. Its damage compares turbines and periods, and "
+            "is no forecast of the real part."
         )
     if own.running_s and not len(own.oil_in_use.seconds):
         yield f"The life of the {_part(own)} does not depend on the oil's temperature in this gearbox's description."

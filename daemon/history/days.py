@@ -186,7 +186,8 @@ class History:
                 entries = self.entries[ledger][done:]
                 counts = np.searchsorted(entries.start_us, at_us)
                 running[ledger] = RunningTotals.after(totals, entries, counts)
-                known[ledger] = done + int(counts[-1]), running[ledger].last
+                # Sums in another order could be a rounding lower, and measured damage must never seem to fall.
+                known[ledger] = done + int(counts[-1]), replace(running[ledger].last, sums=running[ledger].sums[-1])
             self._furthest = dict(known)
             yield at_us, [running[ledger] for ledger in ledger_plans(self.plan)]
 

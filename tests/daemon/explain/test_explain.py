@@ -150,7 +150,7 @@ def test_the_shares_by_torque_and_month(park):
         pytest.approx((1000, 1100, 24, 0.8)),
     ]
     assert {row["month"]: row["share"] for row in found["by_month"]} == pytest.approx({"2021-01": 0.8, "2021-02": 0.2})
-    assert "80 % of that came from the 33 % of its running time with a torque of 1,000 kNm or more" in found["summary"]
+    assert "80 % of the damage came from the 33 % of its running time with a torque of 1,000 kNm" in found["summary"]
 
 
 def test_age_repairs_and_gaps_are_counted_apart(park):
@@ -168,7 +168,10 @@ def test_age_repairs_and_gaps_are_counted_apart(park):
     found = open_park(park.config).explain("T1", against="T2")
     assert in_days(found) == pytest.approx([4, 0, 0, 10, 1, 15])
     assert in_days(found["against"]) == pytest.approx([4, -1.5, 0, 0, 1, 3.5])
-    assert found["summary"].endswith("with age, repairs and gaps, it has 4.3 times as much damage as the other.")
+    assert found["summary"].endswith(
+        "The data of T1 cover 27 % of that time. "
+        "With age, repairs and gaps, the present part has 4.3 times as much damage as the other's."
+    )
     since_the_repair = open_park(park.config).explain("T2", end="2021-01-05")
     assert in_days(since_the_repair) == pytest.approx([1.5, 0, 1, 0, 1, 3.5])
 
@@ -179,6 +182,7 @@ def test_every_component_has_the_damage_of_status_with_scatter_corrections_and_a
     turbine = "T1"
     at = 2021-01-20T07:30:00Z
     oil = { cleanliness = "-/19/16" }
+    finding = "a dent"
     [[correction]]
     from = 2021-01-05
     to = 2021-01-09
@@ -191,6 +195,8 @@ def test_every_component_has_the_damage_of_status_with_scatter_corrections_and_a
         assert found["measured_damage"] == pytest.approx(components[name]["measured_damage"], rel=1e-6)
         for shares in ("by_torque", "by_month", "by_oil_temperature"):
             assert sum(row["share"] for row in found[shares]) == pytest.approx(1)
+        assert "T1 has an open finding" in found["notes"][0]
+        assert "is assumed, and not this gearbox's own" in found["notes"][1]
 
 
 def test_a_moved_gearbox_brings_its_damage_as_age_also_in_the_history(park):

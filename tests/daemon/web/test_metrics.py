@@ -28,6 +28,7 @@ longitude = 4.0
 turbine = "T2"
 at = 2021-02-01
 other_failure = "oil pump"
+finding = "debris in the filter"
 [[pitting]]
 component = "sun_gear"
 case = "nrel-750kw-sun"
