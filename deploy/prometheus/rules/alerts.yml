@@ -37,9 +37,14 @@ groups:
           )
           > 1e-12
 
-      # A finding cannot hover, so these two end as soon as it is closed. The hour bridges an outage of the daemon.
+      # A finding cannot hover, so these two end as soon as it is closed. The hour bridges an outage of the daemon: while
+      # that has results, which gearwatch_park_warnings shows, a series is gone only because its findings are closed.
       - alert: GearwatchFindingToActOn
-        expr: max by (park, turbine) (last_over_time(gearwatch_turbine_open_findings{severity="act"}[1h])) > 0
+        expr: |
+          max by (park, turbine) (
+            gearwatch_turbine_open_findings{severity="act"}
+            or last_over_time(gearwatch_turbine_open_findings{severity="act"}[1h]) unless on (park) gearwatch_park_warnings
+          ) > 0
         labels:
           severity: critical
         annotations:
@@ -51,7 +56,11 @@ groups:
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchfindingtoacton'
 
       - alert: GearwatchFindingOverdue
-        expr: max by (park, turbine) (last_over_time(gearwatch_turbine_overdue_findings[1h])) > 0
+        expr: |
+          max by (park, turbine) (
+            gearwatch_turbine_overdue_findings
+            or last_over_time(gearwatch_turbine_overdue_findings[1h]) unless on (park) gearwatch_park_warnings
+          ) > 0
         labels:
           severity: warning
         annotations:

@@ -47,6 +47,16 @@ tests:
               runbook_url: docs/alerts.md#gearwatchfindingoverdue
       - {alertname: GearwatchFindingOverdue, eval_time: 2m, exp_alerts: []}
 
+  - name: the series of a turbine that only the log knows go with its last finding, and so do its alerts
+    interval: 1m
+    input_series:
+      - {series: 'gearwatch_park_warnings{park="p"}', values: '1x2'}
+      - {series: 'gearwatch_turbine_open_findings{park="p", turbine="A", severity="act"}', values: '1 1 stale'}
+      - {series: 'gearwatch_turbine_overdue_findings{park="p", turbine="A"}', values: '1 1 stale'}
+    promql_expr_test:
+      - {expr: 'count(ALERTS{turbine="A"})', eval_time: 1m, exp_samples: [{value: 2}]}
+      - {expr: 'count(ALERTS{turbine="A"})', eval_time: 2m, exp_samples: []}
+
   - name: a remaining life comes with its finding
     interval: 1m
     input_series:
