@@ -45,6 +45,8 @@ class Service(NamedTuple):
     """-1 if none of its units failed. Rows share a number where the failure may be that of either."""
     entry: Floats | None = None
     """The damage when the record began. Until then the component may have failed and been renewed unrecorded."""
+    brought: Floats = np.empty(0)
+    """The damage with which a used component was put in, which is no evidence of its life. Empty if all were new."""
 
     @property
     def failures(self) -> int:
@@ -66,7 +68,8 @@ class Fit(NamedTuple):
 
 def expected_failures(service: Service, factor: float) -> float:
     """The sum of all the cumulative hazards on record."""
-    hazards = _hazards(service, factor)
+    before, after = _hazards(service, factor)
+    hazards = after - before
     if service.entry is not None:
         laws, late = np.column_stack([service.shape, service.failure_free, service.units]), service.entry > 0
         for law in set(map(tuple, laws[late].tolist())):
@@ -115,8 +118,9 @@ def early_failures(service: Service, confidence: float) -> Ints:
     if not len(numbers):
         return numbers
     plain = service._replace(failure_free=np.zeros_like(service.damage), entry=None)
-    hazards = _hazards(plain, factor_expecting(plain, len(numbers)))
-    sooner = np.array([np.minimum(hazards, hazards[service.failure == number].sum()).sum() for number in numbers])
+    before, after = _hazards(plain, factor_expecting(plain, len(numbers)))
+    at_failure = [after[service.failure == number].sum() for number in numbers]
+    sooner = np.array([(np.clip(hazard, before, after) - before).sum() for hazard in at_failure])
     early = numbers[sooner < EARLY_SHARE * len(numbers)]
     others = service.without_failures(early)
     if others.failures < ENOUGH_FAILURES:
@@ -147,14 +151,20 @@ def foretells_a_surge(service: Service, factor: float) -> bool:
 
     That happens when a factor puts a whole fleet just past the end of its failure-free share.
     """
-    on_record = service.damage - (0.0 if service.entry is None else service.entry)
+    on_record = service.damage - np.maximum(_brought(service), 0.0 if service.entry is None else service.entry)
     later = service._replace(damage=service.damage + _SURGE_SPAN * on_record * (service.failure < 0))
     ahead = expected_failures(later, factor) - expected_failures(service, factor)
     return ahead > _MOST_SURGE * _SURGE_SPAN * service.failures and not _bears_out_the_law(service, factor)
 
 
+def _brought(service: Service) -> Floats:
+    return service.brought if len(service.brought) else np.zeros_like(service.damage)
+
+
 def _hazards(service: Service, factor: float) -> Floats:
-    return service.units * weibull.hazard(service.damage / factor, service.shape, service.failure_free)
+    """Each row's cumulative hazard when it was put in, and that at the end of its service."""
+    damage = np.array([_brought(service), service.damage])
+    return service.units * weibull.hazard(damage / factor, service.shape, service.failure_free)
 
 
 def _failed_worn(service: Service, factor: float) -> Bools:

@@ -41,7 +41,7 @@ class Span(TypedDict):
 
 
 class Repairs(TypedDict):
-    """One class of repair: its stated share of the failures, and its share of those that the log gives a class."""
+    """One class of repair: its stated share of the failures, and its share of the logged repairs that have a class."""
 
     share: float
     failures: float
@@ -166,10 +166,9 @@ class _ParkForecast:
             yield repair._replace(turbine=self._prefix + repair.turbine)._asdict()
 
     def logged_classes(self) -> Iterator[str]:
-        """The class of each logged failure that has one. Any of a repair's rows may give it."""
-        for name, events in self._park.events.items():
-            classes = {to_us(event.at): event.repair_class for event in events if event.repair_class}
-            yield from (classes[at_us] for at_us in self._park.plan_for(name).failures_us if at_us in classes)
+        """The class of each logged repair that has one. A turbine's events at one time are one repair."""
+        for events in self._park.events.values():
+            yield from {to_us(event.at): event.repair_class for event in events if event.repair_class}.values()
 
     def notes(self, span_s: float) -> Iterator[str]:
         """What this park's part rests on."""

@@ -19,7 +19,7 @@ _SOON_US = 90 * DAY_US
 
 
 class Stint(NamedTuple):
-    """One part on one turbine, from when it was new until it was taken out, or until now."""
+    """One part on one turbine, from when it was put in until it was taken out, or until now."""
 
     turbine: str
     gearbox: str
@@ -31,14 +31,21 @@ class Stint(NamedTuple):
     """Each element's damage when the record began, if the part is older than that."""
     span_us: tuple[int, int] | None = None
     """When it was new, and when it failed or was last seen."""
+    brought: tuple[float, ...] = ()
+    """Each element's damage when the part was put in, if it had run before."""
 
 
 def stints_of(turbine: str, history: History, recorded_since_us: int | None = None) -> Iterator[Stint]:
-    """A failure often ends the data, so one that is recorded after the last sample counts at the damage until then."""
+    """The stints of all the parts that a turbine has had since its record began.
+
+    A failure often ends the data, so one that is recorded after the last sample counts at the damage until then.
+    """
     chapters = history.plan.chapters
     since_us = BEGINNING_US if recorded_since_us is None else recorded_since_us
     at_entry = history.wear_at(since_us - 1)  # Before any event of that moment, which is on record.
+    put_in_used_us: dict[str, int] = {}
     for index, wear in enumerate(history.wears()):
+        put_in_used_us |= dict.fromkeys(wear.chapter.used, wear.chapter.start_us)
         if wear.now_us < since_us:
             continue
         following = chapters[index + 1] if index + 1 < len(chapters) else None
@@ -56,11 +63,13 @@ def stints_of(turbine: str, history: History, recorded_since_us: int | None = No
             elements = tuple(zip((components[at] for at in own), wear.damage[0, own] * factors[own], strict=True))
             end_us = min(failed_us.get(name, END_US) for name in (part, *(components[at].name for at in own)))
             new_us = int(wear.since_us[own[0]])
-            if new_us == end_us == wear.chapter.start_us:  # An earlier row of this repair has ended its stint.
+            put_in_us = max(new_us, put_in_used_us.get(components[own[0]].name, new_us))
+            if put_in_us == end_us == wear.chapter.start_us:  # An earlier row of this repair has ended its stint.
                 continue
-            entry = tuple(at_entry.damage[0, own] * factors[own]) if at_entry and new_us < since_us else ()
+            entry = tuple(at_entry.damage[0, own] * factors[own]) if at_entry and put_in_us < since_us else ()
             span_us = new_us, wear.now_us if end_us == END_US else end_us
-            yield Stint(turbine, wear.chapter.gearbox.name, part, elements, end_us < END_US, entry, span_us)
+            brought = tuple(wear.brought[own] * factors[own]) if put_in_us > new_us else ()
+            yield Stint(turbine, wear.chapter.gearbox.name, part, elements, end_us < END_US, entry, span_us, brought)
 
 
 def park_stints(park: Park, db: sqlite3.Connection, status: Status) -> Iterator[Stint]:
@@ -91,6 +100,11 @@ def record_notes(park: Park, status: Status) -> Iterator[str]:
             f"The fit leaves out {counted(others, 'failure')} of no known component (`other_failure`). If any was of "
             "a tracked one, the lives come out too long."
         )
+    if pastless := [name for name, c in events if c.donor and c.donor.turbine not in last_us and not c.used_age_s]:
+        yield (
+            f"The used parts of {_listed_once(pastless)} come from a turbine without data, and count as new. So the "
+            "lives come out too short. Give their event an `age`."
+        )
     if undated := [name for name in last_us if park.plan_for(name).commissioned_us is None]:
         yield (
             f"Without `commissioned`, the parts of {listed(undated)} count as new at the first sample. If they are "
@@ -103,8 +117,12 @@ def service_of(stints: Sequence[Stint], life_factors: Mapping[str, float] | None
     rows = []
     for number, stint in enumerate(stints):
         factor, failure = (life_factors or {}).get(stint.part, 1.0), number if stint.failed else -1
-        for (part, damage), entry in zip(stint.elements, stint.entry or [0.0] * len(stint.elements), strict=True):
-            rows.append((damage / factor, part.weibull_shape, part.failure_free, part.count, failure, entry / factor))
+        none = [0.0] * len(stint.elements)
+        for (part, damage), entry, brought in zip(
+            stint.elements, stint.entry or none, stint.brought or none, strict=True
+        ):
+            law = part.weibull_shape, part.failure_free, part.count
+            rows.append((damage / factor, *law, failure, entry / factor, brought / factor))
     return Service(*map(np.array, zip(*rows, strict=True)))
 
 

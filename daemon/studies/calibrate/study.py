@@ -79,7 +79,7 @@ def calibrate(stints: Iterable[Stint], confidence: float, notes: Iterable[str] =
     by_gearbox: defaultdict[str, defaultdict[str, list[Stint]]] = defaultdict(lambda: defaultdict(list))
     result = Calibration(confidence, {}, [])
     for stint in stints:
-        if any(damage > 0 for _, damage in stint.elements):
+        if sum(damage for _, damage in stint.elements) > sum(stint.brought):
             by_gearbox[stint.gearbox][stint.part].append(stint)
         elif stint.failed:
             result.notes.append(f"{_failure(stint)} without any damage, which no life factor explains.")

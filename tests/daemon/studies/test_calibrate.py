@@ -75,6 +75,38 @@ def test_a_part_with_too_few_failures_gets_no_factor_beside_one_with_enough():
     assert "too few for a factor of their own for planet" in result["advice"][0]
 
 
+@pytest.mark.parametrize("record", ["", "[field]\nrecorded_since = 2021-01-01T00:00:00Z\n"])
+def test_a_used_part_counts_only_for_the_hazard_that_it_ran_here(park, capsys, record):
+    """T1's shaft comes at an age of 500 h and fails an hour later, which at that age is not early."""
+    events = event("T1", 20, 'used = ["*"]\nage = "500h"') + event("T1", 21, 'failed = ["shaft"]')
+    result = in_process(capsys, three_turbines(park, record + events))["gearboxes"]["one-part"]
+    assert result["expected_failures"] == pytest.approx(hazard(20, 501, 79, 100, 100) - hazard(500))
+    assert result["life_factor"] == pytest.approx(result["expected_failures"] ** (1 / 1.5))
+    assert result["early_failures"] == []
+
+
+def test_a_used_part_does_not_take_over_the_damage_that_its_forerunner_had_when_the_record_began(park, capsys):
+    events = "[field]\nrecorded_since = 2021-01-02\n" + event("T1", 40, 'used = ["*"]\nage = "500h"')
+    park.configure(gearbox=GEARBOX.replace("shape = 1.5", "shape = 1.0"), more=events)
+    park.write("a.csv", steady(600))
+    result = in_process(capsys, park)["gearboxes"]["one-part"]
+    assert result["expected_failures"] == pytest.approx(L10_HAZARD * (100 - 24) / 1000)
+
+
+def test_a_moved_gearbox_counts_once_for_both_its_stints(park, capsys):
+    events = '[turbines.T1]\nserial = "G1"\n' + event("T1", 40, 'replaced = ["*"]')
+    events += event("T2", 50, 'used = ["*"]\nserial = "G1"') + event("T2", 80, 'failed = ["shaft"]')
+    result = in_process(capsys, three_turbines(park, events))["gearboxes"]["one-part"]
+    assert result["life_factor"] == pytest.approx(hazard(40 + 30, 60, 50, 20, 100) ** (1 / 1.5))
+
+
+def test_used_parts_of_unknown_past_are_named(park, capsys):
+    events = '[turbines.T9]\nserial = "G1"\nretired = 2020-06-01\n' + event("T2", 50, 'used = ["*"]\nserial = "G1"')
+    assert (
+        "used parts of T2 come from a turbine without" in in_process(capsys, three_turbines(park, events))["notes"][0]
+    )
+
+
 def test_without_a_failure_there_is_a_lower_bound(park, capsys):
     result = in_process(capsys, three_turbines(park, ""), confidence=0.95)["gearboxes"]["one-part"]
     assert (result["life_factor"], result["upper"], result["setting"]) == (None, None, None)
