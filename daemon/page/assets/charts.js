@@ -1,32 +1,45 @@
-"use strict";
+// The charts. Each is an element whose data-chart names an entry of CHARTS. A null in the numbers breaks a line.
 
-// The palette of Okabe and Ito, which readers with a colour-vision deficiency can tell apart.
-const BLUE = "#0072b2", RED = "#d55e00", GREEN = "#009e73", GREY = "#b4bec8";
-const figures = JSON.parse(document.getElementById("figures")?.textContent ?? "null");
+let figures = null;
+
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 // plotly reads tags and templates in its labels, and a turbine's name is only text.
 const plain = (text) => text.replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
-const roughYears = (years) => (years === null ? "unlimited" : `${Number(years.toPrecision(2))} y`);
+const rough = (number, unit) => `${Number(number.toPrecision(2))} ${unit}`;
 
-function line(name, x, y, color, style = {}) {
-  return { name, x, y, mode: x.length > 1 ? "lines" : "markers", line: { color, width: 2, ...style } };
+// A point that has no neighbour gets a marker, since no line would show it.
+function line(name, x, y, hue, style = {}) {
+  const alone = (at) => (y[at - 1] ?? null) === null && (y[at + 1] ?? null) === null;
+  const marker = { size: y.map((_, at) => (alone(at) && style.width !== 0 ? 4 : 0)), opacity: 1, line: { width: 0 } };
+  const mode = y.some((value, at) => value !== null && alone(at)) ? "lines+markers" : "lines";
+  return { name, x, y, mode, marker, line: { color: colour(hue), width: 2, ...style } };
 }
 
-function lifeLine(name, x, y, color, style) {
-  return { ...line(name, x, y, color, style), text: y.map(roughYears), hovertemplate: "%{x|%Y-%m-%d}: %{text}" };
+// A shaded range, as one outline for each stretch in which both its ends are known.
+function band(name, x, lower, upper) {
+  const stretches = [[]];
+  x.forEach((_, at) => (lower[at] === null || upper[at] === null ? stretches.push([]) : stretches.at(-1).push(at)));
+  const outline = (there, back) => stretches.flatMap((ats) => [...ats.map((at) => there[at]), ...ats.map((at) => back[at]).reverse(), null]);
+  return {
+    name, x: outline(x, x), y: outline(lower, upper), mode: "none", fill: "toself", fillcolor: `${colour("blue")}2b`,
+    hoverinfo: "skip", legendrank: 2000,
+  };
 }
 
-const share = (title) => ({ title: { text: title, standoff: 12 }, tickformat: "~%", hoverformat: ".3%" });
-const dates = { type: "date", hoverformat: "%Y-%m-%d" };
+const titled = (text) => ({ title: { text, standoff: 10 } });
+const share = (title) => ({ ...titled(title), tickformat: "~%" });
+const DATES = { type: "date" };
+const DAY = "%{x|%Y-%m-%d}";
 
-// A line for each turbine: the three with the shortest lives in colour, the others in grey behind them.
+// A line for each turbine: the first three of the table in colour, the others in grey behind them.
 function allTurbines(x, y) {
   const tracked = figures.ranked.filter(({ name }) => Object.hasOwn(figures.turbines, name));
   return tracked.map(({ name }, rank) => {
     const { past } = figures.turbines[name];
-    const trace = line(plain(name), x(past), y(past), [RED, BLUE, GREEN][rank] ?? GREY, { width: rank < 3 ? 2 : 1 });
-    return { ...trace, showlegend: rank < 3, legendrank: rank, hoverlabel: { namelength: -1 } };
+    const trace = line(plain(name), x(past), y(past), ["red", "blue", "green"][rank] ?? "grey", { width: rank < 3 ? 2 : 1 });
+    return { ...trace, showlegend: rank < 3, legendrank: rank };
   }).reverse();
 }
 
@@ -40,92 +53,118 @@ function map() {
     y: fromEdge(placed.map(({ latitude }) => latitude * km)),
     mode: placed.length > 60 ? "markers" : "markers+text",
     text: placed.map(({ name }) => plain(name)),
-    customdata: placed.map(({ life }) => life),
+    customdata: placed.map(({ label }) => label.map(plain).join("<br>")),
     textposition: "top center",
     cliponaxis: false,
-    hovertemplate: "%{text}: %{customdata}<extra></extra>",
+    hovertemplate: "%{text}<br>%{customdata}<extra></extra>",
     marker: {
       size: placed.length > 60 ? 9 : 18,
-      symbol: placed.map(({ risk }) => (risk === null ? "x-thin" : "circle")),
+      symbol: placed.map(({ risk, acute }) => (acute ? "diamond" : risk === null ? "x-thin" : "circle")),
       color: placed.map(({ risk }) => risk),
       colorscale: [[0, "#fde9c9"], [1, "#b23c00"]],
-      line: { color: "#5b6875", width: 1 },
+      line: { color: colour("soft"), width: 1 },
       colorbar: { thickness: 10, tickformat: "~%", outlinewidth: 0 },
     },
   };
-  return [[trace], { title: { text: "km east" } }, { title: { text: "km north" }, scaleanchor: "x" }];
-}
-
-function band(draw, x, lower, upper) {
-  const edge = (name, y) => ({ ...draw(name, x, y, BLUE, { width: 0 }), showlegend: false });
-  return [edge("Lower end", lower), { ...edge("90 % range", upper), fill: "tonexty", fillcolor: "#0072b222", showlegend: true, legendrank: 2000 }];
+  return { traces: [trace], xaxis: titled("km east"), yaxis: { ...titled("km north"), scaleanchor: "x" } };
 }
 
 function expected() {
-  const { years, failures, lower, upper, fatigue } = figures.expected;
-  const [low, high] = band(line, years, lower, upper);
-  return [
-    [low, { ...high, name: "90 % range of the any-cause rate" }, line("Any cause", years, failures, BLUE), line("Fatigue", years, fatigue, RED)],
-    { title: { text: "Years from now" }, hoverformat: ".1f" },
-    { title: { text: "Expected failures" }, hoverformat: ".2f", rangemode: "nonnegative" },
-  ];
+  const { time, failures, p10, p90, fatigue } = figures.expected;
+  return {
+    traces: [band("80 % range", time, p10, p90), line("Any cause", time, failures, "blue"), line("Fatigue", time, fatigue, "red")],
+    hover: `%{y:.2f} failures by ${DAY}`,
+    yaxis: { ...titled("Expected failures"), rangemode: "nonnegative" },
+  };
 }
 
-const heat = (signal) => ({ heat: { [signal]: { time, measured, normal } } }) => [
-  [line("Measured", time, measured, RED, { width: 1.5 }), line("Normal for its load and weather", time, normal, BLUE, { width: 1.5 })],
-  dates,
-  { title: { text: "°C" }, hoverformat: ".1f" },
-];
+// An upright line at a day, with its label on one side.
+const mark = (text, day, side) => ({
+  type: "line", x0: day, x1: day, yref: "paper", y0: 0, y1: 1, line: { color: colour("soft"), width: 1, dash: "dot" },
+  label: { text, textposition: "end", textangle: 0, xanchor: side, yanchor: "top" },
+});
 
-function life({ past }) {
-  const lines = [lifeLine("Remaining life", past.time, past.life, BLUE), lifeLine("Miner's rule", past.time, past.miner, RED)];
-  if (past.lower) lines.unshift(...band(lifeLine, past.time, past.lower, past.upper));
+const heat = (signal) => ({ heat: { [signal]: { time, measured, normal, onset, alarm } } }) => ({
+  traces: [line("Measured", time, measured, "red", { width: 1.5 }), line("Normal for its load and weather", time, normal, "blue", { width: 1.5 })],
+  hover: `${DAY}: %{y:.1f} °C`,
+  yaxis: titled("°C"),
+  shapes: [onset && mark("Onset", onset, "right"), alarm && mark("Alarm", alarm, "left")].filter(Boolean),
+});
+
+function lives(traces, time, ...columns) {
   // The first weeks' forecasts swing widely, and would flatten all that follows.
-  const later = [past.life, past.miner].flatMap((years) => years.slice(years.length >> 2)).filter((years) => years !== null);
+  const later = columns.flatMap((years) => years.slice(time.length >> 2)).filter((years) => years !== null);
   const top = 1.25 * Math.max(...later, 0);
-  return [lines, dates, { title: { text: "Years" }, ...(top ? { range: [0, top] } : { rangemode: "tozero" }) }];
+  return { traces, hover: `${DAY}: %{text}`, yaxis: { ...titled("Years"), ...(top ? { range: [0, top] } : { rangemode: "tozero" }) } };
 }
 
-// Each gives its traces, its x axis and its y axis.
+const lifeLine = (name, time, years, hue) => ({ ...line(name, time, years, hue), text: years.map((value) => value && rough(value, "years")) });
+
+function torque({ torque: { edges_knm: edges, hours, damage, component } }) {
+  const bars = (name, values, hue, words) => {
+    const total = values.reduce((sum, value) => sum + value, 0) || 1;
+    return {
+      name, type: "bar", x: values.map((_, at) => (edges[at] + edges[at + 1]) / 2), y: values.map((value) => value / total),
+      customdata: values.map((value, at) => `${Math.round(edges[at])} to ${Math.round(edges[at + 1])} kNm: ${words(value)}`),
+      marker: { color: colour(hue) },
+    };
+  };
+  return {
+    traces: [
+      bars("Hours", hours, "blue", (value) => `${value.toFixed(1)} h`),
+      bars(`Damage of ${plain(component)}`, damage, "red", (value) => rough(100 * value, "% of L10")),
+    ],
+    hover: "%{customdata}, or %{y:.1%} of all",
+    xaxis: titled("Rotor torque, kNm"),
+    yaxis: share("Share"),
+  };
+}
+
+const reliabilities = (traces) => ({ traces, hover: `${DAY}: %{y:.3%}`, yaxis: share("Reliability") });
+
+// Each gives its traces, their hover label, and its part of plotly's layout. The x axis has dates unless it is given.
 const CHARTS = {
-  reliability: () => [allTurbines((past) => past.time, (past) => past.reliability), dates, share("Reliability")],
-  energy: () => [
-    allTurbines((past) => past.energy, (past) => past.reliability.map((reliability) => 1 - reliability)),
-    { title: { text: "Measured energy, GWh" }, hoverformat: ".2f" },
-    { ...share("Failure probability"), rangemode: "nonnegative" },
-  ],
+  reliability: () => reliabilities(allTurbines((past) => past.time, (past) => past.reliability)),
+  energy: () => ({
+    traces: allTurbines((past) => past.energy, (past) => past.reliability.map((value) => (value === null ? null : 1 - value))),
+    hover: "%{y:.3%} after %{x:.2f} GWh",
+    xaxis: titled("Measured energy, GWh"),
+    yaxis: { ...share("Failure probability"), rangemode: "nonnegative" },
+  }),
   map,
   expected,
+  torque,
   oil: heat("oil"),
   bearing: heat("bearing"),
-  forecast: ({ past, ahead }) => [
-    [line("Tracked", past.time, past.reliability, BLUE), line("Forecast", ahead.time, ahead.reliability, BLUE, { dash: "dash" })],
-    dates,
-    share("Reliability"),
-  ],
-  life,
-  static: ({ past }) => [
-    [line("Tracked", past.time, past.reliability, BLUE), line("Static Weibull", past.time, past.static, RED)],
-    dates,
-    share("Reliability"),
-  ],
+  forecast: ({ past, ahead }) => reliabilities([line("Tracked", past.time, past.reliability, "blue"), line("Forecast", ahead.time, ahead.reliability, "blue", { dash: "dash" })]),
+  life: ({ past: { time, life, lower, upper } }) => lives([band("90 % range", time, lower, upper), lifeLine("Remaining life", time, life, "blue")], time, life, upper),
+  miner: ({ past: { time, life, miner } }) => lives([lifeLine("Remaining life", time, life, "blue"), lifeLine("Miner's rule", time, miner, "red")], time, life, miner),
+  static: ({ past }) => reliabilities([line("Tracked", past.time, past.reliability, "blue"), line("Static Weibull", past.time, past.static, "red")]),
 };
 
 function draw(element) {
-  const rank = element.closest("[data-rank]")?.dataset.rank;
-  const [traces, xaxis, yaxis] = CHARTS[element.dataset.chart](rank && figures.turbines[figures.ranked[rank].name]);
-  const axis = { gridcolor: "#e9edf1", zeroline: false, automargin: true, fixedrange: true, ticklabelstandoff: 4 };
+  const turbine = element.closest("[data-turbine]")?.dataset.turbine;
+  const { traces, hover, xaxis = DATES, yaxis, shapes } = CHARTS[element.dataset.chart](figures.turbines[turbine]);
+  const axis = { gridcolor: colour("line"), zeroline: false, automargin: true, fixedrange: true, ticklabelstandoff: 4 };
+  const onPaper = document.documentElement.classList.contains("printing");
   const layout = {
+    width: element.clientWidth,
+    height: element.clientHeight,
     margin: { l: 10, r: 10, t: 10, b: 10 },
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#5b6875" },
+    font: { family: getComputedStyle(document.body).fontFamily, size: onPaper ? 9 : 12, color: colour("soft") },
+    paper_bgcolor: colour("paper"),
+    plot_bgcolor: colour("paper"),
     xaxis: { ...axis, ...xaxis },
     yaxis: { ...axis, ...yaxis },
+    shapes,
     showlegend: traces.length > 1,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
     hovermode: "closest",
+    hoverlabel: { namelength: -1 },
     dragmode: false,
   };
-  Plotly.newPlot(element, traces, layout, { displayModeBar: false, responsive: true });
+  const labelled = traces.map((trace) => (trace.hoverinfo ? trace : { hovertemplate: hover, ...trace }));
+  Plotly.newPlot(element, labelled, layout, { displayModeBar: false });
 }
 
 function drawWhatShows() {
@@ -134,21 +173,26 @@ function drawWhatShows() {
   }
 }
 
-function openLinkedTurbine(hash) {
-  const details = /^#turbine-\d+$/.test(hash) && document.querySelector(hash);
-  if (details) details.open = true;
+// plotly keeps hold of a chart until it is purged.
+function clearCharts() {
+  for (const element of document.querySelectorAll("[data-chart]:not(:empty)")) {
+    Plotly.purge(element);
+    element.replaceChildren();
+  }
+}
+
+function redrawCharts() {
+  clearCharts();
+  figures = JSON.parse(document.getElementById("figures")?.textContent ?? "null");
+  drawWhatShows();
 }
 
 async function loadLibrary() {
   const packed = Uint8Array.from(atob(document.getElementById("library").textContent), (byte) => byte.charCodeAt(0));
+  if (!packed.length) return;
   const code = await new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).blob();
   const script = document.createElement("script");
   script.src = URL.createObjectURL(new Blob([code], { type: "text/javascript" }));
-  script.onload = drawWhatShows;
+  script.onload = redrawCharts;
   document.head.append(script);
 }
-
-document.addEventListener("toggle", drawWhatShows, true);
-document.addEventListener("click", (event) => openLinkedTurbine(event.target.hash));
-openLinkedTurbine(location.hash);
-if (figures) loadLibrary();
