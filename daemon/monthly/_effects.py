@@ -1,4 +1,4 @@
-"""What changed one turbine's remaining life in a period: a repair, load, heat, or a new estimate of its gaps."""
+"""What changed one turbine's remaining life in a period: a repair, its oil, load, heat, or its gaps' estimate."""
 
 import math
 import sqlite3
@@ -24,6 +24,7 @@ class Effects(NamedTuple):
     """The logarithm of the factor by which each cause changed a remaining life. Their sum is the whole change."""
 
     repair: float = 0.0
+    oil: float = 0.0
     load: float = 0.0
     heat: float = 0.0
     gaps: float = 0.0
@@ -32,8 +33,8 @@ class Effects(NamedTuple):
 def effects(db: sqlite3.Connection, park: Park, name: str, history: History, period: Period, oil: Series | None) -> Effects:
     """Go from the wear at the period's start to that at its end, one cause at a time.
 
-    First the exchanged parts take their state at the end. Then come the measured damage and the forecast that has
-    learned from it, which is load and heat. The rest is the change in the gaps' estimated damage.
+    First the exchanged parts take their state at the end, and another oil brings its rates. Then come the measured
+    damage and the forecast that has learned from it, which is load and heat. The rest is the change in the gaps' estimated damage.
     """
     before, after = history.wear_as_of(period.start_us), history.wear_as_of(period.end_us)
     if before is None or after is None:
@@ -47,14 +48,15 @@ def effects(db: sqlite3.Connection, park: Park, name: str, history: History, per
         return Effects(repair=log_life(end) - log_life(start))
     parts = slice(len(start.damage))
     exchanged = (after.since_us != before.since_us)[parts]
-    rates = start.rates if after.ledger.key == before.ledger.key else end.rates  # Another oil has other rates.
-    repaired = replace(start, damage=np.where(exchanged, end.damage, start.damage), rates=rates)
+    repaired = replace(start, damage=np.where(exchanged, end.damage, start.damage))
+    oiled = repaired if after.ledger.key == before.ledger.key else replace(repaired, rates=end.rates)
     old_gaps = np.where(exchanged, after.estimated[0, parts], before.estimated[0, parts])
     worn = replace(end, damage=after.measured[0, parts] + old_gaps)
     heat = log_life(end) - log_life(end, _life_lost_to_heat_s(db, park, name, history, period, oil))
     return Effects(
         repair=log_life(repaired) - log_life(start),
-        load=log_life(worn) - log_life(repaired) - heat,
+        oil=log_life(oiled) - log_life(repaired),
+        load=log_life(worn) - log_life(oiled) - heat,
         heat=heat,
         gaps=log_life(end) - log_life(worn),
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gearwatch.daemon.monthly._effects import Effects
 from gearwatch.daemon.results import Status, TurbineResult, worst_first
 
-_CAUSES = {"repair": "a repair", "load": "load", "heat": "heat", "gaps": "a new estimate of the gaps"}
+_CAUSES = {"repair": "a repair", "oil": "a change in its oil", "load": "load", "heat": "heat", "gaps": "a new estimate of the gaps"}
 
 
 class Move(NamedTuple):

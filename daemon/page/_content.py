@@ -1,12 +1,17 @@
 """What the status page says of a park: all that an open page replaces when the results change."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from gearwatch.daemon import phrases
+from gearwatch.daemon.gearbox.direct_drive import NO_GEARBOX
 from gearwatch.daemon.page._html import now_us, templates, to_risk
 from gearwatch.daemon.page.charts import Charts
+from gearwatch.daemon.prognosis.caveats import ASSUMED_CAVEAT
 from gearwatch.daemon.results import Status, TurbineResult, endless, longest_mission, worst_first
-from gearwatch.daemon.wording import PRESET_CAVEAT, counted, percent
+from gearwatch.daemon.wording import PRESET_CAVEAT, counted, listed, percent
+
+_LIFE_FACTOR = "A life factor", "Life factors"
 
 
 def page_content(
@@ -31,6 +36,7 @@ def page_content(
         stale=phrases.stale_turbines(status["turbines"], now_us()),
         losses=list(data_losses(status)),
         caveats=list(caveats(status)),
+        no_life=_no_life,
         charts=charts,
         charts_to_come=charts_to_come,
         figures=charts and charts | {"ranked": markers},
@@ -47,14 +53,41 @@ def data_losses(status: Status) -> Iterator[str]:
 
 
 def caveats(status: Status) -> Iterator[str]:
-    """What all of a park's figures rest on."""
-    if presets := sorted({result["preset"] for result in status["turbines"].values() if result["preset"]}):
-        yield PRESET_CAVEAT.format(preset=", ".join(presets))
+    """What the figures rest on: assumed parts, and life factors. Each names its turbines, unless it holds for all."""
+    tracked = {name: result for name, result in status["turbines"].items() if result["reliability"] is not None}
+    turbines = defaultdict(list)
+    shares = [share for result in tracked.values() if 0 < (share := _assumed_share(result)) < 1]
+    for name, result in tracked.items():
+        if _assumed_share(result) == 1:
+            turbines[PRESET_CAVEAT.format(preset=result["preset"]) if result["preset"] else ASSUMED_CAVEAT].append(name)
+        elif _assumed_share(result):
+            span = " to ".join(dict.fromkeys(phrases.share(end(shares)) for end in (min, max)))
+            turbines[f"{span} of the fatigue risk rests on assumed parts, and is no forecast of a particular gearbox."].append(name)
+        for note in result["notes"]:
+            if note.startswith(_LIFE_FACTOR):
+                turbines[note].append(name)
+    for text, names in turbines.items():
+        yield text if len(names) == len(tracked) else f"{listed(names)}: {text}"
+
+
+def is_direct_drive(result: TurbineResult) -> bool:
+    """Whether a turbine has no figures because it has no gearbox."""
+    return NO_GEARBOX in result["warnings"]
+
+
+def _assumed_share(result: TurbineResult) -> float:
+    """Results that a release stored have no share, and only their preset tells."""
+    return round(result.get("assumed_risk_share", bool(result["preset"])), 9)
+
+
+def _no_life(result: TurbineResult) -> str:
+    """What stands in place of the life of a turbine without figures."""
+    return "no gearbox: a direct drive" if is_direct_drive(result) else "no usable data"
 
 
 def _marker(name: str, result: TurbineResult, mission: str, confidence: float) -> dict[str, object]:
     """A turbine on the map, with the lines of its hover label."""
-    risk, label = result["mission_risk"].get(mission), ["No usable data"]
+    risk, label = result["mission_risk"].get(mission), [_no_life(result).capitalize()]
     if result["reliability"] is not None:
         life = phrases.in_one(phrases.life_parts(result))
         label = [f"Fatigue risk in {mission}: {percent(risk)}", f"{life} {to_risk(confidence)}"]
