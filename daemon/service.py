@@ -92,7 +92,7 @@ class Service:
         with closing(self._writer):
             with self._writer.transaction() as db:
                 stored = load_status(db)
-            routes: dict[str, Route] = {"/": PageRoute(lambda: self._settings.park), **ROUTES}
+            routes: dict[str, Route] = {**PageRoute(lambda: self._settings.park).routes, **ROUTES}
             routes["/metrics"] = self._metrics
             address = start_server(listen or self._settings.park.listen, application(routes, lambda: self.snapshot))
             log.info("Tracking %s. Listening on http://%s/", self._health.park, address)
