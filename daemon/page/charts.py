@@ -14,7 +14,7 @@ from gearwatch.daemon.heat.history import heat_series
 from gearwatch.daemon.heat.watch import Series
 from gearwatch.daemon.history.days import History, day_ends
 from gearwatch.daemon.park.loading import Park
-from gearwatch.daemon.prognosis.budget import count_spread, last_sample_us, years_in_service
+from gearwatch.daemon.prognosis._budget import count_spread, last_sample_us, years_in_service
 from gearwatch.daemon.prognosis.outlook import Outlook
 from gearwatch.daemon.prognosis.repeats import failures_with_repeats
 from gearwatch.daemon.results import HeatSignal, Status, TurbineResult, weakest_first
