@@ -16,6 +16,8 @@ from gearwatch.daemon.explain import Explanation, explain, load_distribution
 from gearwatch.daemon.history.days import day_ends
 from gearwatch.daemon.history.park import park_history
 from gearwatch.daemon.history.table import history_table
+from gearwatch.daemon.monthly import month_us, period_report
+from gearwatch.daemon.page._saved import saved_page
 from gearwatch.daemon.park.loading import Park, load_park
 from gearwatch.daemon.results import Status, all_turbines, endless, weakest_first, worst_first
 from gearwatch.daemon.settings.fields import utc_moment
@@ -142,6 +144,15 @@ class TrackedPark:
         parts, at_us = [components] if isinstance(components, str) else components, None if at is None else _time_us(at)
         with self._stored() as stored:
             return replace.as_json(replace.replacement(stored, _time_us(until), turbine, parts, at_us))
+
+    def report(self, month: str | None = None, *, start: Time = None, end: Time = None) -> str:
+        """The HTML that `gearwatch report` writes: of a month such as "2024-03", of some days, or else of now."""
+        if month is not None and (start, end) != (None, None):
+            raise DataError("`month` is a period already. Give either it, or `start` and `end`.")
+        period = _period_us(start, end) if month is None else month_us(month)
+        with self._stored() as (park, db, status):
+            is_now = (month, start, end) == (None, None, None)
+            return (saved_page(db, park, status) if is_now else period_report(db, park, status, *period)).decode()
 
     @contextmanager
     def _stored(self) -> Iterator[tuple[Park, Connection, Status]]:

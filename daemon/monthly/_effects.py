@@ -30,11 +30,14 @@ class Effects(NamedTuple):
     gaps: float = 0.0
 
 
-def effects(db: sqlite3.Connection, park: Park, name: str, history: History, period: Period, oil: Series | None) -> Effects:
+def effects(
+    db: sqlite3.Connection, park: Park, name: str, history: History, period: Period, oil: Series | None
+) -> Effects:
     """Go from the wear at the period's start to that at its end, one cause at a time.
 
     First the exchanged parts take their state at the end, and another oil brings its rates. Then come the measured
-    damage and the forecast that has learned from it, which is load and heat. The rest is the change in the gaps' estimated damage.
+    damage and the forecast that has learned from it, which is load and heat. The rest is the change in
+    the gaps' estimated damage.
     """
     before, after = history.wear_as_of(period.start_us), history.wear_as_of(period.end_us)
     if before is None or after is None:
@@ -78,5 +81,7 @@ def _life_lost_to_heat_s(
         return 0.0
     warm = np.column_stack([oil.day, oil.measured_c - oil.normal_c, oil.excess_k])[within]
     first_day = int(oil.day[within][0])
-    price = Pricing(db, name, history.plan, first_day).price(CorrectedStore(db, park), warm, period.days.stop, first_day)
+    price = Pricing(db, name, history.plan, first_day).price(
+        CorrectedStore(db, park), warm, period.days.stop, first_day
+    )
     return (price and price.rul_shortening_seconds) or 0.0

@@ -9,7 +9,13 @@ from typing import NamedTuple
 from gearwatch.daemon.monthly._effects import Effects
 from gearwatch.daemon.results import Status, TurbineResult, worst_first
 
-_CAUSES = {"repair": "a repair", "oil": "a change in its oil", "load": "load", "heat": "heat", "gaps": "a new estimate of the gaps"}
+_CAUSES = {
+    "repair": "a repair",
+    "oil": "a change in its oil",
+    "load": "load",
+    "heat": "heat",
+    "gaps": "a new estimate of the gaps",
+}
 
 
 class Move(NamedTuple):
@@ -75,4 +81,6 @@ def _urgency(result: TurbineResult) -> int:
 
 
 def _change(log_factor: float) -> str:
-    return f"{100 * math.expm1(log_factor):+.1f} %" if abs(log_factor) < 1 else f"a factor of {math.exp(log_factor):.2g}"
+    return (
+        f"{100 * math.expm1(log_factor):+.1f} %" if abs(log_factor) < 1 else f"a factor of {math.exp(log_factor):.2g}"
+    )

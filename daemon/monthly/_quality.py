@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from gearwatch.daemon.monthly._damage import WELL_COVERED, Measurement
 from gearwatch.daemon.page._content import data_losses
 from gearwatch.daemon.prognosis.remarks import ignored_values, unusable_samples
@@ -21,7 +23,7 @@ def quality_remarks(measured: Mapping[str, Measurement | None], today: Status) -
     if short := [f"{name} ({100 * own.coverage:.0f} %)" for name, own in known.items() if own.coverage < WELL_COVERED]:
         yield "warn", f"The damage of {listed(short)} is that of only a part of the period."
     for name, counts in (("left out", unusable_samples), ("used without a faulty value", ignored_values)):
-        faults = counts(sum(own.tallies for own in known.values()))
+        faults = counts(np.sum([own.tallies for own in known.values()], axis=0))
         if text := ", ".join(f"{count:,} {reason.replace('_', ' ')}" for reason, count in faults.items() if count):
             yield "", f"Samples {name}: {text}."
     if losses := list(data_losses(today)):

@@ -30,7 +30,9 @@ def period_report(db: sqlite3.Connection, park: Park, status: Status, start_us: 
     with_data = Period(period.start_us, min(period.end_us, next_midnight_us(data_end_us)))
     as_of_us = min(period.end_us, max(now_us(), data_end_us))
     today = all_turbines(status)
-    histories = {n: History(db, n, park.plan_for(n)) for n, result in today.items() if result["reliability"] is not None}
+    histories = {
+        n: History(db, n, park.plan_for(n)) for n, result in today.items() if result["reliability"] is not None
+    }
     heat = heat_series(db, park)
 
     start, end = (status_at(park, status, histories, heat, at_us) for at_us in (period.start_us, as_of_us))
@@ -39,32 +41,38 @@ def period_report(db: sqlite3.Connection, park: Park, status: Status, start_us: 
     compared = comparisons(histories, end["turbines"], with_data, data_end_us)
     if not (damages := [row.own.damage for row in compared.values() if row.own]):
         raise no_data_error(status)
-    causes = {name: effects(db, park, name, histories[name], with_data, heat.get(name, {}).get("oil")) for name in compared}
+    causes = {
+        name: effects(db, park, name, histories[name], with_data, heat.get(name, {}).get("oil")) for name in compared
+    }
     was_ranked = any(result["reliability"] is not None for result in start["turbines"].values())
     moves = Ranking(start, end, causes, _repaired(park, period)).moves() if was_ranked else []
 
     template = files("gearwatch.daemon.monthly").joinpath("assets/report.html").read_text(encoding="utf-8")
-    content = templates().from_string(template).render(
-        status=end,
-        notices=settings_notices(park, status),
-        last_day=date_of(as_of_us - 1),
-        unfinished=iso_time(data_end_us) if data_end_us <= period.end_us - DAY_US else None,
-        pending_files=status["scan"]["pending_files"],
-        outdated=sorted({turbine for turbine, *_ in _to_do(end) ^ _to_do(status)}),
-        ranked=worst_first(end),
-        comparisons=compared,
-        component=Counter(row.component for row in compared.values()).most_common(1)[0][0],
-        highest=max(damages),
-        damage=_damage_writer(max(damages)),
-        energy=Tally.ENERGY_J,
-        well_covered=WELL_COVERED,
-        to_risk=to_risk(status["confidence"]),
-        caveats=list(caveats(end)),
-        was_ranked=was_ranked,
-        moves=moves,
-        places_before={move.turbine: move.before for move in moves},
-        events=events_in(park, heat, period),
-        quality=quality_remarks({n: compared[n].own if n in compared else None for n in end["turbines"]}, status),
+    content = (
+        templates()
+        .from_string(template)
+        .render(
+            status=end,
+            notices=settings_notices(park, status),
+            last_day=date_of(as_of_us - 1),
+            unfinished=iso_time(data_end_us) if data_end_us <= period.end_us - DAY_US else None,
+            pending_files=status["scan"]["pending_files"],
+            outdated=sorted({turbine for turbine, *_ in _to_do(end) ^ _to_do(status)}),
+            ranked=worst_first(end),
+            comparisons=compared,
+            component=Counter(row.component for row in compared.values()).most_common(1)[0][0],
+            highest=max(damages),
+            damage=_damage_writer(max(damages)),
+            energy=Tally.ENERGY_J,
+            well_covered=WELL_COVERED,
+            to_risk=to_risk(status["confidence"]),
+            caveats=list(caveats(end)),
+            was_ranked=was_ranked,
+            moves=moves,
+            places_before={move.turbine: move.before for move in moves},
+            events=events_in(park, heat, period),
+            quality=quality_remarks({n: compared[n].own if n in compared else None for n in end["turbines"]}, status),
+        )
     )
     return document(f"{status['park']}, {period.name}", content, status)
 

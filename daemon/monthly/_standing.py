@@ -38,4 +38,6 @@ def _signal(series: Series | None, at_us: int) -> HeatSignal | None:
     if np.isnan(excess_k := float(series.excess_k[last])):
         return None
     alarm, first = bool(series.alarm[last]), np.flatnonzero(~series.alarm[:last]).max(initial=-1) + 1
-    return HeatSignal(excess_k=excess_k, alarm=alarm, since=iso_time(int(series.day[first]) * DAY_US) if alarm else None)
+    return HeatSignal(
+        excess_k=excess_k, alarm=alarm, since=iso_time(int(series.day[first]) * DAY_US) if alarm else None
+    )

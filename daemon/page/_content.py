@@ -62,7 +62,9 @@ def caveats(status: Status) -> Iterator[str]:
             turbines[PRESET_CAVEAT.format(preset=result["preset"]) if result["preset"] else ASSUMED_CAVEAT].append(name)
         elif _assumed_share(result):
             span = " to ".join(dict.fromkeys(phrases.share(end(shares)) for end in (min, max)))
-            turbines[f"{span} of the fatigue risk rests on assumed parts, and is no forecast of a particular gearbox."].append(name)
+            turbines[
+                f"{span} of the fatigue risk rests on assumed parts, and is no forecast of a particular gearbox."
+            ].append(name)
         for note in result["notes"]:
             if note.startswith(_LIFE_FACTOR):
                 turbines[note].append(name)

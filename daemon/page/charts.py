@@ -58,7 +58,10 @@ class _ChartCache:
             drawn_from = settings, str(result["last_sample"])[:13], f"{result['rul_seconds'] or 0:.2e}"
             if name not in self._turbines or self._turbines[name].drawn_from != drawn_from:
                 self._turbines[name] = _Turbine(drawn_from, *_turbine_charts(db, park, name, result, len(tracked)))
-        days = settings, [(name, str(result["last_sample"])[:10], result.get("heat")) for name, result in tracked.items()]
+        days = (
+            settings,
+            [(name, str(result["last_sample"])[:10], result.get("heat")) for name, result in tracked.items()],
+        )
         if days != self._heat[0]:
             self._heat = days, _heat_charts(db, park, tracked)
         turbines = {name: own.charts | self._heat[1].get(name, {}) for name, own in self._turbines.items()}
@@ -162,7 +165,9 @@ def _torque(db: sqlite3.Connection, park: Park, name: str, result: TurbineResult
     }
 
 
-def _lines(at_us: Ints, columns: dict[str, Floats], breaks: Bools, digits: int, unit: Literal["s", "D"] = "s") -> Charts:
+def _lines(
+    at_us: Ints, columns: dict[str, Floats], breaks: Bools, digits: int, unit: Literal["s", "D"] = "s"
+) -> Charts:
     """Columns over time, with an empty point put into each step that `breaks` marks."""
     places = np.flatnonzero(breaks) + 1
     times = _iso_times(np.insert(at_us, places, at_us[places - 1] + DAY_US), unit)

@@ -9,25 +9,27 @@ async function ask(path) {
   return response.text();
 }
 
-// The parts in sight and where they stand, an open turbine first. The others move with their rank, and hold no one.
-function partsInSight() {
-  return [...document.querySelectorAll("main details[open]"), ...document.querySelectorAll("main section[id]")]
+// The reader's place: the open turbine at eye level, or else the section there. A closed one moves with its rank.
+function placeInSight() {
+  const eye = innerHeight / 3;
+  const placed = (selector) => [...document.querySelectorAll(selector)]
     .map((part) => ({ id: part.id, box: part.getBoundingClientRect() }))
-    .filter(({ box }) => box.bottom > 0 && box.top < innerHeight);
+    .filter(({ box }) => box.bottom > eye);
+  return placed("main details[open]").find(({ box }) => box.top < eye) ?? placed("main section[id]")[0];
 }
 
 function replaceContent(html) {
   const main = document.querySelector("main");
   const opened = new Map([...main.querySelectorAll("details")].map(({ id, open }) => [id, open]));
-  const inSight = scrollY > 0 ? partsInSight() : [];
+  const place = scrollY > 0 ? placeInSight() : null;
   const focused = document.activeElement, around = focused.closest("main [id]")?.id, href = focused.getAttribute("href");
   clearCharts();
   main.innerHTML = html;
   for (const details of main.querySelectorAll("details")) details.open = opened.get(details.id) ?? details.open;
   showAges();
   redrawCharts();
-  const place = inSight.find(({ id }) => document.getElementById(id));
-  if (place) scrollBy(0, document.getElementById(place.id).getBoundingClientRect().top - place.box.top);
+  const part = place && document.getElementById(place.id);
+  if (part) scrollBy(0, part.getBoundingClientRect().top - place.box.top);
   document.getElementById(around)?.querySelector(href ? `[href="${CSS.escape(href)}"]` : "summary")?.focus({ preventScroll: true });
   if (!opened.size) openLinkedTurbine(location.hash)?.scrollIntoView();
 }

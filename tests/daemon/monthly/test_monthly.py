@@ -20,9 +20,9 @@ def days(turbine, share, first, end):
     return steady(24 * (end - first), share, turbine, START + timedelta(days=first), HOUR)
 
 
-def tracked(park, rows, more="", keys=""):
-    gearbox = GEARBOX.replace("hours = 1000.0", f"hours = {L10_H}")
-    park.configure(f'forecast = "mean"\n{keys}', more, source(interval="1h"), gearbox)
+def tracked(park, rows, more="", shape=1.5):
+    gearbox = GEARBOX.replace("hours = 1000.0", f"hours = {L10_H}").replace("= 1.5", f"= {shape}")
+    park.configure('forecast = "mean"', more, source(interval="1h"), gearbox)
     park.write("a.csv", rows)
     park.ingest()
     return park
@@ -37,7 +37,7 @@ def damage(share, hours):
 
 
 def test_damage_stands_beside_the_neighbours_and_a_year_before(park):
-    rows = days("A", 0.8, -334, -305) + days("A", 0.88, 31, 59) + days("B", 0.8, 31, 59) + days("C", 0.8, 31, 45)
+    rows = days("A", 0.8, -335, -306) + days("A", 0.88, 31, 59) + days("B", 0.8, 31, 59) + days("C", 0.8, 31, 45)
     tracked(park, rows + days("D", 0.5, 0, 31), event("A", "2021-02-10", 'replaced = ["shaft"]'))
     table = february(park, "turbines")
     a_year_before = f"{damage(0.8, 29 * 24)} this one: +29 %"  # 1.1 cubed, in 28 days against 29.
@@ -69,10 +69,12 @@ def test_a_move_is_put_down_to_its_cause(park, share, log, moves):
 
 
 def test_a_move_by_a_new_estimate_of_the_gaps(park):
-    # A's twenty unmeasured years are charged anew at a slightly higher rate, which outweighs that rate's own effect.
-    rows = days("A", 0.9, 0, 31) + days("A", 0.9, 31, 59) + days("B", 0.9, 0, 31) + days("B", 0.9, 31, 59)
-    old = "[turbines.A]\ncommissioned = 2001-01-01\n"
-    assert "a new estimate of the gaps" in february(tracked(park, rows, old), "moves")
+    # A month of slightly more load raises the estimate for A's twenty unmeasured years. At a Weibull shape of 3 the
+    # remaining life goes as 1 / (rate * damage^2), so that estimate weighs twice as much as the rate itself.
+    rows = days("A", 0.9, 0, 31) + days("A", 0.92, 31, 59) + days("B", 0.901, 0, 59)
+    old = "[turbines.A]\ncommissioned = 2001-01-01\n[turbines.B]\ncommissioned = 2001-01-01\n"
+    moves = february(tracked(park, rows, old, shape=3), "moves")
+    assert "A went from place 2 to 1 because of a new estimate of the gaps" in moves
 
 
 def test_a_move_by_heat_and_the_alarm_as_it_stood(tmp_path):

@@ -56,7 +56,11 @@ def test_it_lists_each_correction_with_its_samples(park):
 
 def test_the_tables_stand_in_while_the_first_charts_are_computed(park, monkeypatch):
     park.write("a.csv", steady(144))
-    snapshot, asked, go_on = Snapshot(Health("test", 60, time.time()), park.ingest()), threading.Event(), threading.Event()
+    snapshot, asked, go_on = (
+        Snapshot(Health("test", 60, time.time()), park.ingest()),
+        threading.Event(),
+        threading.Event(),
+    )
 
     def slow_park():
         asked.set()
@@ -89,7 +93,9 @@ def test_the_next_year_has_a_tile_whatever_the_missions_and_ten_years_are_in_the
     park.write("a.csv", [row for number in range(8) for row in steady(144, 0.01, f"T{number}")])
     park.ingest()
     page = saved(park).read_text()
-    one, ten = (nbinom.ppf([0.1, 0.9], 2, 2 / (2 + mean)) for mean in (1, 10))  # 0.125 a turbine-year, at a weight of 2.
+    one, ten = (
+        nbinom.ppf([0.1, 0.9], 2, 2 / (2 + mean)) for mean in (1, 10)
+    )  # 0.125 a turbine-year, at a weight of 2.
     assert "Failures in the next year 1 ({:.0f} to {:.0f})".format(*one) in words(page, "tiles")
     assert "to 2031-01-02, expect 10 failures of any cause ({:.0f} to {:.0f})".format(*ten) in words(page)
     assert "does not rise with age" in words(page)
@@ -112,7 +118,9 @@ def test_banners_say_what_the_figures_rest_on_without_zeros_or_backticks(park):
     park.write("a.csv", steady(144))
     assert "assumed" not in words(page_of(park))
     park.configure(gearbox=f"assumed = true\n{GEARBOX}")
-    park.config.write_text(park.config.read_text().replace('"gearbox.toml"', '{ file = "gearbox.toml", life_factor = 0.5 }'))
+    park.config.write_text(
+        park.config.read_text().replace('"gearbox.toml"', '{ file = "gearbox.toml", life_factor = 0.5 }')
+    )
     park.write("wrong.csv", steady(10, share=1000))
     page = words(page_of(park))
     banners = page.partition("Shortest remaining life")[0]

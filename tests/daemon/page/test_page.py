@@ -30,10 +30,12 @@ LEAST_CONTRAST = """() => {
   const luminance = (colour) => colour.match(/[\\d.]+/g).slice(0, 3).map((c) => c / 255)
     .map((c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4))
     .reduce((sum, c, at) => sum + c * [0.2126, 0.7152, 0.0722][at], 0.05);
-  const ground = (e) => ((c) => (c === "rgba(0, 0, 0, 0)" ? ground(e.parentElement) : c))(getComputedStyle(e).backgroundColor);
+  const own = (e) => getComputedStyle(e).backgroundColor;
+  const ground = (e) => (own(e) === "rgba(0, 0, 0, 0)" ? ground(e.parentElement) : own(e));
+  const ink = (e) => getComputedStyle(e)[e instanceof SVGElement ? "fill" : "color"];
   const texts = [...document.querySelectorAll("body *")]
     .filter((e) => e.checkVisibility() && [...e.childNodes].some((node) => node.nodeType === 3 && node.data.trim()));
-  const ratios = texts.map((e) => luminance(getComputedStyle(e)[e instanceof SVGElement ? "fill" : "color"]) / luminance(ground(e)));
+  const ratios = texts.map((e) => luminance(ink(e)) / luminance(ground(e)));
   return Math.min(...ratios.map((ratio) => Math.max(ratio, 1 / ratio)));
 }"""
 
