@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from typing import Any
 
+from gearwatch.daemon.gearbox.direct_drive import NO_GEARBOX
 from gearwatch.daemon.onboarding.draft import Draft
 from gearwatch.daemon.onboarding.rating import TurbineType
 from gearwatch.daemon.settings.columns import Columns
@@ -17,6 +18,11 @@ from gearwatch.daemon.wording import listed
 CONFIRM = "# CONFIRM: "
 PRESET = "generic-2mw"
 
+_LARGE_KW = 3000
+_LARGE_PRESET = (
+    'From 3 MW up many gearboxes have two planetary stages. For that layout write preset = "nrel-5mw", whose '
+    "bearings give next to no risk."
+)
 _DESIGN_RATING = "It is the gearbox's design rating: do not raise it after an uprating"
 
 
@@ -52,7 +58,8 @@ def park_text(
         "# recorded_since = 2020-01-01  # the log holds every gearbox failure from this day on",
         "",
         "# On a preset the figures rank turbines, and are no forecast of a particular gearbox.",
-        f"# To describe your own, start from `gearwatch gearbox print {PRESET}`.",
+        f'# To describe your own, write a file with based_on = "{PRESET}" and what you know: see docs/gearboxes.md.',
+        *([f"# {_LARGE_PRESET}"] if _has_large(types) else []),
         *_gearboxes(types or [TurbineType([], {"rated_power_kw": 2000}, {"rated_power_kw": "assumed"})]),
     ]
     for stray, reason in strays.items():
@@ -63,6 +70,42 @@ def park_text(
             lines += ["", "[source.columns]", *_assignments(_in_order(draft.columns, Columns), draft.doubts)]
         lines += [_comment(f"# {note}") for note in draft.notes]
     return "\n".join(lines) + "\n"
+
+
+def rating_notes(types: Sequence[TurbineType]) -> Iterator[str]:
+    """What `init` says of the ratings that it has written."""
+    for own in types:
+        if own.assumed and not own.direct_drive:
+            yield (
+                f"The power of {_some(own.unproven)} never levels off, so the rating of "
+                f"{own.keys['rated_power_kw']:,} kW is assumed. Lives depend strongly on it: write the real one."
+            )
+    if _has_large(types):
+        yield _LARGE_PRESET
+
+
+def rating_warnings(types: Sequence[TurbineType]) -> Iterator[str]:
+    """The turbines that the gearbox written for them may not fit."""
+    for own in types:
+        if own.direct_drive:
+            yield f"{_some(own.turbines)}: {NO_GEARBOX}"
+            continue
+        if "preset" in own.doubts:
+            yield f"{PRESET}: {own.doubts['preset']}."
+        if own.low:
+            yield _low_turbines(own)
+
+
+def _has_large(types: Sequence[TurbineType]) -> bool:
+    return any(own.keys["rated_power_kw"] >= _LARGE_KW and not own.direct_drive for own in types)
+
+
+def _low_turbines(own: TurbineType) -> str:
+    plateaus = ", ".join(f"{turbine} at {kw:,} kW" for turbine, kw in own.low.items())
+    return (
+        f"The power stays below the rating of {own.keys['rated_power_kw']:,} kW: {plateaus}. Each is taken to be "
+        "capped, and keeps that gearbox. One of a smaller type needs its own rating, in [turbines.NAME.gearbox]."
+    )
 
 
 def _commissioning(given: datetime | None, first_us: int | None) -> str:
@@ -84,11 +127,13 @@ def _gearboxes(types: Sequence[TurbineType]) -> Iterator[str]:
     yield from _assignments(
         {"preset": PRESET, **main.keys}, main.doubts | {"rated_power_kw": f"{doubt}. {_DESIGN_RATING}"}
     )
+    yield from (_comment(f"# {_low_turbines(own)}") for own in types if own.low and not own.direct_drive)
     types_of = {turbine: own for own in others for turbine in own.turbines}
     for turbine, own in sorted(types_of.items()):
-        doubt = "assumed, like a turbine that it fits" if turbine in own.unproven else own.doubts["rated_power_kw"]
+        by_others = turbine in own.low or (turbine in own.unproven and not own.assumed)
+        doubt = "assumed, like a turbine that it fits" if by_others else own.doubts["rated_power_kw"]
         doubts = {key: reason for key, reason in own.doubts.items() if key == "preset" or turbine == min(own.turbines)}
-        doubts["rated_power_kw"] = f"{doubt}. If it is the park's type, only curtailed or uprated, delete this table"
+        doubts["rated_power_kw"] = f"{doubt}. Its speeds show another type than the park's; if not, delete this table"
         yield from ("", f"[turbines.{_key(turbine)}.gearbox]")
         yield from _assignments({"preset": PRESET, **own.keys}, doubts)
 

@@ -8,17 +8,24 @@ from typing import Any
 import numpy as np
 
 from gearwatch.connectors.samples import Samples
+from gearwatch.daemon.gearbox.direct_drive import is_direct_drive
 from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.onboarding.probing import signal
 from gearwatch.daemon.onboarding.sizes import RAD_S_PER_RPM, plateau
 from gearwatch.kernels.arrays import Floats
+from gearwatch.kernels.laws import BearingLaw
 
 _CURVE_SHARES = (0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
 _LEAST_ROWS = 5
 _LEAST_RATED_KW, _MOST_RATED_KW = 200, 50_000
 _SMALL_ROTOR_RPM = 35
-_SAME = (0.015, 0.05, 0.05, 0.03)
-"""How far the rated power, the two rated speeds and the ratio may differ within a type."""
+_SAME_POWER, _SAME_SPEED, _SAME_RATIO = 0.015, 0.05, 0.03
+_SLIGHT_RISE = 1.1
+_LOW = 0.96
+"""A plateau below this share of the type's rating is worth naming."""
+_LOADED = 0.05
+_RUNNING_OIL_C = (0, 120)
+_LEAST_OIL_ROWS, _MUCH_WITHOUT_OIL, _OTHER_TEMPERATURE_K = 36, 0.25, 3
 _ASSUMED = "assumed, since the data does not show it"
 
 
@@ -33,7 +40,10 @@ class TurbineType:
     unproven: list[str] = field(default_factory=list)
     """Those of them that never reach a plateau."""
     assumed: bool = False
-    """Whether not even all of them together do."""
+    """Whether the rating is a guess, since not even those with the most power together show a plateau."""
+    low: dict[str, int] = field(default_factory=dict)
+    """Those of them that level off below the rating, each with its plateau in kW."""
+    direct_drive: bool = False
 
 
 class _Signals:
@@ -61,50 +71,107 @@ class _Signals:
         self.rated_kw = level_kw
         if not (level_kw > _LEAST_RATED_KW or self.rated_rotor_rpm > _SMALL_ROTOR_RPM):
             self.rated_kw = self.rated_rotor_rpm = self.rated_generator_rpm = math.nan
+        self.proven = not math.isnan(self.rated_kw)
+        self.level_kw = self.rated_kw if self.proven else self.highest_kw
+        at_level = at_top if self.proven else self.power_kw > 0.8 * self.highest_kw
+        self.speeds_rpm = np.array([_median(rpm[at_level & (rpm > 0)]) for rpm in (self.rotor_rpm, self.generator_rpm)])
+        """Of the rotor and the generator, at `level_kw`."""
         turning = (self.power_kw > 0.1 * self.highest_kw) & (self.rotor_rpm > 0) & (self.generator_rpm > 0)
         self.ratio = _median(self.generator_rpm[turning] / self.rotor_rpm[turning])
 
     def _speed_at(self, torque_knm: Floats) -> Floats:
         return self.power_kw / np.where(torque_knm > 0, torque_knm, np.nan) / RAD_S_PER_RPM
 
-    @property
-    def marks(self) -> Floats:
-        """What tells one type from another."""
-        return np.array([self.rated_kw, self.rated_rotor_rpm, self.rated_generator_rpm, self.ratio])
+    def may_be_of_type(self, higher: "_Signals") -> bool:
+        """Whether this could be a turbine like `higher`, which reaches at least its power, but capped or becalmed.
+
+        A cap changes no ratio, and raises neither speed nor torque. A smaller type has a faster rotor.
+        """
+        if abs(self.ratio / higher.ratio - 1) > _SAME_RATIO:
+            return False
+        if not (self.proven and higher.level_kw):
+            return True
+        speeds = self.speeds_rpm / higher.speeds_rpm
+        torques = self.level_kw / higher.level_kw / speeds
+        return not (np.fmax(speeds, torques) > 1 + _SAME_SPEED).any()
 
 
 def turbine_types(samples: Mapping[str, Samples], preset: Gearbox) -> list[TurbineType]:
-    """The turbines by their rating, the commonest first. Each has its own plateau, or joins a type that it fits."""
+    """The turbines by their gearbox, the commonest first and direct drives last.
+
+    A lower plateau alone makes no type, since a capped turbine has one too.
+    """
     seen = {turbine: _Signals([own], preset) for turbine, own in samples.items()}
-    proven = {turbine: own for turbine, own in seen.items() if not math.isnan(own.rated_kw)}
-    types: list[TurbineType] = []
-
-    def like(own: _Signals) -> list[TurbineType]:
-        return [t for t in types if not (np.abs(seen[t.turbines[0]].marks / own.marks - 1) > _SAME).any()]
-
-    for turbine in sorted(proven, key=lambda turbine: -proven[turbine].rated_kw):
-        if same := like(proven[turbine]):
-            same[0].turbines.append(turbine)
+    groups: list[list[str]] = []
+    # Gusts can carry a turbine with no plateau a little above the plateau of its type.
+    for turbine in sorted(seen, key=lambda name: -seen[name].level_kw / (1 if seen[name].proven else _SLIGHT_RISE)):
+        own = seen[turbine]
+        if fitting := [group for group in groups if own.may_be_of_type(seen[group[0]])]:
+            max(fitting, key=lambda group: (_levels_like(own, seen[group[0]]), len(group))).append(turbine)
         else:
-            types.append(TurbineType([turbine]))
-    types.sort(key=lambda own: -len(own.turbines))
-    for turbine in (turbine for turbine in seen if turbine not in proven):
-        fits = [t for t in like(seen[turbine]) if not seen[turbine].highest_kw > 1.05 * seen[t.turbines[0]].rated_kw]
-        types += [] if fits else [TurbineType([])]
-        (fits or types[-1:])[0].turbines.append(turbine)
-        (fits or types[-1:])[0].unproven.append(turbine)
-    for own in types:
-        telling = [turbine for turbine in own.turbines if turbine in proven] or own.turbines
-        parts = [samples[turbine] for turbine in telling]
-        own.keys, own.doubts = estimate_rating(parts, preset)
-        own.assumed = own.unproven == own.turbines and math.isnan(_Signals(parts, preset).rated_kw)
-    return sorted(types, key=lambda own: -len(own.turbines))
+            groups.append([turbine])
+    types = [_type_of({turbine: seen[turbine] for turbine in group}, samples, preset) for group in groups]
+    return sorted(types, key=lambda own: (own.direct_drive, -len(own.turbines)))
+
+
+def _levels_like(own: _Signals, other: _Signals) -> bool:
+    return abs(own.rated_kw / other.rated_kw - 1) < _SAME_POWER
+
+
+def _type_of(seen: Mapping[str, _Signals], samples: Mapping[str, Samples], preset: Gearbox) -> TurbineType:
+    """The type of some turbines, which are given by falling power."""
+    parts = [samples[turbine] for turbine in _showing_the_rating(seen)]
+    together = _Signals(parts, preset)
+    keys, doubts = estimate_rating(parts, preset)
+    if oil := _usual_oil([samples[turbine] for turbine in seen], preset):
+        keys["oil"], doubts["oil"] = oil
+    return TurbineType(
+        list(seen),
+        keys,
+        doubts,
+        unproven=[turbine for turbine, own in seen.items() if not own.proven],
+        assumed=not together.proven,
+        low={
+            turbine: _rounded(own.rated_kw)
+            for turbine, own in sorted(seen.items())
+            if own.rated_kw < _LOW * keys["rated_power_kw"]
+        },
+        direct_drive=is_direct_drive(together.ratio),
+    )
+
+
+def _showing_the_rating(seen: Mapping[str, _Signals]) -> list[str]:
+    """The turbines with the highest plateau, or with one just below it that most have: the few are then uprated."""
+    highest, proven = next(iter(seen.values())), [own for own in seen.values() if own.proven]
+    if not highest.proven:
+        return [turbine for turbine, own in seen.items() if not own.proven]
+    middle = proven[(len(proven) - 1) // 2]
+    usual = middle if _SLIGHT_RISE * middle.rated_kw >= highest.rated_kw else highest
+    return [turbine for turbine, own in seen.items() if _levels_like(own, usual)]
+
+
+def _usual_oil(samples: list[Samples], preset: Gearbox) -> tuple[dict[str, int], str] | None:
+    """The oil's measured temperature and the reason to state it, where the preset's would stand in for many samples."""
+    seen = _Signals(samples, preset)
+    oil_c = signal(samples, "oil_temperature_c")[seen.power_kw > _LOADED * seen.highest_kw]
+    measured_c = oil_c[(oil_c > _RUNNING_OIL_C[0]) & (oil_c < _RUNNING_OIL_C[1])]
+    if len(measured_c) < _LEAST_OIL_ROWS or (lacking := 1 - len(measured_c) / len(oil_c)) <= _MUCH_WITHOUT_OIL:
+        return None
+    oils = (c.law.lubrication for c in preset.components if isinstance(c.law, BearingLaw))
+    preset_c = next((oil.temperature_c for oil in oils if oil), math.nan)
+    if not abs(measured_c.mean() - preset_c) >= _OTHER_TEMPERATURE_K:
+        return None
+    reason = (
+        f"the mean measured under load. It stands in for the {100 * lacking:.0f} % of loaded samples that have none, "
+        f"in place of the preset's {preset_c:g} °C"
+    )
+    return {"temperature_c": round(float(measured_c.mean()))}, reason
 
 
 def estimate_rating(samples: list[Samples], preset: Gearbox) -> tuple[dict[str, Any], dict[str, str]]:
     """Keys for a `gearbox` table, and for each what the user must confirm."""
     seen = _Signals(samples, preset)
-    proven = not math.isnan(seen.rated_kw)
+    proven = seen.proven
     fastest_rpm = float(np.nan_to_num(_median(seen.rotor_rpm[seen.power_kw > 0.8 * seen.highest_kw])))
     # Blade tips run equally fast on all sizes, so a rotor that turns far faster than the preset's is a smaller one.
     assumed_kw = preset.rated_power_kw / max(fastest_rpm / (1.2 * preset.rated_speed_rpm), 1) ** 2
@@ -126,6 +193,8 @@ def estimate_rating(samples: list[Samples], preset: Gearbox) -> tuple[dict[str, 
     keys: dict[str, Any] = {"rated_power_kw": rated_kw, "rated_speed_rpm": round(float(min(speed_rpm, 500)), 1)}
     if lowest <= round(ratio, 1) <= highest:
         keys["ratio"] = round(ratio, 1)
+    elif is_direct_drive(ratio):
+        doubts["preset"] = "the speeds show a ratio of 1: a direct drive has no gearbox, and gets no life"
     else:
         doubts["preset"] = f"the speeds show a ratio of {ratio:.1f}, which its stages cannot give: describe your own"
     speeds_rpm = np.where(seen.rotor_rpm > 0, seen.rotor_rpm, seen.generator_rpm / ratio)
