@@ -11,13 +11,12 @@ from gearwatch.daemon.gearbox.loading import load_gearbox
 from gearwatch.daemon.onboarding.draft import Draft
 from gearwatch.daemon.onboarding.drafting import NoLoadsError, draft_sources
 from gearwatch.daemon.onboarding.layouts import ticks_of
-from gearwatch.daemon.onboarding.park_text import CONFIRM, PRESET, Choices, park_text
+from gearwatch.daemon.onboarding.park_text import CONFIRM, PRESET, Choices, park_text, rating_notes, rating_warnings
 from gearwatch.daemon.onboarding.probing import complete, signal
 from gearwatch.daemon.onboarding.rating import turbine_types
 from gearwatch.daemon.onboarding.summary import Summary, by_turbine, conflict_warnings, conflicts, merged, summarise
 from gearwatch.daemon.onboarding.totals import park_totals
 from gearwatch.daemon.park.loading import load_park
-from gearwatch.daemon.wording import listed
 
 __all__ = ["CONFIRM", "Choices", "FirstSettings", "initialise", "settle", "write_settings"]
 
@@ -78,13 +77,10 @@ def settle(drafts: list[Draft], place_name: str, config: Path, choices: Choices)
         park = load_park(config)
         first.turbines = dict.fromkeys(sorted({t for draft in drafts for t in draft.turbines if t} - strays.keys()))
         first.turbines |= {t: summarise(joined[t], park.plan_for(t).chapters[0].gearbox) for t in samples}
-        first.notes += [
-            f"The power of {listed(sorted(own.turbines), 3)} never levels off, so the rating of "
-            f"{own.keys['rated_power_kw']:,} kW is assumed. Lives depend strongly on it: write the real one."
-            for own in types
-            if own.assumed
-        ]
-        first.warnings += [f"{PRESET}: {own.doubts['preset']}." for own in types if "preset" in own.doubts]
+        first.notes += rating_notes(types)
+        first.warnings += rating_warnings(types)
+        geared = (park.plan_for(own.turbines[0]).chapters[0].gearbox for own in types if not own.direct_drive)
+        first.warnings += dict.fromkeys(warning for gearbox in geared for warning in gearbox.warnings)
         first.warnings += conflict_warnings(
             sum(conflicts(rows[t]) for t in samples), sum(len(rows[t]) for t in samples)
         )

@@ -18,7 +18,7 @@ from gearwatch.kernels.laws import BearingLaw
 _CURVE_SHARES = (0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
 _LEAST_ROWS = 5
 _LEAST_RATED_KW, _MOST_RATED_KW = 200, 50_000
-_SMALL_ROTOR_RPM = 35
+_SMALL_ROTOR_RPM, _SMALLEST_GEARBOX_KW = 35, 20
 _SAME_POWER, _SAME_SPEED, _SAME_RATIO = 0.015, 0.05, 0.03
 _SLIGHT_RISE = 1.1
 _LOW = 0.96
@@ -47,7 +47,7 @@ class TurbineType:
 
 
 class _Signals:
-    """What some samples show of a rating. NaN stands for what they do not."""
+    """The power, speeds and ratio in some samples, and their rated values. NaN stands for what is not shown."""
 
     def __init__(self, samples: list[Samples], preset: Gearbox) -> None:
         self.rotor_rpm, self.generator_rpm = signal(samples, "rotor_speed_rpm"), signal(samples, "generator_speed_rpm")
@@ -134,7 +134,7 @@ def _type_of(seen: Mapping[str, _Signals], samples: Mapping[str, Samples], prese
         low={
             turbine: _rounded(own.rated_kw)
             for turbine, own in sorted(seen.items())
-            if own.rated_kw < _LOW * keys["rated_power_kw"]
+            if own.rated_kw < _LOW * min(keys["rated_power_kw"], together.level_kw)
         },
         direct_drive=is_direct_drive(together.ratio),
     )
@@ -176,13 +176,15 @@ def estimate_rating(samples: list[Samples], preset: Gearbox) -> tuple[dict[str, 
     # Blade tips run equally fast on all sizes, so a rotor that turns far faster than the preset's is a smaller one.
     assumed_kw = preset.rated_power_kw / max(fastest_rpm / (1.2 * preset.rated_speed_rpm), 1) ** 2
     rated_kw = _rounded(seen.rated_kw) if proven else 50 * round(max(seen.highest_kw, assumed_kw) / 50)
-    rated_kw = min(max(rated_kw, 20), _MOST_RATED_KW)
+    rated_kw = min(max(rated_kw, _SMALLEST_GEARBOX_KW), _MOST_RATED_KW)
     speed_rpm, ratio = seen.rated_rotor_rpm, seen.ratio
     doubts = {
         "rated_power_kw": "the power's plateau" if proven else f"{_ASSUMED}: it reaches {seen.highest_kw:,.0f} kW",
         "rated_speed_rpm": f"of the rotor, {_ASSUMED if math.isnan(speed_rpm) else 'at that power'}",
         "ratio": f"generator speed / rotor speed, {_ASSUMED if math.isnan(ratio) else 'from the data'}",
     }
+    if seen.rated_kw < _SMALLEST_GEARBOX_KW:
+        doubts["rated_power_kw"] = f"the least that a gearbox can have: the power levels off at {seen.rated_kw:.1f} kW"
     lowest, highest = preset.ratio_range
     if math.isnan(speed_rpm):
         speed_rpm = max(preset.rated_speed_rpm * math.sqrt(preset.rated_power_kw / rated_kw), fastest_rpm)

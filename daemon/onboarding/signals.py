@@ -157,21 +157,37 @@ class Signals:
 
     def _choose_speeds(self, load: Floats | None) -> dict[str, Floats]:
         """The speeds in rpm, by shaft."""
-        guesses: dict[str, dict[str, Guess]] = {"rotor": {}, "generator": {}}
-        for name in self._candidates["speed"]:
-            stated, shaft = stated_unit(name, self._units[name]), vocabulary.shaft_of(name)
+        units = {name: stated_unit(name, self._units[name]) for name in self._candidates["speed"]}
+        shafts = {}
+        for name, stated in units.items():
+            shaft = vocabulary.shaft_of(name)
             if _turns_with(self._values[name], load, is_sure=bool(stated or shaft)):
-                guess = sizes.speed_unit(self._values[name], stated, shaft)
-                guesses[guess.keys["shaft"]][name] = guess
+                shafts[name] = shaft
             elif shaft:
                 cause = "has no values" if np.isnan(self._values[name]).all() else "does not follow the power"
                 self._draft.notes.append(f"{quoted(self._names[name])} is left out: it {cause}.")
+        paired = self._paired_speeds(shafts)
+        guesses: dict[str, dict[str, Guess]] = {"rotor": {}, "generator": {}}
+        for name, shaft in shafts.items():
+            guess = sizes.speed_unit(self._values[name], units[name], shaft, trust_name=name in paired)
+            guesses[guess.keys["shaft"]][name] = guess
+        if not guesses["generator"] and (slow := next(iter(guesses["rotor"]), None)) and shafts[slow] == "generator":
+            self._draft.warnings.append(
+                f"{quoted(self._names[slow])} is as slow as a rotor, and is read as the rotor's speed. If it is the "
+                "generator's, this is a direct drive with no gearbox, and its figures mean nothing."
+            )
         speeds_rpm = {}
         for key, (shaft, own) in zip(("speed", "generator_speed"), [g for g in guesses.items() if g[1]], strict=False):
             name, (keys, reason, _) = next(iter(own.items()))
             self._take(key, list(own), Guess(keys if key == "speed" else {"unit": keys["unit"]}, reason))
             speeds_rpm[shaft] = self._values[name] * SPEED_UNITS[keys["unit"]]
         return speeds_rpm
+
+    def _paired_speeds(self, shafts: Mapping[str, str | None]) -> list[str]:
+        """The first speeds named for the rotor and for the generator, if their sizes bear each other out."""
+        firsts = {shaft: name for name, shaft in reversed(list(shafts.items()))}
+        pair = [firsts[shaft] for shaft in ("rotor", "generator") if shaft in firsts]
+        return pair if len(pair) == 2 and sizes.may_be_both_shafts(*(self._values[name] for name in pair)) else []
 
     def _choose_torque(self, power_kw: Floats | None, speeds_rpm: dict[str, Floats]) -> None:
         names = [name for name in self._candidates["torque"] if sizes.top(self._values[name])]
@@ -246,7 +262,7 @@ def _turns_with(speed: Floats, load: Floats | None, *, is_sure: bool) -> bool:
     """Whether a speed is about steady at high load, as a shaft's is and the wind's is not."""
     if np.isnan(speed).all() or load is None:
         return not np.isnan(speed).all()
-    loaded = speed[(load > 0.5 * high(load)) & ~np.isnan(speed)]
+    loaded = sizes.without_direct_drives(speed[(load > 0.5 * high(load)) & ~np.isnan(speed)])
     if len(loaded) < _LEAST_ROWS:
         return is_sure
     low, upper = np.percentile(loaded, [25, 90] if is_sure else [10, 90])

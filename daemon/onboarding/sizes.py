@@ -15,7 +15,7 @@ ASSUMED_KW = 2000
 _TURBINES_KW = (20, 20_000)
 _LEAST_ROWS = 5
 _LONG_RECORD_ROWS, _CEILING_ROWS = 3000, 10_000
-_FASTEST_ROTOR_RPM = 60
+_FASTEST_ROTOR_RPM, _SLOWEST_GENERATOR_RPM = 60, 250
 _GEARED = (20, 250)
 _TIP_SPEED = 670
 """Rated rpm × √(rated kW). Blade tips run about equally fast on all sizes, so this is within a third for most."""
@@ -102,6 +102,9 @@ def power_unit(values: Floats, stated: str | None, is_energy: bool, interval_us:
         return Guess(
             {"unit": unit}, f"{reason}, but it may be normalised: if so, write kW and the rating as `scale`", True
         )
+    if not stated and unit == "MW" and rotor_rpm * math.sqrt(reach_kw[unit]) > 3 * _TIP_SPEED:
+        fast = f"a rotor at {rotor_rpm:.0f} rpm is too fast for {size:.3g} MW"
+        return Guess({"unit": "kW"}, f'in kW, since {fast}; runner-up: unit = "MW"', shaky=True)
     if level and rotor_rpm and (as_energy := f"{unit}h") and interval_us < HOUR_US:
         as_power, as_amount = (rotor_rpm * math.sqrt(reach_kw[own]) / _TIP_SPEED for own in (unit, as_energy))
         if as_power < 0.5 and 0.7 < as_amount < 1.4:
@@ -131,15 +134,26 @@ def _normalised(size: float, largest: float, stated: str | None, rotor_rpm: floa
     return Guess({"unit": "kW", "scale": ASSUMED_KW // full}, reason, shaky=True)
 
 
-def speed_unit(values: Floats, stated: str | None, named_shaft: str | None) -> Guess:
-    """The unit and the shaft of a speed."""
+def may_be_both_shafts(rotor: Floats, generator: Floats) -> bool:
+    """Whether two speeds fit the shafts they are named for, even in a direct drive or a small turbine."""
+    slow, fast = high(rotor), high(generator)
+    return 0 < 0.8 * slow < fast if slow < _FASTEST_ROTOR_RPM else slow < _SLOWEST_GENERATOR_RPM < fast / 2
+
+
+def without_direct_drives(speeds: Floats) -> Floats:
+    """A generator's speeds, less those of a rotor's size where other turbines in the table are geared."""
+    return speeds[(speeds < 4) | (speeds > _FASTEST_ROTOR_RPM)] if high(speeds) > _SLOWEST_GENERATOR_RPM else speeds
+
+
+def speed_unit(values: Floats, stated: str | None, named_shaft: str | None, *, trust_name: bool = False) -> Guess:
+    """The unit and the shaft of a speed. Its size decides the shaft, unless the name is to be trusted."""
     size = high(values)
     # No rotor is rated below 4 rpm, and no geared generator below 250.
-    in_rad_s = 0.5 < size < 3.2 or _FASTEST_ROTOR_RPM < size < 220
+    in_rad_s = 0.5 < size < 3.2 or (_FASTEST_ROTOR_RPM < size < 220 and not (trust_name and named_shaft == "rotor"))
     unit = stated or ("rad/s" if in_rad_s and np.median(values[values > 0]) > size / 2 else "rpm")
     size_rpm = size / (RAD_S_PER_RPM if unit == "rad/s" else 1)
     slow = "rotor" if size_rpm > 4 else named_shaft or "rotor"
-    shaft = "generator" if size_rpm > _FASTEST_ROTOR_RPM else slow
+    shaft = named_shaft if trust_name and named_shaft else "generator" if size_rpm > _FASTEST_ROTOR_RPM else slow
     guessed = [f"in {unit}"] * (not stated) + [f"on the {shaft}"] * (shaft != named_shaft)
     return Guess({"unit": unit, "shaft": shaft}, f"{' and '.join(guessed)} by its size" if guessed else "")
 

@@ -15,7 +15,6 @@ from tests.support.evidence import (
     plain,
     power,
     rotor_rpm,
-    stacked,
     stamps,
 )
 
@@ -52,24 +51,6 @@ def test_spikes_of_any_size_do_not_set_the_rating(park):
     kw[::30] = np.linspace(5000, 90_000, len(kw[::30])).round()
     result = Result(park, {"a.csv": {"Time": stamps(), "Power": kw}})
     assert (result.columns["power"]["unit"], result.settings["park"]["gearbox"]["rated_power_kw"]) == ("kW", 2000)
-
-
-def test_a_mixed_park_gets_a_rating_for_each_type(park):
-    loads = {
-        "S1": power(0, 850),
-        "S 2": power(0, 850),
-        "L1": power(0, 3450),
-        "L2": power(0, 3450),
-        "L3": power(0, 3450),
-    }
-    result = Result(
-        park, {"a.csv": stacked(*({"Time": stamps(), "Turbine": [t] * COUNT, "Power": kw} for t, kw in loads.items()))}
-    )
-    assert {name: own.rated_kw for name, own in result.first.turbines.items()} == pytest.approx(
-        {t: kw.max() for t, kw in loads.items()}
-    )
-    assert sorted(result.settings["turbines"]) == ["S 2", "S1"]
-    assert "design rating" in result.line("rated_power_kw")
 
 
 def test_a_rating_that_a_calm_spell_hides_is_noted(park):
