@@ -10,6 +10,11 @@ from gearwatch.daemon.cli.common import JsonOption, console, print_json
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.presets import preset_files
 
+_PRESETS_BY_USE = {
+    "To track a park, and to build on": ("generic-2mw", "nrel-5mw"),
+    "To reproduce Energiforsk report 2016:279": ("typical-2mw", "optimized-2mw", "future-2mw"),
+}
+
 app = typer.Typer(help="List, print and inspect gearbox descriptions.", no_args_is_help=True, rich_markup_mode=None)
 
 
@@ -20,20 +25,20 @@ def list_presets() -> None:
     from gearwatch.daemon.settings.toml import read_toml
     from gearwatch.daemon.terminal import paragraph, text_table
 
-    rows = []
-    caveats: dict[str, list[str]] = {}
-    for name, path in preset_files().items():
-        gearbox = load_gearbox(name, Path())
-        counts = [
-            str(sum(part.count for part in gearbox.components if kind in part.kind)) for kind in ("bearing", "gear")
-        ]
-        rows.append([name, read_toml(path)["description"], *counts])
-        if gearbox.caveat:
-            caveats.setdefault(gearbox.caveat, []).append(name)
     terminal = console()
-    terminal.print(text_table(["Preset", "Design"], ["Bearings", "Gears"], rows))
-    for caveat, names in caveats.items():
-        terminal.print("", paragraph(f"{', '.join(names)}: {caveat}", terminal.width), sep="\n")
+    for number, (heading, names) in enumerate(_PRESETS_BY_USE.items()):
+        rows = []
+        caveats: dict[str, list[str]] = {}
+        for name in names:
+            gearbox = load_gearbox(name, Path())
+            counts = (sum(c.count for c in gearbox.components if kind in c.kind) for kind in ("bearing", "gear"))
+            rows.append([name, read_toml(preset_files()[name])["description"], *map(str, counts)])
+            if gearbox.caveat:
+                caveats.setdefault(gearbox.caveat, []).append(name)
+        terminal.print("\n" * (number > 0) + heading, style="bold")
+        terminal.print(text_table(["Preset", "Design"], ["Bearings", "Gears"], rows))
+        for caveat, having in caveats.items():
+            terminal.print("", paragraph(f"{', '.join(having)}: {caveat}", terminal.width), sep="\n")
 
 
 @app.command("print")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox import failure_modes as modes
+from gearwatch.daemon.gearbox._doubts import undescribed_stages
 from gearwatch.daemon.gearbox.component_tables import (
     BearingTable,
     ComponentTable,
@@ -12,20 +13,25 @@ from gearwatch.daemon.gearbox.component_tables import (
     GearTable,
     PowerLawTable,
 )
-from gearwatch.daemon.gearbox.description import Description, refuse_twins
+from gearwatch.daemon.gearbox.description import Description, RatingKeys, refuse_twins
 from gearwatch.daemon.gearbox.elements import Surroundings, class_of, elements_of
 from gearwatch.daemon.gearbox.faults import within
 from gearwatch.daemon.gearbox.model import Component, Gearbox
 from gearwatch.daemon.gearbox.oil import Oil, OilChange, changed
+from gearwatch.daemon.gearbox.scaling import rescaled
 from gearwatch.daemon.gearbox.shafts import derive_loads
 from gearwatch.daemon.gearbox.train import build_train
+
+_PARTS_BY_MODE = {modes.BEARING_FATIGUE: "bearings", modes.GEAR_PITTING: "gears", modes.GEAR_ROOT_BENDING: "gears"}
+_NO_FIGURES = {"name", "description", "caveat", "assumed", "kind", "oil", "stage", "component", "shaft", "member"}
 
 
 def assemble(description: Description, oil_changes: Sequence[OilChange], failure_free: float | None = None) -> Gearbox:
     """The gearbox that a file describes, before any dynamic factor. `failure_free` replaces every part's share."""
     header, tables = description.header, description.components
     torque_knm = header.torque_knm(header.rated_speed_rpm, header.efficiency)
-    train = build_train(description.stages, header.rated_speed_rpm, torque_knm, header.ratio)
+    ratio = None if description.adapts_ratio else header.ratio
+    train = build_train(description.stages, header.rated_speed_rpm, torque_knm, ratio)
     loads = derive_loads((table for table in tables if isinstance(table, BearingTable)), train)
     oils = _oils(description, oil_changes)
 
@@ -35,8 +41,7 @@ def assemble(description: Description, oil_changes: Sequence[OilChange], failure
         oil = oils.get(table.stage, oils.get(None))
         with within(f'component "{table.name}"'):
             elements = elements_of(table, Surroundings(header, train, loads, oil, failure_free))
-        assumed = header.assumed if table.assumed is None else table.assumed
-        components += [replace(element, assumed=assumed) for element in elements]
+        components += [replace(element, assumed=description.is_assumed(table)) for element in elements]
         counted += [table] if elements else []
     if not components:
         raise SettingsError("component: none has a life. Add a [[component]] such as a bearing or a gear.")
@@ -55,7 +60,11 @@ def assemble(description: Description, oil_changes: Sequence[OilChange], failure
         caveat=" ".join(header.caveat.split()),
         ratio_range=train.ratio_range,
         notes=tuple(dict.fromkeys(oil.water_note for oil in oils.values() if oil.water_note)),
+        warnings=tuple(undescribed_stages([stage.name for stage in description.stages], _parts(counted))),
+        assumed_figures=_assumed_figures(description),
     )
+    if header.ratio and description.adapts_ratio:
+        gearbox = replace(rescaled(gearbox, RatingKeys(ratio=header.ratio)), stages=gearbox.stages[:-1])
     return replace(gearbox, speed_curve=header.checked_speed_curve(gearbox.rated_power_kw, gearbox.rated_speed_rpm))
 
 
@@ -87,6 +96,21 @@ def _modes_of(table: ComponentTable) -> list[str]:
     if isinstance(table, BearingTable):
         return [modes.BEARING_FATIGUE]
     return [modes.SHAFT_FATIGUE] if table.kind == "shaft" else []
+
+
+def _parts(tables: Sequence[ComponentTable]) -> list[tuple[str, str | None, int]]:
+    """Which of "bearings" and "gears" each table stands for, with its stage and count."""
+    return [
+        (what, table.stage, table.count or 1)
+        for table in tables
+        for what in {_PARTS_BY_MODE[mode] for mode in _modes_of(table) if mode in _PARTS_BY_MODE}
+    ]
+
+
+def _assumed_figures(description: Description) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    wholly = {f'component "{table.name}"' for table in description.components if description.is_assumed(table)}
+    figures = {place: keys - _NO_FIGURES for place, keys in description.assumed_keys.items() if place not in wholly}
+    return tuple((place, tuple(sorted(keys))) for place, keys in figures.items() if keys)
 
 
 def _not_covered(tables: Sequence[ComponentTable], counted: Sequence[ComponentTable]) -> tuple[str, ...]:

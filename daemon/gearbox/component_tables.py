@@ -13,6 +13,7 @@ from gearwatch.daemon.settings.toml import nearest
 Rating = Annotated[Positive, Field(le=50_000)]
 Load = Annotated[NonNegative, Field(le=50_000)]
 Stress = Annotated[Number, Field(ge=10, le=5000)]
+Diameter = Annotated[Number, Field(ge=10, le=10_000)]
 FailureFree = Annotated[NonNegative, Field(lt=1)]
 
 
@@ -43,10 +44,13 @@ class ComponentTable(WeibullKeys):
 class BearingTable(ComponentTable):
     """A bearing, known by a required reliability, by its loads, or by its place in a stage."""
 
+    designation: Name | None = None
     reliability: Probability | None = None
     dynamic_rating_kn: Rating | None = None
     arrangement: Literal["single", "dual", "triple"] | None = None
-    pitch_diameter_mm: Annotated[Number, Field(ge=10, le=10_000)] | None = None
+    pitch_diameter_mm: Diameter | None = None
+    bore_mm: Diameter | None = None
+    outside_diameter_mm: Diameter | None = None
     fatigue_limit_kn: Rating | None = None
     speed_ratio: Positive | None = None
     radial_load_kn: Load | None = None
@@ -54,12 +58,43 @@ class BearingTable(ComponentTable):
     shaft: Literal["input", "planet", "output"] | None = None
     position_mm: Number | None = None
     takes_thrust: Flag = False
+    takes_radial: Flag = True
     design: Literal["cylindrical", "toroidal", "tapered", "spherical"] | None = None
     e: Positive | None = None
     x: Positive | None = None
     y: Positive | None = None
     y1: Positive | None = None
     y2: Positive | None = None
+
+    @property
+    def mean_diameter_mm(self) -> float | None:
+        """The pitch diameter, as stated or as the mean of the bore and the outside diameter."""
+        if self.bore_mm and self.outside_diameter_mm:
+            return (self.bore_mm + self.outside_diameter_mm) / 2
+        return self.pitch_diameter_mm
+
+    @property
+    def lists_load(self) -> bool:
+        """Whether its load is stated, and need not be derived from the gears."""
+        return (self.radial_load_kn if self.takes_radial else self.axial_load_kn) is not None
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        for key, other in (("bore_mm", "outside_diameter_mm"), ("outside_diameter_mm", "bore_mm")):
+            at_most_one(self, "pitch_diameter_mm", key)
+            if given(self, other) and not given(self, key):
+                raise ValueError(f"{key}: is missing. Add it: with {other} it gives the pitch diameter")
+        if self.bore_mm and self.outside_diameter_mm and self.bore_mm >= self.outside_diameter_mm:
+            raise ValueError("outside_diameter_mm: is not above bore_mm. Give the catalogue's D, and its d as the bore")
+        return self
+
+    @model_validator(mode="after")
+    def _free_radially(self) -> Self:
+        if not self.takes_radial and self.radial_load_kn:
+            raise ValueError("radial_load_kn: cannot stand beside takes_radial = false. Keep one of them")
+        if not (self.takes_radial or self.takes_thrust or self.axial_load_kn or self.reliability):
+            raise ValueError("takes_radial: leaves this bearing no load. Add takes_thrust = true, or axial_load_kn")
+        return self
 
     @model_validator(mode="after")
     def _one_level(self) -> Self:
@@ -74,7 +109,7 @@ class BearingTable(ComponentTable):
             raise ValueError("dynamic_rating_kn: is missing. Add the catalogue's C, or give a reliability instead")
         if self.shaft is None and self.speed_ratio is None:
             raise ValueError("speed_ratio: is missing. Add it, or name the bearing's stage and shaft")
-        if self.radial_load_kn is None and (self.shaft is None or self.axial_load_kn is not None):
+        if not self.lists_load and (self.shaft is None or self.axial_load_kn is not None):
             raise ValueError("radial_load_kn: is missing. Add it, or let both loads follow from a stage and shaft")
         if (self.fatigue_limit_kn or 0) >= self.dynamic_rating_kn:
             raise ValueError("fatigue_limit_kn: is not below dynamic_rating_kn. Give the catalogue's Cu or Pu in kN")

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
@@ -77,6 +77,7 @@ class Header(RatingKeys):
 
     name: Name | None = None
     description: str = ""
+    based_on: Name | None = None
     caveat: str = ""
     assumed: Flag = False
     rated_speed_rpm: Annotated[Positive, Field(le=500)]
@@ -93,6 +94,12 @@ class Header(RatingKeys):
             raise ValueError("rated_torque_knm: is missing. Add it, or rated_power_kw")
         return self
 
+    @property
+    def power_kw(self) -> float:
+        """The rated electrical power, as stated or from the rated torque."""
+        kw_per_knm = self.efficiency * self.rated_speed_rpm * math.tau / 60
+        return self.torque_knm(self.rated_speed_rpm, self.efficiency) * kw_per_knm
+
 
 @dataclass(frozen=True)
 class Description:
@@ -102,11 +109,28 @@ class Description:
     header: Header
     stages: tuple[StageTable, ...]
     components: tuple[ComponentTable, ...]
+    assumed_keys: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """The keys whose values are guesses, by table: `head`, `oil`, `stage "NAME"` and `component "NAME"`."""
+    files: tuple[Path, ...] = ()
+    """The file itself, and those that it is based on."""
+    assumed_for_kw: float | None = None
+    """The rating for which its guesses were made, before any scaling."""
+    adapts_ratio: bool = False
+    """Whether the last stage's teeth are inherited guesses, so that it makes up whatever `ratio` is stated."""
+
+    def is_assumed(self, component: ComponentTable) -> bool:
+        """Whether a component is a guess, by its own word or else by that of the file's head."""
+        return self.header.assumed if component.assumed is None else component.assumed
 
 
 def read_description(path: Path, origin: object) -> Description:
-    """Read a gearbox file, which messages call `origin`."""
-    header = validate(Header, read_toml(path), origin)
+    """Read a gearbox file that is complete in itself, which messages call `origin`."""
+    return described(read_toml(path), path, origin)
+
+
+def described(tables: Mapping[str, Any], path: Path, origin: object) -> Description:
+    """Check the tables of a whole gearbox, which come from `path`."""
+    header = validate(Header, tables, origin)
     stages = _entries(header.stage, STAGE_TABLES, f"{origin}: stage", PlainStage)
     components = _entries(header.component, COMPONENT_TABLES, f"{origin}: component")
     stage_names = [stage.name for stage in stages]
@@ -118,7 +142,15 @@ def read_description(path: Path, origin: object) -> Description:
                 f'{origin}: component "{component.name}": stage: no [[stage]] is named "{component.stage}". '
                 f"{nearest(component.stage, stage_names)}."
             )
-    return Description(header.name or path.stem, header, stages, components)
+    assumed_for_kw = header.power_kw if header.assumed else None
+    description = Description(header.name or path.stem, header, stages, components, {}, (path,), assumed_for_kw)
+    keys = {"head": tables, "oil": tables.get("oil") or ()}
+    keys |= {f'stage "{stage.name}"': stage.model_fields_set for stage in stages}
+    guesses = {place: frozenset(own if header.assumed else ()) for place, own in keys.items()}
+    for component in components:
+        guessed = component.model_fields_set if description.is_assumed(component) else ()
+        guesses[f'component "{component.name}"'] = frozenset(guessed)
+    return replace(description, assumed_keys=guesses)
 
 
 def refuse_twins(names: Iterable[str], place: str) -> None:

@@ -72,7 +72,7 @@ def elements_of(table: ComponentTable, around: Surroundings) -> list[Component]:
     if table.element_class == "C":
         return []
     if isinstance(table, BearingTable):
-        return [_bearing(table, around)]
+        return [replace(_bearing(table, around), designation=table.designation)]
     if isinstance(table, GearTable):
         return _gear(table, around)
     if isinstance(table, PowerLawTable):
@@ -143,19 +143,24 @@ def _bearing(table: BearingTable, around: Surroundings) -> Component:
 
     assert table.dynamic_rating_kn is not None
     assert speed_rpm is not None
-    listed = table.radial_load_kn
-    load = around.derived_loads[table.name] if listed is None else BearingLoad(listed, table.axial_load_kn or 0.0)
+    listed = BearingLoad(table.radial_load_kn or 0.0, table.axial_load_kn or 0.0)
+    load = listed if table.lists_load else around.derived_loads[table.name]
     rating_kn = table.dynamic_rating_kn * _ARRANGEMENT_FACTORS[table.arrangement or "single"]
     load_kn = _equivalent_load_kn(table, load)
+    if not (load_kn or table.takes_radial):
+        raise SettingsError(
+            "takes_radial: leaves this bearing no load, since its shaft has no thrust. Give the gears' "
+            "helix_angle_deg, or this bearing's axial_load_kn."
+        )
     if not 0 < load_kn < rating_kn:
-        key = "dynamic_rating_kn" if listed is None else "radial_load_kn"
+        key = "radial_load_kn" if table.lists_load else "dynamic_rating_kn"
         raise SettingsError(
             f"{key}: the load of {load_kn:.4g} kN is not between 0 and the rating of {rating_kn:.4g} kN. "
             "Check that both are in kN, and for one bearing."
         )
     lubrication = None
-    if around.oil and table.pitch_diameter_mm and table.fatigue_limit_kn:
-        lubrication = around.oil.at_bearing(table.pitch_diameter_mm, table.fatigue_limit_kn)
+    if around.oil and table.mean_diameter_mm and table.fatigue_limit_kn:
+        lubrication = around.oil.at_bearing(table.mean_diameter_mm, table.fatigue_limit_kn)
     law = BearingLaw(ball, rating_kn, load_kn, speed_rpm, lubrication, water_factor=water_factor)
     element = _element(table, law, weibull)
     return replace(element, count=count, speed_rpm=speed_rpm, radial_load_kn=load[0], axial_load_kn=load[1])
@@ -168,7 +173,7 @@ def _equivalent_load_kn(table: BearingTable, load: BearingLoad) -> float:
         factors = LoadFactors(table.e, table.x, table.y) if table.x else tapered(table.e, table.y)
         return equivalent_load_kn(*load, factors)
     if load.axial_kn:
-        key = "takes_thrust" if table.radial_load_kn is None else "axial_load_kn"
+        key = "axial_load_kn" if table.lists_load else "takes_thrust"
         remedy = "e, x and y" if table.kind == "ball_bearing" else 'design = "tapered" or "spherical" and its factors'
         raise SettingsError(f"{key}: as described, this bearing carries radial load only. Give it {remedy}.")
     return load.radial_kn

@@ -8,8 +8,10 @@ from typing import Annotated, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from gearwatch.daemon.errors import SettingsError
+from gearwatch.daemon.gearbox._based_on import fitted, read_with_bases
+from gearwatch.daemon.gearbox._doubts import rating_doubts
 from gearwatch.daemon.gearbox.assembly import assemble
-from gearwatch.daemon.gearbox.description import RatingKeys, read_description
+from gearwatch.daemon.gearbox.description import Description, RatingKeys
 from gearwatch.daemon.gearbox.faults import at_most_one, within
 from gearwatch.daemon.gearbox.model import Gearbox
 from gearwatch.daemon.gearbox.oil import OilChange
@@ -64,23 +66,42 @@ def options_of(choice: GearboxChoice) -> GearboxOptions:
 
 def gearbox_files(choice: GearboxChoice, folder: Path) -> list[Path]:
     """The files that `load_gearbox` reads, whether or not they exist."""
-    options = options_of(choice)
-    return [preset_files()[options.preset] if options.preset else folder / str(options.file)]
+    path = _path_of(options_of(choice), folder)
+    try:
+        return list(read_with_bases(path, path).files)
+    except SettingsError:
+        return [path]
 
 
 def load_gearbox(choice: GearboxChoice, folder: Path, oil_changes: Sequence[OilChange] = ()) -> Gearbox:
     """The chosen gearbox after the changes to its oil. A file's path is relative to `folder`."""
-    options, (path,) = options_of(choice), gearbox_files(choice, folder)
+    options = options_of(choice)
+    path = _path_of(options, folder)
     if options.file is not None and not path.suffix and not path.is_file():
         raise SettingsError(
             f'gearbox: "{options.file}" is neither a file nor a preset. {nearest(options.file, list(preset_files()))}.'
         )
     origin = f"preset {options.preset}" if options.preset else path
-    description = read_description(path, origin)
+    description = read_with_bases(path, origin)
+    if _has_parts_of_its_own(description):
+        description = fitted(description, options)
     oil_changes = [options.oil, *oil_changes] if options.oil else oil_changes
     with within(origin):
         gearbox = replace(assemble(description, oil_changes, options.failure_free), preset=options.preset)
     with within(f"gearbox {options.preset or options.file}"):
         dynamic_factor = options.dynamic_factor or description.header.dynamic_factor or 1.0
         gearbox = with_dynamic_factor(rescaled(gearbox, options), dynamic_factor)
-        return with_life_factors(gearbox, options.life_factor, options.life_factors)
+        gearbox = with_life_factors(gearbox, options.life_factor, options.life_factors)
+    return replace(gearbox, warnings=(*gearbox.warnings, *rating_doubts(gearbox, description.assumed_for_kw)))
+
+
+def _path_of(options: GearboxOptions, folder: Path) -> Path:
+    return preset_files()[options.preset] if options.preset else folder / str(options.file)
+
+
+def _has_parts_of_its_own(description: Description) -> bool:
+    """Whether known figures stand among guesses. They are this turbine's, and must not grow with its rating."""
+    tables = {f'stage "{table.name}"': table.model_fields_set for table in description.stages}
+    tables |= {f'component "{table.name}"': table.model_fields_set for table in description.components}
+    known = (keys - description.assumed_keys[place] - {"name", "assumed"} for place, keys in tables.items())
+    return description.assumed_for_kw is not None and any(known)

@@ -34,6 +34,8 @@ class Component:
     axial_load_kn: float | None = None
     assumed: bool = False
     """Whether its figures are a guess, such as a preset's, and not this gearbox's own."""
+    designation: str | None = None
+    """A bearing's name in its maker's catalogue. It is only shown."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,8 @@ class Gearbox:
     """Signs that the description is incomplete or wrong, to be shown wherever its figures are."""
     notes: tuple[str, ...] = ()
     """Limits of the method that this description has reached."""
+    assumed_figures: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    """Tables of its file, each with the keys whose values are guesses. Components that are `assumed` are left out."""
 
     def __hash__(self) -> int:
         return self._hash

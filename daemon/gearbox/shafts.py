@@ -41,7 +41,7 @@ def derive_loads(bearings: Iterable[BearingTable], train: Train) -> dict[str, Be
 
     loads: dict[str, BearingLoad] = {}
     for shaft, on_shaft in shafts.items():
-        if wanting := [b for b in on_shaft if b.reliability is None and b.radial_load_kn is None]:
+        if wanting := [b for b in on_shaft if b.reliability is None and not b.lists_load]:
             with within(f'component "{wanting[0].name}"'):
                 loads |= _shaft_loads(shaft, on_shaft, train)
     return loads
@@ -55,10 +55,13 @@ def _shaft_loads(shaft: _Shaft, bearings: Sequence[BearingTable], train: Train) 
         meshes, copies = _shaft_meshes(shaft.stage_index, train), 1
     units = {bearing.name: (bearing.count or copies) / copies for bearing in bearings}
 
-    if shaft.planet and all(bearing.position_mm is None for bearing in bearings):
-        radial_kn = dict.fromkeys(units, abs(sum(mesh.across_kn for mesh in meshes)) / sum(units.values()))
+    supporting = [bearing for bearing in bearings if bearing.takes_radial]
+    radial_kn = dict.fromkeys(units, 0.0)
+    if shaft.planet and supporting and all(bearing.position_mm is None for bearing in supporting):
+        each_kn = abs(sum(mesh.across_kn for mesh in meshes)) / sum(units[bearing.name] for bearing in supporting)
+        radial_kn |= {bearing.name: each_kn for bearing in supporting}
     else:
-        radial_kn = _by_position(meshes, bearings, units)
+        radial_kn |= _by_position(meshes, supporting, units)
     thrust_kn = abs(sum(mesh.axial_kn for mesh in meshes))
     axial_kn = _axial_loads(thrust_kn if thrust_kn > _NEGLIGIBLE_KN else 0.0, bearings, radial_kn, units)
     return {name: BearingLoad(radial_kn[name], axial_kn.get(name, 0.0)) for name in units}
@@ -126,9 +129,11 @@ def _by_position(
             raise SettingsError(f'position_mm: is missing from "{bearing.name}". Each bearing on the shaft needs one.')
         supports[bearing.position_mm].append(bearing.name)
     if len(supports) != 2:
+        places = "; ".join(f"{', '.join(names)} at {at_mm:g}" for at_mm, names in supports.items())
         raise SettingsError(
             f"position_mm: loads follow for a shaft on two supports, and this one has {len(supports)} "
-            f"({', '.join(units)}). List all its bearings, and give those that stand side by side one position."
+            f"({places}). List all its bearings, give those that stand side by side one position, and give one that is "
+            "free radially takes_radial = false."
         )
     first_mm, second_mm = supports
     return {

@@ -1,11 +1,12 @@
 """A gearbox's data sheet: the speeds, loads and lives that follow from its file, at rated torque and speed."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
 from gearwatch.daemon.gearbox.failure_modes import not_covered_text
 from gearwatch.daemon.gearbox.model import Component, Gearbox, Stage
@@ -66,6 +67,9 @@ def sheet_document(gearbox: Gearbox) -> dict[str, object]:
         "components": {component.name: _component_row(component) for component in gearbox.components},
         "not_covered": list(gearbox.not_covered),
         "caveat": gearbox.caveat or None,
+        "assumed_figures": {place: list(keys) for place, keys in gearbox.assumed_figures},
+        "warnings": list(gearbox.warnings),
+        "notes": list(gearbox.notes),
     }
 
 
@@ -75,7 +79,9 @@ def print_sheet(gearbox: Gearbox, console: Console) -> None:
         f"{gearbox.name} at its rating: {gearbox.rated_power_kw:,.0f} kW, {gearbox.rated_torque_knm:,.0f} kNm, "
         f"{gearbox.rated_speed_rpm:g} rpm, ratio {gearbox.ratio:.2f}"
     )
-    rows = [(component.name, _component_row(component)) for component in gearbox.components]
+    for warning in gearbox.warnings:
+        console.print("", paragraph(f"Warning: {warning}", console.width), sep="\n", style="yellow")
+    rows = [(c.name + " *" * c.assumed, _component_row(c)) for c in gearbox.components]
     for table in (
         _table("Stage", _STAGE_COLUMNS, [(stage.name, _stage_row(stage)) for stage in gearbox.stages]),
         _table("Bearing", _BEARING_COLUMNS, [(name, row) for name, row in rows if "a_iso" in row]),
@@ -85,12 +91,25 @@ def print_sheet(gearbox: Gearbox, console: Console) -> None:
             console.print()
             console.print(table)
     console.print()
-    if any("a_iso" in row and "kappa" not in row for _, row in rows):
-        note = "A bearing with no κ has a_ISO = 1. It needs [oil], pitch_diameter_mm and fatigue_limit_kn for its own."
+    if gearbox.assumed:
+        console.print("* Assumed: its figures are not this gearbox's own.", end="\n\n")
+    if gearbox.assumed_figures:
+        console.print("Assumed figures in the other tables:")
+        guesses = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
+        for place, keys in gearbox.assumed_figures:
+            guesses.add_row(Text(place), ", ".join(keys))
+        console.print(guesses, "")
+    for note in _notes(gearbox):
         console.print(paragraph(note, console.width), end="\n\n")
-    if gearbox.caveat:
-        console.print(paragraph(gearbox.caveat, console.width), end="\n\n")
     console.print(paragraph(not_covered_text(gearbox.not_covered), console.width))
+
+
+def _notes(gearbox: Gearbox) -> Iterator[str]:
+    if labels := [f"{c.name} {c.designation}" for c in gearbox.components if c.designation]:
+        yield f"Designations: {', '.join(labels)}."
+    if any(isinstance(c.law, BearingLaw) and not c.law.lubrication for c in gearbox.components):
+        yield "A bearing with no κ has a_ISO = 1. It needs [oil], its diameters and fatigue_limit_kn for its own."
+    yield from filter(None, (*gearbox.notes, gearbox.caveat))
 
 
 def _stage_row(stage: Stage) -> Row:
@@ -105,10 +124,10 @@ def _stage_row(stage: Stage) -> Row:
 
 def _component_row(component: Component) -> Row:
     law = component.law
-    row: Row = {"kind": component.kind, "class": component.element_class}
+    row: Row = {"kind": component.kind, "class": component.element_class, "assumed": component.assumed}
     for key in (
         *("stage", "count", "speed_rpm", "cycles_per_hour", "radial_load_kn", "axial_load_kn"),
-        *("stated_reliability", "weibull_shape", "failure_free"),
+        *("stated_reliability", "weibull_shape", "failure_free", "designation"),
     ):
         if (value := getattr(component, key)) is not None:
             row[key] = value

@@ -26,7 +26,7 @@ class Plateau(NamedTuple):
 
 
 def highest_plateau(plateaus: Mapping[int, tuple[int, ...]], least_days: int = _LEAST_DAYS) -> Plateau | None:
-    """The highest that was seen on so many days."""
+    """The highest plateau that was seen on at least `least_days` days."""
     for top in sorted(plateaus, reverse=True):
         band = [(step, day) for step in range(top - _BAND_STEPS, top + 1) for day in plateaus.get(step, ())]
         if len(band) >= least_days:
@@ -35,7 +35,10 @@ def highest_plateau(plateaus: Mapping[int, tuple[int, ...]], least_days: int = _
 
 
 def uprating_warning(plan: TurbinePlan, plateaus: Mapping[int, tuple[int, ...]]) -> str | None:
-    """A preset's parts grow with its rating, so a rating that follows an uprating lengthens the life it shortens."""
+    """A warning that the turbine's full power has risen, or lies above the gearbox's rating; or None.
+
+    Assumed parts grow with the rating, so a rating that follows an uprating lengthens the life that it should shorten.
+    """
     gearbox = plan.chapters[-1].gearbox
     if gearbox.rated_torque_stated or not (gearbox.resized or gearbox.assumed):
         return None
@@ -65,7 +68,7 @@ def uprating_warning(plan: TurbinePlan, plateaus: Mapping[int, tuple[int, ...]])
 
 
 def raised_rating_warning(plan: TurbinePlan, before_kw: float) -> str | None:
-    """For settings that now give the same gearbox a higher rating."""
+    """A warning that the settings now rate the same gearbox above its earlier `before_kw`; or None."""
     gearbox = plan.chapters[-1].gearbox
     raised = gearbox.rated_power_kw > before_kw + 1 and gearbox.resized and not gearbox.rated_torque_stated
     if raised and _has_first_gearbox(plan):
@@ -75,7 +78,7 @@ def raised_rating_warning(plan: TurbinePlan, before_kw: float) -> str | None:
 
 
 def _has_first_gearbox(plan: TurbinePlan) -> bool:
-    """Whether no event has brought another, which may well be stronger."""
+    """Whether the turbine still has its first gearbox. A later one may well be stronger."""
     return not any(chapter.new_gearbox for chapter in plan.chapters[1:])
 
 

@@ -5,6 +5,7 @@ import json
 from gearwatch.daemon.gearbox.loading import GearboxOptions, load_gearbox
 from gearwatch.daemon.gearbox.sheet import sheet_document
 
+FROM_THE_REPORT = ("generic-2mw", "typical-2mw", "optimized-2mw", "future-2mw")
 UNGEARED = "rated_torque_knm = 1000\nrated_speed_rpm = 15\nefficiency = 1.0\n"
 HEAD = UNGEARED + "ratio = 4\n"
 

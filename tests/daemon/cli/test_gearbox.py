@@ -2,11 +2,13 @@ import json
 
 import pytest
 
+from gearwatch.daemon.gearbox.presets import preset_files
 from tests.support.process import gearwatch
 
 
 def test_a_preset_can_be_listed_printed_edited_and_shown(tmp_path):
-    assert all(f"{name}-2mw" in gearwatch("gearbox", "list").stdout for name in ("typical", "optimized", "future"))
+    listed = [line.split()[0] for line in gearwatch("gearbox", "list").stdout.splitlines() if "mw  " in line]
+    assert (listed[:2], sorted(listed)) == (["generic-2mw", "nrel-5mw"], list(preset_files()))
     path = tmp_path / "mine.toml"
     path.write_text(gearwatch("gearbox", "print", "typical-2mw").stdout.replace("= 358.039", "= 300.0"))
     planet = json.loads(gearwatch("gearbox", "show", path, "--json").stdout)["components"]["planet_bearing"]

@@ -8,6 +8,7 @@ import pytest
 
 from gearwatch.daemon.gearbox.loading import load_gearbox
 from gearwatch.daemon.gearbox.presets import preset_files
+from tests.support.gearboxes import FROM_THE_REPORT
 
 # In the report's order: count, designation, and in newtons the adjusted rating, Pu, and the radial and axial load.
 # Last comes the shaft, counted from the rotor's, or None for a planet's.
@@ -93,7 +94,7 @@ def test_the_bearings_are_the_reports(name):
         assert [tables[part.name][key] for key in ("e", "y", "y1", "y2") if key in tables[part.name]] == factors
 
 
-@pytest.mark.parametrize("name", preset_files())
+@pytest.mark.parametrize("name", FROM_THE_REPORT)
 def test_the_stages_the_rating_and_the_oil_are_the_reports(name):
     gearbox, torque_knm = load_gearbox(name, Path()), 1400
     assert (gearbox.preset, gearbox.rated_torque_knm, gearbox.rated_speed_rpm) == (name, torque_knm, 15)
@@ -109,7 +110,7 @@ def test_the_stages_the_rating_and_the_oil_are_the_reports(name):
         assert oil.contamination == (0.0288, 1.6329)
 
 
-@pytest.mark.parametrize("name", preset_files())
+@pytest.mark.parametrize("name", FROM_THE_REPORT)
 def test_what_the_report_does_not_calculate_has_99_per_cent_after_20_years(name):
     gearbox = load_gearbox(name, Path())
     stated = [part for part in gearbox.components if part.stated_reliability]
@@ -117,7 +118,7 @@ def test_what_the_report_does_not_calculate_has_99_per_cent_after_20_years(name)
     assert sum(part.count for part in stated) == (6 if name == "future-2mw" else 9 + 2)
 
 
-@pytest.mark.parametrize("name", preset_files())
+@pytest.mark.parametrize("name", FROM_THE_REPORT)
 def test_the_assumed_speed_curve_is_the_cube_root_that_the_file_describes(name):
     power_kw, rpm = zip(*load_gearbox(name, Path()).speed_curve, strict=True)
     assert rpm == pytest.approx([15 * min(max((kw / 1200) ** (1 / 3), 0.6), 1) for kw in power_kw], abs=0.05)
@@ -125,5 +126,5 @@ def test_the_assumed_speed_curve_is_the_cube_root_that_the_file_describes(name):
 
 
 def test_the_reports_presets_say_that_their_parallel_shafts_are_underloaded():
-    caveats = {name: load_gearbox(name, Path()).caveat for name in preset_files()}
+    caveats = {name: load_gearbox(name, Path()).caveat for name in FROM_THE_REPORT}
     assert {name for name, text in caveats.items() if "parallel shafts are underloaded" in text} == set(BEARINGS)

@@ -7,8 +7,16 @@ import pytest
 
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox.loading import GearboxOptions, load_gearbox
-from gearwatch.daemon.gearbox.presets import preset_files
-from tests.support.gearboxes import HEAD, UNGEARED, component, gearbox_of, lives_of, parallel, planetary
+from tests.support.gearboxes import (
+    FROM_THE_REPORT,
+    HEAD,
+    UNGEARED,
+    component,
+    gearbox_of,
+    lives_of,
+    parallel,
+    planetary,
+)
 
 # At 15 rpm with a ratio of 4, so the parts at speed_ratio 4 are on the generator's shaft.
 PARTS = (
@@ -99,7 +107,7 @@ def test_a_scaled_gearbox_shows_no_forces_of_its_original_size():
     assert (gearbox.stages, gearbox.ratio) == ((), 90)
 
 
-@pytest.mark.parametrize("preset", preset_files())
+@pytest.mark.parametrize("preset", FROM_THE_REPORT)
 def test_a_preset_takes_the_ratios_that_its_last_stage_can_make_up(preset):
     def ratio_of(ratio):
         return load_gearbox(GearboxOptions(preset=preset, ratio=ratio), Path()).ratio
