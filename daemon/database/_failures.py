@@ -30,7 +30,7 @@ def too_slow(timeout_s: float) -> DatabaseError:
     """The error for a server that is slow or mute."""
     return DatabaseError(
         f"The database gave no whole answer within {timeout_s:g} s. Check the server and the network. "
-        "If it is only slow, put an index on the time column, or raise `timeout`."
+        "If it is only slow, put an index on the time column, select fewer columns, or raise `timeout`."
     )
 
 

@@ -20,13 +20,13 @@ class Query:
 
     def __init__(self, session: Session, query: str, turbines: Sequence[str]) -> None:
         self._session = session
-        self._statements = {name: text(query.replace(TURBINE, name)) for name in turbines} or {"": text(query)}
+        self._statements = {name: query.replace(TURBINE, name) for name in turbines} or {"": query}
 
     def rows(self, since_s: int, until_s: int) -> pl.DataFrame:
         """All the rows of a period. With `turbines`, a column named {turbine} says whose each is."""
         frames, bounds = [], self._bounds(since_s, until_s)
         for turbine, statement in self._statements.items():
-            rows = self._session.rows(statement, bounds)
+            rows = self._session.rows(text(statement), bounds)
             frames.append(rows.with_columns(pl.lit(turbine).alias(TURBINE)) if turbine else rows)
         return stacked(frames)
 

@@ -48,12 +48,14 @@ class Refresh:
             self._rotate(since_s)
 
     def _follow_a_stalled_feed(self, since_s: int) -> None:
-        """If the newest rows are old, the next ones will come after them, and not in the last few days."""
+        """Revisit the newest rows if they are old. A feed that has stalled goes on from there, and not from today."""
         newest_s = self._file_before(2**62)
         if newest_s is None:
             self._read_if_any(self._progress.history_from_s, since_s)
         elif newest_s + self._progress.period_s <= since_s:
-            self._read(newest_s)
+            oldest_s = max(newest_s - round(self._source.revisit), self._progress.history_from_s)
+            for start_s in self._periods.between(oldest_s, newest_s + self._progress.period_s):
+                self._read(start_s)
             self._read_if_any(newest_s + self._progress.period_s, since_s)
 
     def _rotate(self, since_s: int) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import polars as pl
-from sqlalchemy import Connection, Executable
+from sqlalchemy import Connection, Executable, text
 
 from gearwatch.daemon.database._drivers import kind_of, open_engine
 from gearwatch.daemon.database._failures import DatabaseError, cause_of, connection_failure, query_failure, too_slow
@@ -65,11 +65,12 @@ class Session:
         """The whole answer to a query. Raises DatabaseError."""
         return self.run(partial(self._fetch, query, parameters))
 
-    def has_rows(self, query: Executable, parameters: Mapping[str, Any]) -> bool:
+    def has_rows(self, query: str, parameters: Mapping[str, Any]) -> bool:
         """Whether a query gives any row. Raises DatabaseError."""
+        statement = text(self._kind.first_row.format(query))
 
         def look(connection: Connection) -> bool:
-            result = connection.execute(query, parameters, execution_options={"stream_results": True})
+            result = connection.execute(statement, parameters, execution_options={"stream_results": True})
             return result.first() is not None
 
         return self.run(look)

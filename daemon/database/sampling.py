@@ -72,7 +72,7 @@ class Catalogue:
 
     def columns(self) -> dict[str, list[str]]:
         """The names of each table's columns."""
-        found = {}
+        found: dict[tuple[str | None, str], list[str]] = {}
         for schema in dict.fromkeys(schema for schema, _ in self.tables.values()):
             found |= self._session.run(partial(_columns_in, schema))
         return {name: found.get(place, []) for name, place in self.tables.items()}
@@ -83,7 +83,7 @@ class Catalogue:
 
     def time_column(self, cells: pl.Series) -> TimeColumn:
         """How a column with such cells is compared with a time. Raises DatabaseError if it cannot be."""
-        cell = cells.drop_nulls()[-1]
+        cell = cells.sort()[-1]
         if isinstance(cell, date):
             return TimeColumn(cells.name, ":{}")
         if isinstance(cell, str) and _ISO_DATE.match(cell):
@@ -93,8 +93,8 @@ class Catalogue:
             if _EARLIEST_S <= cell / per_s < 10 * _EARLIEST_S:
                 return TimeColumn(cells.name, ":{}_s" if per_s == 1 else f":{{}}_s * {per_s}.0")
         raise DatabaseError(
-            f"Column {quoted(cells.name)} holds times such as {quoted(str(cell))}, by which SQL cannot choose a period. "
-            "Make a view that turns them into timestamps, and name that."
+            f"Column {quoted(cells.name)} holds times such as {quoted(str(cell))}, by which SQL cannot choose a "
+            "period. Make a view that turns them into timestamps, and name that."
         )
 
     def query(self, table: str, like: str, time: TimeColumn, columns: Sequence[str] = ()) -> str:

@@ -4,7 +4,7 @@ FROM python:3.12-slim AS build
 WORKDIR /source
 COPY . .
 RUN if [ -f pyproject.toml ]; then set -- .; else set -- gearwatch-*.whl; fi \
-    && python -m venv /opt/gearwatch && /opt/gearwatch/bin/pip install --no-cache-dir -c constraints.txt "$@"
+    && python -m venv /opt/gearwatch && /opt/gearwatch/bin/pip install --no-cache-dir -c constraints.txt "$1[postgresql,mysql,mssql]"
 
 FROM python:3.12-slim
 COPY --from=build /opt/gearwatch /opt/gearwatch
@@ -15,6 +15,7 @@ USER 16140:16140
 WORKDIR /etc/gearwatch
 VOLUME ["/var/lib/gearwatch", "/var/cache/gearwatch"]
 EXPOSE 16140
-HEALTHCHECK CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:16140/-/healthy', timeout=5)"]
+# The empty ProxyHandler keeps the check from going to an http_proxy.
+HEALTHCHECK CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:16140/-/healthy', timeout=5)"]
 ENTRYPOINT ["gearwatch"]
 CMD ["run", "--listen", "0.0.0.0:16140"]
