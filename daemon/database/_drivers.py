@@ -31,8 +31,8 @@ class Kind:
     """The statements that begin a session. {ms} stands for the time limit."""
     utc_type: int | None = None
     """The code of a column type whose times come in the session's zone, without saying so."""
-    first_row: str = "{}"
-    """Wraps a query of which only one row is wanted, where the driver would fetch the rest all the same."""
+    streams: bool = True
+    """Whether an answer is fetched in parts. Otherwise it is fetched whole, and a look at its first row needs a LIMIT."""
     interrupt: Callable[[Any], None] = lambda connection: None
     """Ends, from another thread, a query that the driver would wait for without end."""
 
@@ -53,7 +53,7 @@ _MYSQL = Kind(
         " /*M!100101 , max_statement_time = {ms} / 1000 */ /*!50708 , max_execution_time = {ms} */",
     ),
     utc_type=_MYSQL_TIMESTAMP,
-    first_row="SELECT 1 FROM ({}\n) AS answer LIMIT 1",
+    streams=False,  # PyMySQL's streaming cursor prints tracebacks after a connection is cut.
 )
 _KINDS = {
     "postgresql": Kind(

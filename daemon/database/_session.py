@@ -67,13 +67,8 @@ class Session:
 
     def has_rows(self, query: str, parameters: Mapping[str, Any]) -> bool:
         """Whether a query gives any row. Raises DatabaseError."""
-        statement = text(self._kind.first_row.format(query))
-
-        def look(connection: Connection) -> bool:
-            result = connection.execute(statement, parameters, execution_options={"stream_results": True})
-            return result.first() is not None
-
-        return self.run(look)
+        statement = text(query if self._kind.streams else f"SELECT 1 FROM ({query}\n) AS answer LIMIT 1")
+        return self.run(lambda connection: connection.execute(statement, parameters).first() is not None)
 
     def run(self, step: Callable[[Connection], Result]) -> Result:
         """The result of a function of the connection, in a transaction of its own. Raises DatabaseError."""
@@ -119,7 +114,7 @@ class Session:
         for statement in self._kind.session:
             connection.exec_driver_sql(statement.format(ms=round(1000 * self._timeout_s)))
         connection.commit()  # PostgreSQL would undo the settings with the first rollback.
-        return connection
+        return connection.execution_options(stream_results=self._kind.streams)
 
     def _disconnect(self) -> None:
         connection, self._connection = self._connection, None
@@ -128,11 +123,11 @@ class Session:
                 connection.invalidate()  # Unlike `close`, this waits for no answer.
 
     def _fetch(self, query: Executable, parameters: Mapping[str, Any] | None, connection: Connection) -> pl.DataFrame:
-        result = connection.execute(query, parameters, execution_options={"yield_per": _BATCH_ROWS})
+        result = connection.execute(query, parameters)
         names, utc_type = list(result.keys()), self._kind.utc_type
         in_utc = [column[0] for column in result.cursor.description if column[1] == utc_type] if utc_type else []
         frames = [frame_of(names, [], in_utc)]
-        for rows in result.partitions():
+        for rows in result.partitions(_BATCH_ROWS):
             if self._given_up:
                 raise too_slow(self._timeout_s)
             frames.append(frame_of(names, rows, in_utc))
