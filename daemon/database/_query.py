@@ -1,6 +1,6 @@
 """A source's query, put to its database for one period at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 from sqlalchemy import text
@@ -8,7 +8,9 @@ from sqlalchemy import text
 from gearwatch.connectors.spec import TURBINE
 from gearwatch.daemon.database._frames import stacked
 from gearwatch.daemon.database._session import Session
-from gearwatch.daemon.units import SECOND_US, from_us
+from gearwatch.daemon.units import DAY_S, SECOND_US, from_us
+
+_PERIODS_OF_A_RUN, _SHORTEST_RUN_S = 12, 7 * DAY_S
 
 
 class Query:
@@ -34,6 +36,14 @@ class Query:
         """Whether a period has any row."""
         bounds = self._bounds(since_s, until_s)
         return any(self._session.has_rows(statement, bounds) for statement in self._statements.values())
+
+    def worth_reading(self, starts_s: range) -> Iterator[int]:
+        """Some periods, forwards or backwards, less the long runs of them that one query shows to be empty."""
+        length_s = abs(starts_s.step)
+        size = max(_PERIODS_OF_A_RUN, _SHORTEST_RUN_S // length_s)
+        for run in (starts_s[at : at + size] for at in range(0, len(starts_s), size)):
+            if len(run) < size or self.has_rows(min(run), max(run) + length_s):
+                yield from run
 
     def _bounds(self, since_s: int, until_s: int) -> dict[str, object]:
         bounds: dict[str, object] = {"since_s": since_s, "until_s": until_s}

@@ -37,12 +37,12 @@ class Refresh:
         for done, start_s in enumerate(lost):
             on_period(done / (len(lost) + len(latest)))
             self._read(start_s)
-        for done, start_s in enumerate(latest, start=len(lost)):
-            on_period(done / (len(lost) + len(latest)))
+        # After a change of the query, an empty period may have rows to withdraw.
+        for start_s in latest if self._former else self._query.worth_reading(latest):
+            on_period((len(lost) + latest.index(start_s)) / (len(lost) + len(latest)))
             self._read(start_s, since_s)
-            progress.read_until_s = max(progress.read_until_s, start_s + progress.period_s)
-            progress.read_until_s = min(progress.read_until_s, now_s)
-        progress.former_query = None
+            progress.read_until_s = min(max(progress.read_until_s, start_s + progress.period_s), now_s)
+        progress.read_until_s, progress.former_query = now_s, None
         if since_s > progress.history_from_s:
             self._follow_a_stalled_feed(since_s)
             self._rotate(since_s)
@@ -75,7 +75,7 @@ class Refresh:
         """Read periods that were empty. One query shows whether they still are."""
         since_s = max(since_s, self._progress.history_from_s)
         if since_s < until_s and self._query.has_rows(since_s, until_s):
-            for start_s in self._periods.between(since_s, until_s):
+            for start_s in self._query.worth_reading(self._periods.between(since_s, until_s)):
                 self._read(start_s)
 
     def _read(self, start_s: int, since_s: int = 0) -> None:

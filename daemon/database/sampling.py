@@ -24,7 +24,6 @@ from gearwatch.daemon.units import DAY_S
 
 __all__ = ["Catalogue", "TimeColumn", "latest_rows", "open_catalogue"]
 
-_WEEKS = Periods(7 * DAY_S)
 _SYSTEM_SCHEMAS = re.compile(r"information_schema|performance_schema|mysql|sys|guest|(?:pg|db)_.*", re.IGNORECASE)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _EARLIEST_S = 473_385_600  # 1985. Earlier stamps come from a clock that was reset.
@@ -46,11 +45,9 @@ def latest_rows(source: Source, folder: Path, now_s: int) -> pl.DataFrame:
 
 def _newest_first(query: Query, periods: Periods, since_s: int, until_s: int) -> Iterator[pl.DataFrame]:
     """The rows of each period that has any."""
-    for week_s in reversed(_WEEKS.between(since_s, until_s)):
-        week = max(week_s, since_s), week_s + _WEEKS.length_s
-        for start_s in reversed(periods.between(*week)) if query.has_rows(*week) else ():
-            if len(rows := query.rows(max(start_s, since_s), start_s + periods.length_s)):
-                yield rows
+    for start_s in query.worth_reading(periods.between(since_s, until_s)[::-1]):
+        if len(rows := query.rows(max(start_s, since_s), start_s + periods.length_s)):
+            yield rows
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from gearwatch.connectors.table import Hints, quoted
 from gearwatch.daemon.database.sampling import Catalogue, latest_rows, open_catalogue
 from gearwatch.daemon.errors import UserError
 from gearwatch.daemon.onboarding._tables import patterns_of, turbines_of
-from gearwatch.daemon.onboarding.draft import Draft
+from gearwatch.daemon.onboarding.draft import UNNAMED, Draft
 from gearwatch.daemon.onboarding.drafting import NoLoadsError, draft_sources
 from gearwatch.daemon.onboarding.excerpt import Excerpt
 from gearwatch.daemon.onboarding.first_settings import Choices, FirstSettings, settle
@@ -76,13 +76,16 @@ class _Sample:
     keys: dict[str, Any]
     """Those of a source that reads the table."""
     query_of_all_columns: str
+    pattern: str
+    """The table's name with {turbine} in it, if others are named like it. Otherwise that name itself."""
     is_whole: bool
 
 
 def initialise_database(login: Login, tables: Sequence[str], config: Path, choices: Choices) -> FirstSettings:
     """Write the settings for some tables of a database, with a source for each. Raises UserError."""
     with TemporaryDirectory() as scratch:
-        folder = Path(os.path.normpath(scratch))
+        folder = Path(os.path.normpath(scratch), "data")  # A folder's name must not look like a turbine's.
+        folder.mkdir()
         with login.catalogue() as catalogue:
             files = {str(folder / f"{quote(table, safe=' {}')}.parquet"): table for table in tables}
             samples = {file: _sample(catalogue, table, Path(file)) for file, table in files.items()}
@@ -139,7 +142,8 @@ def _sample(catalogue: Catalogue, table: str, file: Path) -> _Sample:
         stamp.name, maintain_order=True
     ).write_parquet(file)
     keys = {"query": query, "history_from": first_day} | ({"turbines": turbines} if turbines else {})
-    return _Sample(table, keys, catalogue.query(table, like, stamp), is_whole=next(days, None) is None)
+    pattern = patterns_of(catalogue.tables).get(table, table)
+    return _Sample(table, keys, catalogue.query(table, like, stamp), pattern, is_whole=next(days, None) is None)
 
 
 def _columns(table: str, file: Path) -> tuple[str, set[str]]:
@@ -175,6 +179,9 @@ def _as_source(draft: Draft, file: str, sample: _Sample, keys: dict[str, str]) -
     elif "turbine_pattern" in own.keys:
         own.choose("turbine", turbine_of(draft.spec(), Heading(()), file, ""), "after the table's name")
         del own.keys["turbine_pattern"]
+    elif own.keys.get("turbine") == UNNAMED and sample.pattern != sample.table:
+        own.choose("turbine", min(turbines_of(sample.pattern, [sample.table])), "after the table's name")
+    own.turbines = {own.keys["turbine"]} if "turbine" in own.keys else own.turbines
     own.keys |= keys | sample.keys
     if any(TURBINE in column["name"] for column in own.columns.values() if isinstance(column, dict)):
         own.keys["query"] = sample.query_of_all_columns  # A further turbine will bring columns of its own.
@@ -184,10 +191,10 @@ def _as_source(draft: Draft, file: str, sample: _Sample, keys: dict[str, str]) -
 
 def _notes(samples: dict[str, _Sample], drafts: list[Draft], catalogue: Catalogue) -> Iterator[str]:
     """What the sources leave out."""
-    patterns, used = patterns_of(catalogue.tables), {file for draft in drafts for file in draft.files}
+    used = {file for draft in drafts for file in draft.files}
     named = {sample.table for sample in samples.values()}
     for file, sample in samples.items():
-        pattern = patterns.get(sample.table, sample.table)
+        pattern = sample.pattern
         if file not in used:
             yield f"Table {sample.table} is left out: it adds no signal to the others."
         elif not sample.is_whole:
