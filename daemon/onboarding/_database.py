@@ -176,12 +176,12 @@ def _as_source(draft: Draft, file: str, sample: _Sample, keys: dict[str, str]) -
     if "turbines" in sample.keys and own.columns.get("turbine", TURBINE) == TURBINE:
         own.columns.pop("turbine", None)
         own.keys = {key: value for key, value in own.keys.items() if key not in ("turbine", "turbine_pattern")}
-    elif "turbine_pattern" in own.keys:
-        own.choose("turbine", turbine_of(draft.spec(), Heading(()), file, ""), "after the table's name")
-        del own.keys["turbine_pattern"]
-    elif own.keys.get("turbine") == UNNAMED and sample.pattern != sample.table:
-        own.choose("turbine", min(turbines_of(sample.pattern, [sample.table])), "after the table's name")
-    own.turbines = {own.keys["turbine"]} if "turbine" in own.keys else own.turbines
+    elif "turbine_pattern" in own.keys or "turbine" in own.keys:
+        by_number = turbines_of(sample.pattern, [sample.table]) if sample.pattern != sample.table else {}
+        turbine = min(by_number, default=turbine_of(draft.spec(), Heading(()), file, ""))
+        own.choose("turbine", turbine, "" if turbine == UNNAMED else "after the table's name")
+        own.keys.pop("turbine_pattern", None)
+        own.turbines = {turbine}
     own.keys |= keys | sample.keys
     if any(TURBINE in column["name"] for column in own.columns.values() if isinstance(column, dict)):
         own.keys["query"] = sample.query_of_all_columns  # A further turbine will bring columns of its own.

@@ -10,6 +10,7 @@ from gearwatch.daemon.settings.database import PLAIN_IDENTIFIER
 from gearwatch.daemon.wording import counted
 
 _A_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?:0[1-9]|1[0-2])?(?!\d)")
+_A_SERIAL = re.compile(r"(?<=_)[0-9]{5,7}(?=_)")
 _A_TAG, _A_VALUE = r"tag|signal|variable|point|channel|kanal|name", r"val(ue|eur|or)|wert"
 
 
@@ -24,13 +25,17 @@ def likely_tables(columns: Mapping[str, Sequence[str]]) -> dict[str, str]:
 
 
 def patterns_of(tables: Collection[str]) -> dict[str, str]:
-    """Each table's name, with {turbine} for the number in which it differs from the most others, if there is one."""
+    """Each table's name, with {turbine} for the number in which it differs from the most others, if there is one.
+
+    A serial number, as Vestas has in its tables' names, is a turbine's even if there is only that table.
+    """
     fitting: defaultdict[str, list[str]] = defaultdict(list)
     for table in (table for table in tables if not _A_YEAR.search(table)):
         for number in re.finditer(r"[0-9]+", table):
             fitting[table[: number.start()] + TURBINE + table[number.end() :]].append(table)
     by_size = sorted(fitting.items(), key=lambda item: len(item[1]))
-    return {table: table for table in tables} | {t: pattern for pattern, own in by_size if len(own) > 1 for t in own}
+    patterns = {table: _A_SERIAL.sub(TURBINE, table, 1) if not _A_YEAR.search(table) else table for table in tables}
+    return patterns | {table: pattern for pattern, own in by_size if len(own) > 1 for table in own}
 
 
 def turbines_of(pattern: str, tables: Collection[str]) -> dict[str, str]:
