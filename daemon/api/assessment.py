@@ -57,8 +57,7 @@ def assess(
         books = Books(db, checkpoint=lambda: None)
         rows = _take_in(reading, park, books, now_us)
         books.settle_changes(park)
-        for turbine in books.stale(park):
-            books.settle(park, turbine)
+        books.settle_all(park, books.stale(park))
         figures = books.compare(park, now_us)
         figures["warnings"] += [warning for _, warning in books.corrections(park) if warning]
         result = Assessment(books.status(cast(ParkReport, figures))["turbines"])

@@ -60,7 +60,7 @@ def status(
     from gearwatch.daemon.results import all_turbines
     from gearwatch.daemon.tracking.stored import check_turbine, stored_park
 
-    with stored_park(config) as (park, _, result):
+    with stored_park(config, only_results=True) as (park, _, result):
         if turbine is not None:
             check_turbine(result, turbine, park)
             result["turbines"], result["retired"] = {turbine: all_turbines(result)[turbine]}, {}

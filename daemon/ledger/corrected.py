@@ -2,17 +2,18 @@
 
 import math
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from gearwatch.daemon.park.corrections import CorrectionTable
 from gearwatch.daemon.park.loading import Park
-from gearwatch.daemon.store.copies import given_by, origins_in, split
+from gearwatch.daemon.store.copies import given_by, origins_in, parted, reaches
 from gearwatch.daemon.store.forgetting import joined
 from gearwatch.daemon.store.moves import paths_of
-from gearwatch.daemon.store.origins import describe, merge
+from gearwatch.daemon.store.origins import Origin, describe, merge
 from gearwatch.daemon.store.rows import DECLARED, LOADS, Rows, beside, together
 from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore, chunks_of, days_of, period_of
 from gearwatch.daemon.units import DAY_US
@@ -28,6 +29,8 @@ class CorrectedStore(SampleStore):
         super().__init__(db)
         self._park, self._corrections = park, park.corrections
         self._records: dict[str, Period] = {}
+        self._named_by: dict[int, frozenset[str]] = {}
+        self._last: tuple[Rows, dict[str, dict[int, slice]]] | None = None
 
     def has(self, turbine: str) -> bool:
         """Whether anything is stored under any of a turbine's names."""
@@ -62,29 +65,40 @@ class CorrectedStore(SampleStore):
         return self._under(self._corrections.tables_for(turbine), rows)
 
     def _under(self, tables: Sequence[CorrectionTable], rows: Rows) -> Rows:
-        tables = [table for table in tables if rows.between(*table.period_us)]
-        for table in tables:
-            if table.file is not None:
-                rows = together(*split(rows, self._origins_of(table, rows), rows.within(*table.period_us)))
-        return remaining(rows, [(table, self.chosen(table, rows)) for table in tables])
+        if rows.shared and any(table.file for table in tables):
+            self._files_among(rows)
+            rows = parted(rows, self._named_by.__getitem__)
+        return remaining(rows, [(table, self.chosen(table, rows)) for table in self.touching(tables, rows)])
+
+    def touching(self, tables: Iterable[CorrectionTable], rows: Rows) -> list[CorrectionTable]:
+        """The corrections that may change some rows, by their period and their file."""
+        named = (table for table in tables if table.file is None or table.file in self._files_among(rows))
+        return [table for table in named if rows.between(*table.period_us)]
 
     def chosen(self, table: CorrectionTable, rows: Rows) -> Bools:
         """The rows that a correction changes."""
-        return chosen_in_period(table, rows) & (table.file is None or given_by(rows, self._origins_of(table, rows)))
+        if table.file is None:
+            return chosen_in_period(table, rows)
+        chosen = np.zeros(len(rows), dtype=np.bool_)
+        if origins := self._files_among(rows).get(table.file):
+            part = slice(min(own.start for own in origins.values()), max(own.stop for own in origins.values()))
+            chosen[part] = chosen_in_period(table, rows[part]) & given_by(rows[part], origins)
+        return chosen
+
+    def uncorrected_copies(self, turbine: str, table: CorrectionTable, rows: Rows) -> list[tuple[Origin, Rows]]:
+        """The files that no correction names, each with those of a correction's rows that it gave too."""
+        if table.file is None or not rows.shared:
+            return []
+        corrected = {other.file for other in self._corrections.tables_for(turbine)}
+        rows = rows[self.chosen(table, rows) & (rows.marks == 0)]
+        copies = describe(self._db, [o for o in origins_in(rows) if corrected.isdisjoint(self._named_by[o])])
+        return [(copies[copy], rows[given_by(rows, [copy])]) for copy in sorted(copies, key=copies.__getitem__)]
 
     def missed_copy(self, turbine: str, table: CorrectionTable, rows: Rows) -> tuple[str, Bools] | None:
-        """A file with the same bytes as one that a correction names, which none names, and its rows in the period."""
-        if table.file is None or not rows.shared:
-            return None
-        origins = describe(self._db, origins_in(rows))
-        checksums = {origins[origin].checksum for origin in self._origins_of(table, rows)} - {""}
-        copies = {origin for origin, facts in origins.items() if facts.checksum in checksums}
-        for other in self._corrections.tables_for(turbine):
-            copies -= self._origins_of(other, rows) if other.file and copies else set()
-        if not copies:
-            return None
-        copy = min(copies, key=origins.__getitem__)
-        return origins[copy].path, chosen_in_period(table, rows) & given_by(rows, [copy]) & (rows.marks == 0)
+        """Deprecated: use `uncorrected_copies`. Gives the first one's path, and which of the rows it gave."""
+        for origin, own in self.uncorrected_copies(turbine, table, rows):
+            return origin.path, self.chosen(table, rows) & np.isin(rows.start_us, own.start_us) & (rows.marks == 0)
+        return None
 
     def standstill(self, turbine: str, table: CorrectionTable) -> Period:
         """The part of a declared standstill that lies between the commissioning and the end of the last sample."""
@@ -117,10 +131,22 @@ class CorrectedStore(SampleStore):
             periods.append((start_us, end_us))
         return periods
 
-    def _origins_of(self, table: CorrectionTable, rows: Rows) -> set[int]:
-        origins = describe(self._db, origins_in(rows))
-        paths = paths_of(self._db, (facts.path for facts in origins.values()))
-        return {origin for origin, facts in origins.items() if any(map(table.names_file, paths[facts.path]))}
+    def _files_among(self, rows: Rows) -> dict[str, dict[int, slice]]:
+        """By a correction's `file`, the origins that it names among some rows, and where their rows lie.
+
+        Each correction asks about the same rows, so the last answer is kept.
+        """
+        if self._last is None or self._last[0] is not rows:
+            places, files = reaches(rows), defaultdict[str, dict[int, slice]](dict)
+            new = describe(self._db, places.keys() - self._named_by.keys())
+            paths = paths_of(self._db, (facts.path for facts in new.values()))
+            for origin, facts in new.items():
+                self._named_by[origin] = frozenset().union(*map(self._corrections.files_naming, paths[facts.path]))
+            for origin, place in places.items():
+                for file in self._named_by[origin]:
+                    files[file][origin] = place
+            self._last = rows, dict(files)
+        return self._last[1]
 
 
 def chosen_in_period(table: CorrectionTable, rows: Rows) -> Bools:

@@ -32,7 +32,7 @@ class LedgerKeeper:
         """By turbine, the first day whose entries may have changed. The comparison of the turbines empties it."""
 
     def update(self, turbine: str, plan: TurbinePlan, corrected: SampleStore | None = None) -> list[Totals]:
-        """Bring a turbine's ledgers up to date, and give the totals of each chapter's ledger.
+        """Deprecated: use `rebook`. Bring a turbine's ledgers up to date, and give the totals of each chapter's ledger.
 
         The samples are read from `corrected`, if that is given.
         """
@@ -40,9 +40,19 @@ class LedgerKeeper:
             self.rebook(turbine, plan, corrected or self._samples, pipeline)
         return self.totals(turbine, plan)
 
-    def rebook(self, turbine: str, plan: TurbinePlan, samples: SampleStore, pipeline: Pipeline) -> None:
-        """Give a pipeline the work that brings a turbine's ledgers up to date."""
-        changed = list(runs_of(self._samples.changed_days.pop(turbine, ())))
+    def rebook(
+        self,
+        turbine: str,
+        plan: TurbinePlan,
+        samples: SampleStore,
+        pipeline: Pipeline,
+        days_changed: Collection[int] = (),
+    ) -> None:
+        """Give a pipeline the work of booking a turbine's new ledgers, and the changed days of its others.
+
+        Those are `days_changed`, and any that the store has not yet told of.
+        """
+        changed = list(runs_of({*days_changed, *self._samples.take_changed_days(turbine)}))
         wanted = {ledger.key: ledger for ledger in ledger_plans(plan)}
         stored = self.drop(turbine, keep=wanted)
         for key, ledger in wanted.items():

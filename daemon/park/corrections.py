@@ -1,5 +1,6 @@
 """What the user declares about the stored samples: corrections, former names, and turbines that never were."""
 
+import glob
 import json
 import re
 from collections.abc import Mapping, Sequence
@@ -28,6 +29,8 @@ SIGNAL_WORDS = {
     "ambient_temperature": ("ambient_temperature_c",),
 }
 """What a correction may name, and the stored signals that this means. Their statistics go with them."""
+
+_WILDCARD = re.compile(r"[*?\[]")
 
 
 class CorrectionTable(Table):
@@ -79,7 +82,9 @@ class CorrectionTable(Table):
         """Whether `file` is a stored file's name, its last parts, its folder, or a pattern for one of these."""
         if self.file is None or path is None:
             return False
-        given, path = self.file.replace("\\", "/").removeprefix("./").rstrip("/"), path.replace("\\", "/")
+        given, path = _plain(self.file), path.replace("\\", "/")
+        if not _WILDCARD.search(given):
+            return f"/{path}".endswith(f"/{given}") or path.startswith(f"{given}/")
         patterns = given, given.replace("[", "[[]")
         return any(fnmatchcase(path, form.format(p)) for p in patterns for form in ("{}", "*/{}", "{}/*"))
 
@@ -152,8 +157,37 @@ class Corrections:
 
     def tables_for(self, turbine: str) -> list[CorrectionTable]:
         """The corrections of a turbine, by whichever of its names."""
-        names = set(self.names_of(turbine))
-        return [table for table in self.tables if names and (not table.turbine or names & set(table.turbine))]
+        if turbine not in self._by_turbine:
+            names = set(self.names_of(turbine))
+            own = [table for table in self.tables if names and (not table.turbine or names & set(table.turbine))]
+            self._by_turbine[turbine] = own
+        return self._by_turbine[turbine].copy()
+
+    def files_naming(self, path: str) -> frozenset[str]:
+        """The `file` of each correction that names a path."""
+        if path not in self._by_path:
+            parts = (None, *path.replace("\\", "/").split("/"))
+            likely = (table for part in parts for table in self._by_last_part.get(part, ()))
+            self._by_path[path] = frozenset(table.file for table in likely if table.file and table.names_file(path))
+        return self._by_path[path]
+
+    @cached_property
+    def _by_last_part(self) -> dict[str | None, list[CorrectionTable]]:
+        """The corrections that have a `file`, by its last part. Those with a pattern are under None."""
+        found: dict[str | None, list[CorrectionTable]] = {}
+        for table in self.tables:
+            if table.file is not None:
+                part = None if _WILDCARD.search(table.file) else _plain(table.file).rpartition("/")[2]
+                found.setdefault(part, []).append(table)
+        return found
+
+    @cached_property
+    def _by_path(self) -> dict[str, frozenset[str]]:
+        return {}
+
+    @cached_property
+    def _by_turbine(self) -> dict[str, list[CorrectionTable]]:
+        return {}
 
 
 def correction_lines(
@@ -171,7 +205,7 @@ def correction_lines(
         "turbine": _toml(turbine),
         "from": start_us is not None and written_time(start_us),
         "to": end_us is not None and written_time(end_us),
-        "file": file and _toml(file),
+        "file": file and _toml(_pattern_for(file)),
         "exclude": exclude and _toml(exclude),
         "scale": scale and f"{{ {', '.join(f'{word} = {factor:g}' for word, factor in scale.items())} }}",
         "stopped": stopped and "true",
@@ -179,11 +213,14 @@ def correction_lines(
     return "\n[[correction]]" + "".join(f"\n{key} = {value}" for key, value in keys.items() if value)
 
 
-def turbine_lines(turbine: str, key: str, value: object) -> str:
-    """A key of [turbines.NAME] to paste into park.toml. It starts with a line end too."""
-    return (
-        f"\n[turbines.{turbine if re.fullmatch('[A-Za-z0-9_-]+', turbine) else _toml(turbine)}]\n{key} = {_toml(value)}"
-    )
+def turbine_lines(turbine: str, key: str, value: object, *, has_table: bool = False) -> str:
+    """A key of [turbines.NAME] to paste into park.toml, to follow a sentence that ends in "add:".
+
+    TOML allows a table only once. So where the file `has_table` already, this says to put the key there.
+    """
+    table = f"[turbines.{turbine if re.fullmatch('[A-Za-z0-9_-]+', turbine) else _toml(turbine)}]"
+    heading = f" the key below to your table {table}, in the place of any `{key}` there." if has_table else f"\n{table}"
+    return f"{heading}\n{key} = {_toml(value)}"
 
 
 def written_time(moment_us: int) -> str:
@@ -195,6 +232,16 @@ def period_words(start_us: int, end_us: int) -> str:
     """Such as "from 2024-03-01 to 2024-03-05". An open end is left out."""
     ends = ("from", start_us), ("to", end_us)
     return " ".join(f"{word} {written_time(us)}" for word, us in ends if BEGINNING_US < us < END_US)
+
+
+def _plain(file: str) -> str:
+    return file.replace("\\", "/").removeprefix("./").rstrip("/")
+
+
+def _pattern_for(path: str) -> str:
+    """A `file` that names a path. A character that park.toml cannot hold becomes a question mark."""
+    literal = glob.escape(path) if "*" in path or "?" in path else path
+    return re.sub("^ | $", "?", "".join(character if character.isprintable() else "?" for character in literal))
 
 
 def _toml(value: object) -> str:

@@ -6,6 +6,8 @@ import zstandard
 
 from gearwatch.daemon.store.failures import DamagedError
 
+_MOST_BYTES = 2**32
+
 
 class _Codecs(threading.local):
     """Each thread's own. Making one takes longer than using it on a day's rows."""
@@ -26,6 +28,18 @@ def compressed(data: bytes) -> bytes:
 def decompressed(frame: bytes, what: str) -> bytes:
     """The data in a frame, or else a DamagedError that says `what` it was."""
     try:
+        header = zstandard.get_frame_parameters(frame)
+        if not header.has_checksum or header.content_size > _MOST_BYTES:
+            raise DamagedError(f"{what} cannot be read: its header has changed")
         return _codecs.decompress(frame)
     except (zstandard.ZstdError, TypeError) as error:
         raise DamagedError(f"{what} cannot be read: {error}") from error
+
+
+def is_sound(frame: bytes) -> bool:
+    """Whether a frame still gives its checksum."""
+    try:
+        decompressed(frame, "it")
+    except DamagedError:
+        return False
+    return True

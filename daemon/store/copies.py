@@ -1,7 +1,8 @@
 """Rows that several files give alike. Each is kept once, under a label that stands for all of their origins."""
 
 from array import array
-from collections.abc import Callable, Collection, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -34,6 +35,20 @@ def by_origins(rows: Rows, measure: Callable[[Origins], int]) -> Ints:
     return np.array(list(map(measure, groups)), dtype=np.int64)[index]
 
 
+def reaches(rows: Rows) -> dict[int, slice]:
+    """For each origin, the part of the rows from its first to its last."""
+    firsts = run_starts(rows.origin)
+    ends, labels = np.append(firsts[1:], len(rows)), rows.origin[firsts]
+    found, first_run = np.unique(labels, return_index=True)
+    last_run = len(labels) - 1 - np.unique(labels[::-1], return_index=True)[1]
+    parts: dict[int, slice] = {}
+    for label, first, end in zip(found.tolist(), firsts[first_run].tolist(), ends[last_run].tolist(), strict=True):
+        for origin in rows.shared.get(label) or (label,):
+            known = parts.get(origin, slice(first, end))
+            parts[origin] = slice(min(first, known.start), max(end, known.stop))
+    return parts
+
+
 def given_by(rows: Rows, origins: Collection[int]) -> Bools:
     """Which rows any of some origins gave."""
     wanted = set(origins)
@@ -61,9 +76,10 @@ def split(rows: Rows, origins: Collection[int], among: Bools | None = None) -> t
 
 
 def without_old_copies(rows: Rows, formers: Collection[int], among: Bools) -> Rows:
-    """The rows, less the copies of some former contents' rows in what other files held before they were overwritten.
+    """Remove the other overwritten files from the origins of the rows that `formers` gave, among some rows.
 
-    A rolling export is no second witness of the values that it has passed on to an archive.
+    Use it when a file takes values back. An export of the latest days, since overwritten, often held the same values,
+    and would otherwise keep them counting.
     """
     if not rows.shared or not (chosen := among & given_by(rows, formers)).any():
         return rows
@@ -72,12 +88,26 @@ def without_old_copies(rows: Rows, formers: Collection[int], among: Bools) -> Ro
 
 def expanded(rows: Rows) -> Rows:
     """A row for each origin."""
-    groups, index = _groups(rows)
+    return parted(rows, lambda origin: origin)
+
+
+def parted(rows: Rows, kind: Callable[[int], Hashable]) -> Rows:
+    """The rows, with one that origins of several kinds gave repeated for each kind."""
+    shared: dict[int, Origins] = {}
+
+    def labels(group: Origins) -> list[int]:
+        by_kind = defaultdict(list)
+        for origin in group:
+            by_kind[kind(origin)].append(origin)
+        return [_label(origins, shared) for origins in by_kind.values()]
+
+    whole, index = _groups(rows)
+    groups = list(map(labels, whole))
     sizes = np.array(list(map(len, groups)), dtype=np.int64)
     row = np.repeat(np.arange(len(rows)), sizes[index])
     nth = np.arange(len(row)) - (np.cumsum(sizes[index]) - sizes[index])[row]
     members = np.array([origin for group in groups for origin in group], dtype=np.int64)
-    return replace(rows[row], origin=members[(np.cumsum(sizes) - sizes)[index[row]] + nth], shared={})
+    return replace(rows[row], origin=members[(np.cumsum(sizes) - sizes)[index[row]] + nth], shared=shared)
 
 
 def without_copies(rows: Rows) -> Rows:

@@ -1,20 +1,24 @@
 """The state file: opening it, its format version, its one writer, and its transactions."""
 
-import os
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from gearwatch.daemon.errors import StateError
+from gearwatch.daemon.store import _checksums
+from gearwatch.daemon.store._damage import Damage, Depth, clear_derived, find_damage
 from gearwatch.daemon.store.failures import DamagedError as DamagedError
 from gearwatch.daemon.store.failures import NoStateError as NoStateError
+from gearwatch.daemon.store.failures import errors_as_damage
 from gearwatch.daemon.store.failures import explained as explained
 from gearwatch.daemon.store.guard import Guard
 from gearwatch.daemon.store.lineage import Lineage
 from gearwatch.daemon.store.migration import FORMAT_VERSION as FORMAT_VERSION
 from gearwatch.daemon.store.migration import migrate, present, schema
 from gearwatch.daemon.store.savepoints import savepoint as savepoint
+from gearwatch.daemon.units import DAY_S
 
 STATE_FILE = "gearwatch.sqlite"
 LOCK_FILE = "writer.lock"
@@ -22,28 +26,47 @@ OWN_FILES = (STATE_FILE, LOCK_FILE)
 """How the names of the files in state_dir begin."""
 
 APPLICATION_ID = int.from_bytes(b"GEAR")
-_MOST_BYTES_CHECKED = 256 * 2**20  # A larger file would delay the start; its damage shows when the page is read.
+
+# Checking a larger file would delay a start or a command. The daily check and each backup cover any size.
+_MOST_BYTES_CHECKED = 256 * 2**20
+_MOST_BYTES_CHECKED_BY_READERS = 64 * 2**20
 
 
 @contextmanager
-def reading(state_dir: Path) -> Iterator[sqlite3.Connection]:
-    """A read-only view of the last commit, also while the daemon writes."""
-    path = state_dir / STATE_FILE
-    with explained(path):
+def reading(state_dir: Path, *, check_tables: bool = False) -> Iterator[sqlite3.Connection]:
+    """A read-only view of the last commit, also while the daemon writes.
+
+    The results are checked against their checksums first. So is all else with `check_tables`, unless the file is large.
+    """
+    path = state_file(state_dir)
+    with explained(path), reading_file(path) as db:
+        is_small = path.stat().st_size <= _MOST_BYTES_CHECKED_BY_READERS
+        find_damage(db, Depth.TABLES if check_tables and is_small else Depth.RESULTS).refuse_any()
+        yield db
+
+
+def state_file(state_dir: Path) -> Path:
+    """The path of a state that exists."""
+    with explained(path := state_dir / STATE_FILE):
         if not path.exists():
             raise NoStateError(f"{path}: nothing is stored yet. Run `gearwatch ingest` or `gearwatch run` first.")
-        with reading_file(path) as db:
-            yield db
+    return path
 
 
 @contextmanager
-def reading_file(path: Path) -> Iterator[sqlite3.Connection]:
-    """A read-only view of a state or a backup, in the current format. Its failures are left to the caller."""
-    with closing(_open_read_only(path)) as db:
-        db.execute("PRAGMA temp_store = MEMORY")
-        db.execute("BEGIN")
-        if (version := _check_format(db, path)) < FORMAT_VERSION:
-            present(db, version)
+def reading_file(path: Path, *, immutable: bool = False) -> Iterator[sqlite3.Connection]:
+    """A read-only view of a state or a backup, in the current format. Its failures are left to the caller.
+
+    A file that nobody writes, such as a backup, is `immutable`. Reading it needs no lock, which some shares refuse.
+    """
+    with ExitStack() as stack:
+        with errors_as_damage():
+            db = _connect_read_only(path, "immutable=1") if immutable else _open_read_only(path)
+            stack.callback(db.close)
+            db.execute("PRAGMA temp_store = MEMORY")
+            db.execute("BEGIN")
+            if (version := _check_format(db, path)) < FORMAT_VERSION:
+                present(db, version)
         yield db
 
 
@@ -52,7 +75,7 @@ def in_memory() -> Iterator[sqlite3.Connection]:
     """An empty state that never touches a disk, inside a transaction."""
     with closing(sqlite3.connect(":memory:", isolation_level=None)) as db:
         db.execute("PRAGMA temp_store = MEMORY")
-        _create_tables(db)
+        create_tables(db)
         db.execute("BEGIN")
         yield db
 
@@ -64,11 +87,48 @@ class Writer:
         self.path = state_dir / STATE_FILE
         with explained(self.path), ExitStack() as on_failure:
             self._lock = on_failure.enter_context(closing(take_lock(state_dir)))
-            self.db = on_failure.enter_context(closing(_connect_for_writing(self.path)))
+            if not self.path.exists():
+                _create(self.path)
+            damage = self._find_damage(at_start=True)
+            self.db = on_failure.enter_context(closing(connect(self.path)))
             _prepare_for_writing(self.db, self.path)
             self._guard = Guard(self.db, self.path, state_dir / LOCK_FILE)
+            on_failure.callback(self._guard.close)
+            self._lineage = Lineage()
+            self._clear(damage)
             on_failure.pop_all()
-        self._lineage = Lineage()
+
+    @property
+    def is_due_for_check(self) -> bool:
+        """Whether a day has passed since the start, or since the last `check` that the state passed."""
+        return time.monotonic() > self._checked_s + DAY_S
+
+    def check(self) -> bool:
+        """Check the whole state. True if ledgers or results were damaged, and have been removed to be computed again.
+
+        Raises StateError for any other damage.
+        """
+        with explained(self.path):
+            self._guard.check()
+            return self._clear(self._find_damage(at_start=False))
+
+    def _find_damage(self, *, at_start: bool) -> Damage:
+        """Look through a connection of its own, which has no pages in its cache and cannot change the file."""
+        with reading_file(self.path) as db:
+            is_large = self.path.stat().st_size > _MOST_BYTES_CHECKED
+            is_quick = at_start and is_large and _check_format(db, self.path) == FORMAT_VERSION
+            if is_quick and not find_damage(db, Depth.RESULTS).tables:
+                return Damage()
+            damage = find_damage(db)
+        damage.refuse_lasting()
+        return damage
+
+    def _clear(self, damage: Damage) -> bool:
+        if damage.tables:
+            with self.transaction() as db:
+                clear_derived(db, damage)
+        self._checked_s = time.monotonic()
+        return bool(damage.tables)
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
@@ -116,6 +176,15 @@ def take_lock(state_dir: Path) -> sqlite3.Connection:
     return lock
 
 
+def connect(path: Path, options: str = "") -> sqlite3.Connection:
+    """Open an SQLite file with some of the options of its URI. Transactions are left to the caller."""
+    place = path.absolute().as_uri().removeprefix("file://")
+    place = place if place.startswith("/") else f"//{place}"  # SQLite takes the server of a UNC path only this way.
+    db = sqlite3.connect(f"file://{place}?{options}", uri=True, isolation_level=None, check_same_thread=False)
+    _checksums.add_hash_function(db)
+    return db
+
+
 def check_pages(db: sqlite3.Connection) -> None:
     """Raise DamagedError unless the file's structure is sound."""
     (verdict,) = db.execute("PRAGMA main.quick_check(1)").fetchone()
@@ -126,19 +195,18 @@ def check_pages(db: sqlite3.Connection) -> None:
 def _open_read_only(path: Path) -> sqlite3.Connection:
     """Reading in WAL mode needs a log and its index beside the file, for which there may be no right or no room."""
     log = Path(f"{path}-wal")
-    if not os.access(path.parent, os.W_OK) and not log.exists():
-        return _connect_read_only(path, "immutable=1")
     try:
         return _connect_read_only(path, "mode=ro")
     except sqlite3.OperationalError as error:
-        if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN):
+        causes = sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY
+        if error.sqlite_errorcode & 0xFF not in causes:
             raise
     # A running writer would have made both. What a killed one left in the log can be indexed in memory.
     return _connect_read_only(path, "mode=ro&readonly_shm=1" if log.exists() and log.stat().st_size else "immutable=1")
 
 
 def _connect_read_only(path: Path, options: str) -> sqlite3.Connection:
-    db = sqlite3.connect(f"{path.absolute().as_uri()}?{options}", uri=True, isolation_level=None)
+    db = connect(path, options)
     try:
         db.execute("PRAGMA user_version")  # SQLite opens its files at the first read.
     except BaseException:
@@ -152,6 +220,8 @@ def _check_format(db: sqlite3.Connection, path: Path) -> int:
     (version,) = db.execute("PRAGMA user_version").fetchone()
     if application != APPLICATION_ID or version < 1:
         raise DamagedError("it is empty, or no gearwatch state")
+    if version < 3 and db.execute("SELECT 1 FROM main.sqlite_master WHERE name = 'checksums'").fetchone():
+        raise DamagedError("its format version has changed")
     if version > FORMAT_VERSION:
         raise StateError(
             f"{path}: the state has format version {version}, from a newer gearwatch; this one reads up to version "
@@ -160,19 +230,16 @@ def _check_format(db: sqlite3.Connection, path: Path) -> int:
     return int(version)
 
 
-def _connect_for_writing(path: Path) -> sqlite3.Connection:
-    if not path.exists():
-        _create(path)
-    with reading_file(path) as db:
-        if path.stat().st_size <= _MOST_BYTES_CHECKED:
-            check_pages(db)
-    return sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-
-
 def _prepare_for_writing(db: sqlite3.Connection, path: Path) -> None:
     db.execute("PRAGMA journal_mode = WAL")
     db.execute("PRAGMA synchronous = FULL")  # An export may be gone by the time a power cut undoes its commit.
     db.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
+    upgrade(db, path)
+    _checksums.keep_up_to_date(db)
+
+
+def upgrade(db: sqlite3.Connection, path: Path) -> None:
+    """Convert a file of an earlier format version, in one transaction."""
     if (version := _check_format(db, path)) < FORMAT_VERSION:
         db.execute("BEGIN IMMEDIATE")
         migrate(db, version)
@@ -185,13 +252,15 @@ def _create(path: Path) -> None:
     draft = Path(f"{path}.new")
     for leftover in (draft, f"{draft}-journal", f"{path}-wal", f"{path}-shm"):
         Path(leftover).unlink(missing_ok=True)
-    with closing(sqlite3.connect(draft)) as db:
-        _create_tables(db)
+    with closing(connect(draft)) as db:
+        create_tables(db)
+        _checksums.reset(db, [_checksums.SCHEMA])
         db.execute("PRAGMA journal_mode = WAL")
     draft.replace(path)
 
 
-def _create_tables(db: sqlite3.Connection) -> None:
+def create_tables(db: sqlite3.Connection) -> None:
+    """Make an empty state of an empty file."""
     db.executescript(
         f"BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};{schema()}COMMIT;"
     )

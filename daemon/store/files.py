@@ -14,10 +14,11 @@ from gearwatch.daemon.store.failures import DamagedError
 Outcome = Literal["read", "refused", "skipped"]
 
 OVERDUE_US = 0
-"""The `due_us` of a file whose future rows were dropped under format version 1, which kept no such time."""
+"""The `due_us` of a file that must be read again from its start: after a repair, or if its future rows were dropped
+under format version 1, which kept no such time."""
 
 _COLUMNS = "path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, unfinished, details, id, checksum"
-_DETAILS = ("reason", "warnings", "rows", "producing_rows", "implausible_rows", "overwritten", "due_us")
+_DETAILS = ("reason", "warnings", "rows", "producing_rows", "implausible_rows", "overwritten", "due_us", "is_export")
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,12 +48,19 @@ class FileRecord:
     checksum: str | None = None
     due_us: int | None = None
     """When to read it again, because rows that lay in the future will have come."""
+    is_export: bool | None = None
+    """Whether a skipped file seems to be an export all the same. None if an earlier release skipped it."""
 
     @property
     def origin(self) -> int:
         """The id of a record that has been saved, which is the origin of its file's rows."""
         assert self.id is not None
         return self.id
+
+
+def printable_path(path: str) -> str:
+    """A path for a message, with a line end or the like written as an escape."""
+    return path if path.isprintable() else repr(path)[1:-1]
 
 
 def records_of(db: sqlite3.Connection, path: str) -> list[FileRecord]:
@@ -63,6 +71,13 @@ def records_of(db: sqlite3.Connection, path: str) -> list[FileRecord]:
 def find_record(db: sqlite3.Connection, path: str, fingerprint: str) -> FileRecord | None:
     """A file's record under some reading settings."""
     return next((record for record in records_of(db, path) if record.fingerprint == fingerprint), None)
+
+
+def record_by_id(db: sqlite3.Connection, file: int) -> FileRecord:
+    """The record that has an id. Raises DamagedError if there is none."""
+    if row := db.execute(f"SELECT {_COLUMNS} FROM files WHERE id = ?", (file,)).fetchone():
+        return _record(row)
+    raise DamagedError(f"the record of file {file} is missing")
 
 
 def newest_named(db: sqlite3.Connection, name: str, but: Container[str], most: int) -> list[FileRecord]:
@@ -155,12 +170,17 @@ def row_counts(db: sqlite3.Connection) -> dict[str, int]:
     return {"accepted": 0} | {outcome: count for outcome, count in sorted(rows.items()) if count}
 
 
+def recount_rows(db: sqlite3.Connection) -> None:
+    """Fill the empty table of the sums over the files' records."""
+    db.execute("INSERT INTO row_counts SELECT key, sum(value) FROM files, json_each(details, '$.rows') GROUP BY key")
+
+
 def _count_rows(db: sqlite3.Connection, added: dict[str, int], removed: dict[str, int]) -> None:
     change = Counter(added)
     change.subtract(removed)
     db.executemany(
         "INSERT INTO row_counts VALUES (?, ?) ON CONFLICT (outcome) DO UPDATE SET rows = rows + excluded.rows",
-        change.items(),
+        [(outcome, rows) for outcome, rows in change.items() if rows],
     )
 
 
@@ -168,7 +188,9 @@ def _record(row: tuple[Any, ...]) -> FileRecord:
     path, fingerprint, size, seen_ns, modified_ns, bookmark, outcome, unfinished, details, file, checksum = row
     try:
         more = json.loads(details)
-    except ValueError as error:
+        if not more.keys() <= set(_DETAILS) or "rows" not in more or not isinstance(path, str):
+            raise ValueError(details)
+    except (ValueError, TypeError, AttributeError) as error:
         raise DamagedError(f"the record of {path} cannot be read") from error
     if "due_us" not in more and more["rows"].get("future_time"):
         more["due_us"] = OVERDUE_US

@@ -8,9 +8,11 @@ from importlib import resources
 from itertools import groupby
 from pathlib import PurePath
 
+from gearwatch.daemon.store import _checksums
+
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _REBUILT = ("blocks", "files")
 
@@ -27,6 +29,14 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
         version,
         FORMAT_VERSION,
     )
+    if version == 1:
+        _rebuild_version_1(db)
+    for _, _, statement in _missing_parts(db):
+        db.execute(statement)
+    _checksums.reset(db)
+
+
+def _rebuild_version_1(db: sqlite3.Connection) -> None:
     for index in ("contested_blocks", "files_by_fingerprint"):
         db.execute(f"DROP INDEX {index}")
     db.execute("DROP TABLE entries")  # No later version shares a ledger's key, so the next pass books them anew.
@@ -43,12 +53,14 @@ def migrate(db: sqlite3.Connection, version: int) -> None:
 
 def present(db: sqlite3.Connection, version: int) -> None:
     """Let a read-only connection see the tables of an earlier version as the current ones."""
+    if version > 1:  # Version 3 has only added the checksums.
+        return
     for kind, name, statement in _missing_parts(db):
         if kind == "table" and name != "counts":
             db.execute(statement.replace("CREATE TABLE", "CREATE TEMP TABLE", 1))
     db.execute(
         "CREATE TEMP VIEW blocks AS "
-        "SELECT *, day AS last_day, rows AS accepted, 0 AS duplicate, 0 AS forgotten FROM main.blocks"
+        "SELECT rowid, *, day AS last_day, rows AS accepted, 0 AS duplicate, 0 AS forgotten FROM main.blocks"
     )
     db.execute(
         "CREATE TEMP VIEW counts AS "

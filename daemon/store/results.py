@@ -44,7 +44,7 @@ def load_additions(db: sqlite3.Connection) -> dict[str, Addition]:
 
 def load_results(db: sqlite3.Connection) -> dict[str, TurbineResult]:
     """The turbines' results, by name."""
-    rows = db.execute("SELECT turbine, document FROM results ORDER BY turbine")
+    rows = db.execute("SELECT turbine, document FROM results NOT INDEXED ORDER BY turbine")  # An index has no checksum.
     return {turbine: _parse(document) for turbine, document in rows}
 
 

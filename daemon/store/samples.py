@@ -63,18 +63,40 @@ def days_in(start_us: Ints) -> list[int]:
 
 
 class SampleStore:
-    """Every file's rows are told apart by their origin and merged when read, so their order of arrival cannot matter.
+    """Adds, edits and reads the stored rows, and tells its caller which days have changed.
 
+    Each row keeps its origin, and rows are merged only when they are read. So their order of arrival cannot matter.
     Nothing here knows of corrections: `CorrectedStore` reads the samples as the ledgers see them.
     """
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
-        self.changed_days: defaultdict[str, set[int]] = defaultdict(set)
-        """By turbine, the days whose merged samples may have changed. The ledger's keeper empties it."""
-        self.reranked: set[int] = set()
-        """The files whose rank has changed. A correction may put their rows in contests that the store cannot see."""
+        self._changed: defaultdict[str, set[int]] = defaultdict(set)
+        self._reranked: set[int] = set()
         self._waiting: Waiting | None = None
+
+    def changed_turbines(self) -> list[str]:
+        """The turbines that have changed since `take_changed_days` was last called for them."""
+        return list(self._changed)
+
+    def take_changed_days(self, turbine: str) -> set[int]:
+        """The days on which a turbine's merged samples may have changed since the last call."""
+        return self._changed.pop(turbine, set())
+
+    def take_reranked(self) -> set[int]:
+        """The files whose rank has changed since the last call. Corrections can make that matter on further days."""
+        reranked, self._reranked = self._reranked, set()
+        return reranked
+
+    @property
+    def changed_days(self) -> defaultdict[str, set[int]]:
+        """Deprecated: use `take_changed_days`."""
+        return self._changed
+
+    @property
+    def reranked(self) -> set[int]:
+        """Deprecated: use `take_reranked`."""
+        return self._reranked
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -175,23 +197,19 @@ class SampleStore:
                 self._store_waiting(turbine)
         else:
             self._insert(turbine, new, join)
-        self.changed_days[turbine].update(days_in(new.start_us))
-        self._db.execute(
-            "INSERT INTO spans VALUES (?, ?, ?, ?) ON CONFLICT (file, turbine) DO UPDATE SET "
-            "first_day = min(first_day, excluded.first_day), last_day = max(last_day, excluded.last_day)",
-            (file, turbine, span[0], span[-1]),
-        )
+        self._changed[turbine].update(days_in(new.start_us))
+        widen_span(self._db, file, turbine, span)
         return tally
 
     def add_silent(self, file: int, turbines: Iterable[str]) -> None:
         """Note the turbines that a file names in rows without any value."""
         for turbine in turbines:
             if self._db.execute("INSERT OR IGNORE INTO silent VALUES (?, ?)", (turbine, file)).rowcount:
-                self.changed_days[turbine].update(())
+                self._changed[turbine].update(())
 
     def reconsider(self, file: int, since_ns: int = 0) -> None:
         """Note that a file's rank has changed, which may turn its contests with the files of a time or later."""
-        self.reranked.add(file)
+        self._reranked.add(file)
         for turbine in self.spans(file):
             self._store_waiting(turbine)
         for turbine, first_day, last_day in self._db.execute(
@@ -206,7 +224,7 @@ class SampleStore:
                 if any(
                     rival.modified_ns >= since_ns for rival in describe(self._db, origins_in(rows) - {file}).values()
                 ):
-                    self.changed_days[turbine].update(days_in(rows.start_us))
+                    self._changed[turbine].update(days_in(rows.start_us))
 
     def detach(self, file: int, origin: int) -> None:
         """Keep what a file has given under another origin, because the file no longer holds it."""
@@ -239,13 +257,13 @@ class SampleStore:
             return together(old, both[matched(both, ~anew, anew, is_copy)])
 
         self._insert(turbine, copies, with_copies)
-        self.changed_days[turbine].update(days_in(copies.start_us))
+        self._changed[turbine].update(days_in(copies.start_us))
 
     def touch(self, file: int) -> None:
         """Count all the days of a file as changed, because a correction may now name it by another path."""
         for turbine, days in self.spans(file).items():
             for first_day, last_day, _ in self.extents(turbine, days):
-                self.changed_days[turbine].update(range(max(first_day, days.start), min(last_day + 1, days.stop)))
+                self._changed[turbine].update(range(max(first_day, days.start), min(last_day + 1, days.stop)))
 
     def forget(self, turbine: str, start_us: int, end_us: int, foremost: Rows | None = None) -> int:
         """Take the values of the samples that start in a period out of account, and give the number of those.
@@ -255,7 +273,7 @@ class SampleStore:
         samples = self.count(turbine, start_us, end_us)
         self.edit(turbine, start_us, end_us, lambda rows: forgetting.forgotten(self._db, rows, foremost))
         self._db.execute("DELETE FROM silent WHERE turbine = ?", (turbine,))
-        self.changed_days[turbine].update(())
+        self._changed[turbine].update(())
         return samples
 
     def recall(self, turbine: str, start_us: int, end_us: int) -> int:
@@ -288,7 +306,7 @@ class SampleStore:
             rows = self._load(turbine, days)
             if rows and (before := rows.between(start_us, end_us)) and (after := change(before)) is not before:
                 self._save(turbine, days, together(rows[~rows.within(start_us, end_us)], after))
-                self.changed_days[turbine].update(days_in(before.start_us))
+                self._changed[turbine].update(days_in(before.start_us))
 
     def _meets_nothing(self, turbine: str, file: int, days: range) -> bool:
         """Whether a file's rows will simply stand beside the stored ones: it has given none, and none is hidden."""
@@ -316,7 +334,7 @@ class SampleStore:
         for turbine, days in self.spans(file).items():
             self.edit(turbine, *period_of(days), partial(change, turbine))
         for (turbine,) in self._db.execute("SELECT turbine FROM silent WHERE file = ?", (file,)):
-            self.changed_days[turbine].update(())
+            self._changed[turbine].update(())
         for table in ("spans", "silent"):
             self._db.execute(f"DELETE FROM {table} WHERE file = ?", (file,))
 
@@ -346,6 +364,15 @@ def save_blocks(db: sqlite3.Connection, turbine: str, rows: Rows, most_rows: int
     db.executemany(
         f"INSERT INTO blocks (turbine, {_COLUMNS}) VALUES (?{', ?' * len(Block._fields)})",
         [(turbine, *block) for block in pack(without_copies(rows), most_rows)],
+    )
+
+
+def widen_span(db: sqlite3.Connection, file: int, turbine: str, days: range) -> None:
+    """Note that a file has rows of a turbine among some days."""
+    db.execute(
+        "INSERT INTO spans VALUES (?1, ?2, ?3, ?4) ON CONFLICT (file, turbine) DO UPDATE "
+        "SET first_day = min(first_day, ?3), last_day = max(last_day, ?4) WHERE ?3 < first_day OR ?4 > last_day",
+        (file, turbine, days[0], days[-1]),
     )
 
 

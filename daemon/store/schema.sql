@@ -1,4 +1,4 @@
--- Format version 2. Times are microseconds since 1970 UTC unless named otherwise; a day is a UTC day since then.
+-- Format version 3. Times are microseconds since 1970 UTC unless named otherwise; a day is a UTC day since then.
 
 -- The latest writers, in their order, and how often each has committed. They show that a state descends from a backup.
 CREATE TABLE writers (number INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, commits INTEGER NOT NULL);
@@ -55,6 +55,7 @@ CREATE TABLE files (
 CREATE INDEX files_by_fingerprint ON files (fingerprint);
 CREATE INDEX files_by_checksum ON files (checksum, modified_ns);
 CREATE INDEX files_by_name ON files (name, fingerprint);
+CREATE INDEX files_by_size ON files (size);
 
 -- The origins of the rows that files held before they were overwritten. Each is the negative of that content's rank.
 CREATE TABLE formers (origin INTEGER PRIMARY KEY, path INTEGER);
@@ -116,3 +117,11 @@ CREATE TABLE applied (turbine TEXT PRIMARY KEY, document TEXT NOT NULL) WITHOUT 
 CREATE TABLE results (turbine TEXT PRIMARY KEY, key TEXT NOT NULL, document TEXT NOT NULL);
 
 CREATE TABLE park (id INTEGER PRIMARY KEY CHECK (id = 1), document TEXT NOT NULL);
+
+-- For each table above, and for this description of them, the sum of a hash of each row. See _checksums.py.
+CREATE TABLE checksums (
+    name TEXT NOT NULL,
+    part TEXT NOT NULL,   -- of `blocks`, the first of 32 days and the turbine; else empty
+    total INTEGER NOT NULL,
+    PRIMARY KEY (name, part)
+) WITHOUT ROWID;

@@ -56,7 +56,7 @@ def park_name(db: sqlite3.Connection) -> str | None:
 
 
 def stored_blocks(db: sqlite3.Connection) -> Iterator[tuple[str, Block]]:
-    """Every block, with its turbine."""
+    """Deprecated. Every block, with its turbine."""
     return ((turbine, Block(*block)) for turbine, *block in db.execute(_BLOCKS))
 
 

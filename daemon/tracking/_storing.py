@@ -1,7 +1,7 @@
 """Storing the samples of one origin. Files, database mirrors and data frames all go in through here."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from gearwatch.connectors.samples import Account, Samples
 from gearwatch.daemon.store.samples import SampleStore
@@ -15,15 +15,18 @@ def store_samples(
     *,
     blanks_withdraw: bool = True,
     revises: bool = False,
+    after_each: Callable[[], None] = lambda: None,
 ) -> tuple[Counter[str], int]:
     """Store some batches under an origin. Gives their rows by outcome, and how many earlier rows they have blanked.
 
-    `account` is the reader's, which is complete once the batches have been taken. `Arrival` explains the options.
+    `account` is the reader's, which is complete once the batches have been taken. `Arrival` explains the next two
+    options. `after_each` is called after each batch, and may raise to stop.
     """
     merged, filled = Counter[str](), set[str]()
     for samples in batches:
         merged += store.add(samples, origin, blanks_withdraw=blanks_withdraw, revises=revises)
         filled.add(samples.turbine)
+        after_each()
     store.add_silent(origin, account.turbines - filled)
     if merged.pop("forgotten", 0):
         store.readmit(origin)

@@ -13,6 +13,7 @@ from gearwatch.daemon.park.corrections import CorrectionTable
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.store import findings
 from gearwatch.daemon.store.findings import Finding
+from gearwatch.daemon.store.origins import Origin
 from gearwatch.daemon.store.rows import FORGOTTEN, Rows, contested_starts
 from gearwatch.daemon.store.samples import ALL_DAYS, chunks_of, days_in, days_of, period_of
 from gearwatch.daemon.tracking.conflicts import find_conflicts
@@ -139,16 +140,14 @@ class Audit:
         for chunk in chunks:
             self._checkpoint()
             rows = store.stored(turbine, chunk)
+            affected: dict[str, dict[int, Finding]] = {}
+            for table in store.touching(tables.values(), rows) if rows else ():
+                assert rows is not None
+                affected[table.key] = dict(_by_day(table.key, rows[store.chosen(table, rows)].counting()))
+                yield from _missed(table, store.uncorrected_copies(turbine, table, rows)).items()
             for key, table in tables.items():
-                affected = dict(_by_day(key, rows[store.chosen(table, rows) & (rows.marks == 0)])) if rows else {}
-                yield from (
-                    _stopped(key, store.standstill(turbine, table), chunk, affected)
-                    if table.stopped
-                    else affected.items()
-                )
-                if rows and (missed := store.missed_copy(turbine, table, rows)):
-                    for day, finding in _by_day(missed_kind(table), rows[missed[1]]):
-                        yield day, finding._replace(file=missed[0])
+                own = affected.get(key, {})
+                yield from _stopped(key, store.standstill(turbine, table), chunk, own) if table.stopped else own.items()
             if rows:
                 yield from _by_day(FORGOTTEN_KIND, rows[rows.marks == FORGOTTEN])
                 rows = store.corrected(turbine, rows)
@@ -166,6 +165,16 @@ def _by_day(kind: str, rows: Rows) -> Iterator[tuple[int, Finding]]:
     for day, (first, end) in zip(days, pairwise(bounds), strict=True):
         seconds, end_us = float(interval_us[first:end].sum()) / SECOND_US, int(start_us[end - 1] + interval_us[end - 1])
         yield day, Finding(kind, end - first, seconds, int(start_us[first]), end_us)
+
+
+def _missed(table: CorrectionTable, copies: list[tuple[Origin, Rows]]) -> dict[int, Finding]:
+    """By day, the finding on the uncorrected file that repeats most of a correction's rows."""
+    found: dict[int, Finding] = {}
+    for origin, rows in copies:
+        for day, finding in _by_day(missed_kind(table), rows):
+            if day not in found or finding.samples > found[day].samples:
+                found[day] = finding._replace(file=origin.path)
+    return found
 
 
 def _stopped(

@@ -1,31 +1,36 @@
 """Keeping each turbine's stored result in step with its samples and its settings."""
 
 import logging
-import re
 import sqlite3
 import time
-from collections.abc import Callable, Container, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import partial
 from typing import cast
 
 from gearwatch.daemon.digest import digest
 from gearwatch.daemon.ledger.corrected import CorrectedStore
 from gearwatch.daemon.ledger.keeper import LedgerKeeper
+from gearwatch.daemon.ledger.totals import Totals
 from gearwatch.daemon.park.loading import Park
+from gearwatch.daemon.park.plan import TurbinePlan
 from gearwatch.daemon.prognosis.actions import AHEAD_OF_UTC_US
-from gearwatch.daemon.prognosis.assessment import assess
+from gearwatch.daemon.prognosis.assessment import assess_all
 from gearwatch.daemon.prognosis.donors import with_donors
 from gearwatch.daemon.prognosis.fleet import assess_fleet
 from gearwatch.daemon.results import Addition, ParkFigures, ParkReport, Status, TurbineResult, added, whole_status
 from gearwatch.daemon.store import results
 from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.threads import Pipeline
+from gearwatch.daemon.tracking._news import new_warnings
 from gearwatch.daemon.tracking.audit import Audit
 from gearwatch.daemon.tracking.comparison import Comparison
 from gearwatch.daemon.tracking.conflicts import CAUSES, conflict_warnings
 from gearwatch.daemon.tracking.declared import Declared, declarations
 
 log = logging.getLogger(__name__)
+
+_ASSESSED_AT_ONCE = 50
 
 
 class Books:
@@ -54,40 +59,47 @@ class Books:
         ]
 
     def settle_changes(self, park: Park) -> None:
-        """Recompute the turbines whose samples have changed."""
-        while self.samples.reranked:
-            for name, span in self.samples.spans(self.samples.reranked.pop()).items():
-                if days := self._audit.contested_days(park.corrections.present_name(name), span):
-                    self.samples.changed_days[name].update(days)
-        self.settle_all(park, dict.fromkeys(map(park.corrections.present_name, self.samples.changed_days)))
+        """Recompute the turbines whose samples have changed, or whose files have changed their rank."""
+        present_name, contested = park.corrections.present_name, defaultdict[str, set[int]](set)
+        for file in self.samples.take_reranked():
+            for name, span in self.samples.spans(file).items():
+                if days := self._audit.contested_days(present_name(name), span):
+                    contested[present_name(name)].update(days)
+        self._settle(park, dict.fromkeys([*map(present_name, self.samples.changed_turbines()), *contested]), contested)
 
     def settle(self, park: Park, turbine: str) -> None:
         """Bring a turbine's findings, ledgers and result up to date."""
         self.settle_all(park, [turbine])
 
     def settle_all(self, park: Park, turbines: Iterable[str]) -> None:
-        """`settle` each of some turbines, on as many threads as the park may use.
+        """`settle` each of some turbines, on as many threads as the park may use."""
+        self._settle(park, turbines, {})
 
-        Turbines that have exchanged parts depend on each other's ledgers, so they are assessed once all are booked.
-        """
-        sharing: dict[str, bool] = {}
+    def _settle(self, park: Park, turbines: Iterable[str], further_days: Mapping[str, set[int]]) -> None:
+        """Turbines that have exchanged parts depend on each other's ledgers, so all are booked before any is assessed."""
+        store, sharing, booked = CorrectedStore(self.db, park), dict[str, bool](), list[str]()
         with Pipeline(park.threads) as pipeline:
+
+            def book(turbine: str) -> bool:
+                return self._book(park, store, turbine, further_days.get(turbine, set()), pipeline)
+
             for turbine in turbines:
                 if group := park.sharing_parts_with(turbine):
-                    sharing |= {name: self._book(park, name, pipeline) for name in group if name not in sharing}
-                elif self._book(park, turbine, pipeline):
-                    pipeline.then(partial(self._assess, park, turbine))
-        booked = [name for name, has_result in sharing.items() if has_result]
-        for turbine in booked:
-            self._assess(park, turbine, donors=booked)
+                    sharing |= {name: book(name) for name in group if name not in sharing}
+                elif book(turbine):
+                    booked.append(turbine)
+                if len(booked) == _ASSESSED_AT_ONCE:
+                    pipeline.then(partial(self._assess, park, booked))
+                    booked = []
+        self._assess(park, booked)
+        donors = [name for name, has_result in sharing.items() if has_result]
+        self._assess(park, donors, donors)
 
-    def _book(self, park: Park, turbine: str, pipeline: Pipeline) -> bool:
+    def _book(self, park: Park, store: CorrectedStore, turbine: str, days: set[int], pipeline: Pipeline) -> bool:
         """Give a pipeline the work on a turbine's ledgers. False for one that has no result, which is dropped."""
         self._checkpoint()
-        store, changed = CorrectedStore(self.db, park), self.samples.changed_days
-        names, days = park.corrections.names_of(turbine), set[int]()
-        for name in names or [turbine]:
-            days |= changed.pop(name, set())
+        for name in park.corrections.names_of(turbine) or [turbine]:
+            days = days | self.samples.take_changed_days(name)
             if name != turbine and name in self._keys:
                 self._drop(name)
         if not park.expects(turbine) and not store.has(turbine):
@@ -95,22 +107,31 @@ class Books:
             return False
         if (touched := self._audit.update(park, store, turbine, days)) is None:
             self._keeper.drop(turbine)
-        changed[turbine] = touched or set()
-        self._keeper.rebook(turbine, park.plan_for(turbine), store, pipeline)
+        self._keeper.rebook(turbine, park.plan_for(turbine), store, pipeline, touched or ())
         return True
 
-    def _assess(self, park: Park, turbine: str, donors: Container[str] = ()) -> None:
-        names = park.corrections.names_of(turbine)
-        plan = with_donors(park.plan_for(turbine), lambda n, own: self._keeper.totals(n, own) if n in donors else None)
-        result = assess(plan, self._keeper.totals(turbine, plan), turbine)
+    def _assess(self, park: Park, turbines: Sequence[str], donors: Container[str] = ()) -> None:
+        """Compute and store the results of some turbines that are booked. Their parts may come from `donors`."""
+
+        def donor_totals(name: str, plan: TurbinePlan) -> list[Totals] | None:
+            return self._keeper.totals(name, plan) if name in donors else None
+
+        plans = {turbine: with_donors(park.plan_for(turbine), donor_totals) for turbine in turbines}
+        assessed = assess_all([(name, plan, self._keeper.totals(name, plan)) for name, plan in plans.items()])
+        for turbine, result in zip(plans, assessed, strict=True):
+            self._add_conflicts(park, turbine, result)
+            self._keys[turbine] = _key(park, turbine)
+            results.save_result(self.db, turbine, self._keys[turbine], result)
+            _log_new_warnings(turbine, self.turbines.get(turbine), result)
+            self.turbines[turbine] = result
+
+    def _add_conflicts(self, park: Park, turbine: str, result: TurbineResult) -> None:
         conflicts = [finding for finding in self._audit.findings(turbine) if finding.kind in CAUSES]
         result["conflicting_samples"] = sum(conflict.samples for conflict in conflicts)
         if conflicts:
             stored = self.samples.names()
-            result["warnings"] += conflict_warnings(turbine, conflicts, sum(stored.get(name, 0) for name in names))
-        results.save_result(self.db, turbine, _key(park, turbine), result)
-        _log_new_warnings(turbine, self.turbines.get(turbine), result)
-        self._keys[turbine], self.turbines[turbine] = _key(park, turbine), result
+            samples = sum(stored.get(name, 0) for name in park.corrections.names_of(turbine))
+            result["warnings"] += conflict_warnings(turbine, conflicts, samples)
 
     def corrections(self, park: Park) -> list[Declared]:
         """What the user has declared about the samples, with what it affects."""
@@ -124,10 +145,9 @@ class Books:
                 level = logging.ERROR if source["problem"] else logging.INFO
                 log.log(level, "Source %d (%s): %s", number, source["path"], source["problem"] or "It works again.")
                 self._logged_problems[number] = source["problem"]
-        known = set(map(_wording, self.report.get("warnings", ()) if self.report else ()))
-        for warning in report.get("warnings", ()):
-            if _wording(warning) not in known:
-                log.warning("%s", warning)
+        before = self.report.get("warnings", ()) if self.report else ()
+        for warning in new_warnings(before, report.get("warnings", ()), self.turbines):
+            log.warning("%s", warning)
         results.save_report(self.db, report, self._additions)
         self.report = report
 
@@ -147,7 +167,7 @@ class Books:
         return figures
 
     def expected_failures(self, park: Park) -> dict[str, float]:
-        """For each mission, how many of the gearboxes that have a figure are expected to fail within it."""
+        """Deprecated: `compare` gives it. For each mission, how many of the gearboxes that have a figure are expected to fail within it."""
         return assess_fleet(park, self.turbines, time.time_ns() // 1000).figures["expected_failures"]
 
     def _drop(self, turbine: str) -> None:
@@ -171,12 +191,5 @@ def _key(park: Park, turbine: str) -> str:
 
 
 def _log_new_warnings(turbine: str, before: TurbineResult | Addition | None, now: TurbineResult | Addition) -> None:
-    known = set(map(_wording, before.get("warnings", ()))) if before else set()
-    for warning in now.get("warnings", ()):
-        if _wording(warning) not in known:
-            log.warning("Turbine %s: %s", turbine, warning)
-
-
-def _wording(warning: str) -> str:
-    """A warning without its numbers, which move with every poll."""
-    return re.sub(r"[\d,.]", "", warning)
+    for warning in new_warnings(before.get("warnings", ()) if before else (), now.get("warnings", ())):
+        log.warning("Turbine %s: %s", turbine, warning)

@@ -9,6 +9,7 @@ import numpy as np
 from gearwatch.connectors.samples import LOAD_SIGNALS
 from gearwatch.daemon.park.corrections import correction_lines, period_words
 from gearwatch.daemon.store.copies import by_origins, origins_in
+from gearwatch.daemon.store.files import printable_path
 from gearwatch.daemon.store.findings import Finding
 from gearwatch.daemon.store.origins import describe, ranked
 from gearwatch.daemon.store.rows import FORGOTTEN, Rows, beside, collapse, differ_clearly, sample_numbers
@@ -94,10 +95,12 @@ def conflict_warnings(turbine: str, conflicts: Sequence[Finding], stored_samples
     start_us, end_us = min(conflict.start_us for conflict in own), max(conflict.end_us for conflict in own)
     share = "They lie" if pairs[file, other] == total else f"{pairs[file, other]:,} of them lie"
     if file == other:
-        where, remedy = f"within {file}, whose later rows count", "To leave the period out, add"
+        where, remedy = f"within {printable_path(file)}, whose later rows count", "To leave the period out, add"
     else:
-        where = f"between {file}, whose values count, and {other}"
-        remedy = f"If it is {other} that is wrong or outdated, add this, or else the same for the other file"
+        where = f"between {printable_path(file)}, whose values count, and {printable_path(other)}"
+        remedy = (
+            f"If it is {printable_path(other)} that is wrong or outdated, add this, or else the same for the other file"
+        )
     yield (
         f"{counted(total, 'sample')} have conflicting rows, with clearly different values. {share} {where}, "
         f"{period_words(start_us, end_us)}. The likely cause is {CAUSES[cause]}. {remedy}:"

@@ -1,7 +1,6 @@
 """The list of what the user has declared about the samples, with what each declaration affects."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
+from collections.abc import Iterator, Mapping, Sequence
 from shlex import quote
 
 from gearwatch.daemon.park.corrections import CorrectionTable, period_words, written_time
@@ -21,12 +20,16 @@ def declarations(
     park: Park, findings: Mapping[str, Sequence[Finding]], stored: Mapping[str, int]
 ) -> Iterator[Declared]:
     """`findings` are by turbine, and `stored` has the accepted rows under each name."""
-    corrections = park.corrections
+    corrections, by_kind = park.corrections, dict[tuple[str, str], list[Finding]]()
+    for name, own in findings.items():
+        for finding in own:
+            by_kind.setdefault((name, finding.kind), []).append(finding)
     for number, table in enumerate(corrections.tables, start=1):
         turbines = dict.fromkeys(map(corrections.present_name, table.turbine)) or findings
-        found = {name: [f for f in findings.get(name, ()) if f.kind == table.key] for name in turbines}
+        found = {name: by_kind.get((name, table.key), []) for name in turbines}
+        missed = {name: by_kind.get((name, missed_kind(table)), []) for name in turbines}
         report, warning = _of_table(f"correction {number}", table, found, list(stored))
-        yield report, warning or _of_missed_copies(report["place"], table, chain.from_iterable(findings.values()))
+        yield report, warning or _of_missed_copies(report["place"], table, found, missed)
     for turbine, formers in corrections.former_names.items():
         for former in formers:
             yield _of_name(f"turbines.{turbine}.formerly", f"{former} is now {turbine}", [former], stored)
@@ -65,9 +68,12 @@ def _of_table(place: str, table: CorrectionTable, found: Mapping[str, list[Findi
     return report, f"{place} ({description}) affects nothing. {advice}"
 
 
-def _of_missed_copies(place: str, table: CorrectionTable, findings: Iterable[Finding]) -> str | None:
-    kind = missed_kind(table)
-    if table.file is None or not (copies := sorted({finding.file for finding in findings if finding.kind == kind})):
+def _of_missed_copies(
+    place: str, table: CorrectionTable, found: Mapping[str, list[Finding]], missed: Mapping[str, list[Finding]]
+) -> str | None:
+    """A warning if other files repeat all that a correction changes of a turbine. A mended export repeats only part."""
+    repeated = (own for name, own in missed.items() if _samples(own) >= _samples(found[name]))
+    if not (copies := sorted({finding.file for own in repeated for finding in own})):
         return None
     return (
         f"{place} ({table.description}) misses a copy of its file, so the same values still count uncorrected, from "

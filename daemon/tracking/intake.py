@@ -5,6 +5,8 @@ import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
 
 from gearwatch.connectors.reading import Reading
 from gearwatch.connectors.samples import RefusedError, Samples, SkippedError
@@ -15,6 +17,7 @@ from gearwatch.daemon.store.moves import paths_of, save_move
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking._ranks import Ranks
+from gearwatch.daemon.tracking._skipped import looks_like_an_export
 from gearwatch.daemon.tracking._storing import store_samples
 from gearwatch.daemon.tracking._timeout import HungError
 from gearwatch.daemon.tracking.plausibility import Plausibility
@@ -28,6 +31,17 @@ from gearwatch.daemon.wording import counted, listed
 log = logging.getLogger(__name__)
 
 _MOST_WARNINGS = 10
+
+
+class _OpenFile(NamedTuple):
+    """A file that is being read, and whom to tell the share read so far."""
+
+    task: Task
+    reading: Reading
+    on_batch: Callable[[float], None]
+
+    def batches(self) -> Iterator[Samples]:
+        return chain.from_iterable(self.reading)
 
 
 class Intake:
@@ -50,9 +64,10 @@ class Intake:
         reading = self._readings.take(task, now_us)
         try:
             with self._samples.all_or_nothing(), reading:
-                record = self._read(task, reading, previous, _batches(reading, on_batch))
+                record = self._read(_OpenFile(task, reading, on_batch), previous)
         except SkippedError as error:
-            record = replace(previous, outcome="skipped", reason=str(error), unfinished=False)
+            is_export = looks_like_an_export(error.columns) or bool(previous.bookmark and task.export.size)
+            record = replace(previous, outcome="skipped", reason=str(error), unfinished=False, is_export=is_export)
         except RefusedError as error:
             record = replace(previous, outcome="refused", reason=str(error), unfinished=error.passing)
             if isinstance(error, HungError):
@@ -78,55 +93,57 @@ class Intake:
             self._samples.touch(files.save_record(self._db, record, moved))
         return replace(record, id=files.save_record(self._db, record)) if record.id is None else record
 
-    def _read(self, task: Task, reading: Reading, previous: FileRecord, batches: Iterator[Samples]) -> FileRecord:
+    def _read(self, file: _OpenFile, previous: FileRecord) -> FileRecord:
+        """Store a file's rows in the way that suits what has happened to it, and give its new record."""
+        reading, modified_ns = file.reading, file.task.export.mtime_ns
         if previous.bookmark is None:
-            record = self._read_first(task, reading, previous, batches)
+            record = self._read_first(file, previous)
         elif reading.continues:
-            record = self._store(task, reading, previous, batches)
+            record = self._store(file, previous, file.batches())
         else:
-            record = self._read_overwritten(task, reading, previous, batches)
+            record = self._read_overwritten(file, previous)
         only_touched = reading.continues and reading.unchanged
-        rank_ns = self._ranks.rank_ns(reading.checksum, previous.modified_ns if only_touched else task.export.mtime_ns)
+        rank_ns = self._ranks.rank_ns(reading.checksum, previous.modified_ns if only_touched else modified_ns)
         if reading.continues and rank_ns != previous.modified_ns:
             self._samples.reconsider(previous.origin, min(rank_ns, previous.modified_ns))
         return replace(record, modified_ns=rank_ns)
 
-    def _read_first(self, task: Task, reading: Reading, record: FileRecord, batches: Iterator[Samples]) -> FileRecord:
+    def _read_first(self, file: _OpenFile, record: FileRecord) -> FileRecord:
         """Store a file's rows in the place of those that it may have given under other settings or another path."""
-        left = self._rereading.retire_older_readings(task)
+        left = self._rereading.retire_older_readings(file.task)
         for checksum, rank_ns in left.ranks_ns.items():
             self._ranks.remember(checksum, rank_ns)
-        record = self._store(task, reading, record, batches)
-        tables = self._park.corrections.tables if left.copies else ()
-        is_corrected = any(table.names_file(path) for table in tables for path in self._paths(record))
-        self._rereading.hand_on(task, record.origin, left, is_corrected=is_corrected)
+        record = self._store(file, record, file.batches())
+        is_corrected = any(map(self._park.corrections.files_naming, self._paths(record)))
+        self._rereading.hand_on(file.task, record.origin, left, is_corrected=is_corrected)
         return record
 
-    def _read_overwritten(
-        self, task: Task, reading: Reading, previous: FileRecord, batches: Iterator[Samples]
-    ) -> FileRecord:
+    def _read_overwritten(self, file: _OpenFile, previous: FileRecord) -> FileRecord:
         """Store a file's rows in the place of those of its last content. The rows that it no longer has stay."""
         self._ranks.remember(previous.checksum, previous.modified_ns)
         former = new_former(self._db, previous.path, previous.modified_ns)
         resending = Resending(self._samples, previous.origin, former)
-        emptied = FileRecord(*task.key, overwritten=previous.overwritten or not reading.repeats, id=previous.id)
-        record = self._store(task, reading, emptied, resending.noting(batches))
+        overwritten = previous.overwritten or not file.reading.repeats
+        emptied = FileRecord(*file.task.key, overwritten=overwritten, id=previous.id)
+        record = self._store(file, emptied, resending.noting(file.batches()))
         if renamed := resending.withdraw_renamed():
             log.warning("%s: now names another turbine in rows of %s, which loses them.", record.path, listed(renamed))
         return record
 
-    def _store(self, task: Task, reading: Reading, record: FileRecord, batches: Iterator[Samples]) -> FileRecord:
+    def _store(self, file: _OpenFile, record: FileRecord, batches: Iterator[Samples]) -> FileRecord:
         """Check and store a file's new rows, and give its record with these counted in."""
-        plausibility, account = Plausibility(record.producing_rows, record.implausible_rows), reading.account
+        reading, account = file.reading, file.reading.account
+        plausibility = Plausibility(record.producing_rows, record.implausible_rows)
         rows, blanked = store_samples(
             self._samples,
             record.origin,
             plausibility.checked(batches, self._park, *self._paths(record)),
             account,
-            blanks_withdraw=task.source.columns.tag is None,
+            blanks_withdraw=file.task.source.columns.tag is None,
             revises=reading.revises,
+            after_each=lambda: file.on_batch(reading.progress),
         )
-        if self._samples.was_overwritten(record.path):
+        if account.blanks and self._samples.was_overwritten(record.path):
             blanked += sum(self._samples.add(blanks, record.origin)["blanked"] for blanks in account.blanks)
         if blanked:
             message = "%s: now has blanks in %s that had values. Those are withdrawn."
@@ -147,12 +164,6 @@ class Intake:
     def _paths(self, record: FileRecord) -> list[str]:
         """The paths by which a correction may name a file."""
         return paths_of(self._db, [record.path])[record.path] if self._park.corrections.tables else []
-
-
-def _batches(reading: Reading, on_batch: Callable[[float], None]) -> Iterator[Samples]:
-    for batch in reading:
-        yield from batch
-        on_batch(reading.progress)
 
 
 def _log_news(record: FileRecord, previous: FileRecord) -> None:

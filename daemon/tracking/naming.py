@@ -82,4 +82,5 @@ def _split_by_rename(park: Park, turbines: Collection[str]) -> Iterator[tuple[st
 
 def _joining(park: Park, present: str, former: str) -> str:
     known = park.corrections.former_names
-    return turbine_lines(present, "formerly", [*known.get(present, ()), *known.get(former, ()), former])
+    formers = [*known.get(present, ()), *known.get(former, ()), former]
+    return turbine_lines(present, "formerly", formers, has_table=park.expects(present))

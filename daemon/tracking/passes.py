@@ -68,6 +68,8 @@ class Pass:
         elif self._books.report is not None:
             scan = self._books.report["scan"].copy()
         scan["pending_files"] = len(self._tasks)
+        figures = park_figures(park, self._books, self._hooks.now_us(), complete=self.is_done)
+        figures["warnings"] += survey.warnings() if self.is_done else ()
         return ParkReport(
             park=park.name,
             version=VERSION,
@@ -78,7 +80,7 @@ class Pass:
             sources=list(survey.source_reports()),
             files=survey.file_counts(),
             file_reports=survey.file_reports(),
-            **park_figures(park, self._books, self._hooks.now_us(), complete=self.is_done),
+            **figures,
         )
 
     def _stale_until(self, until: float) -> Iterator[str]:

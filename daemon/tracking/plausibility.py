@@ -31,16 +31,15 @@ class Plausibility:
     _example: tuple[int, Rows, Gearbox] | None = None
 
     def add(self, samples: Samples, plan: TurbinePlan) -> None:
-        """Judge some rows by the gearbox that the turbine had at their time."""
+        """Deprecated: use `add_corrected`. Judge some rows by the gearbox that the turbine had at their time."""
         self._add(Rows.of(samples, origin=0), plan)
 
     def add_corrected(self, samples: Samples, park: Park, *paths: str) -> None:
         """Judge some rows of a file as the park's corrections leave them, so that one can make it fit to be read."""
         turbine, rows = park.corrections.present_name(samples.turbine), Rows.of(samples, origin=0)
         if turbine not in park.corrections.ignored:
-            tables = [
-                t for t in park.corrections.tables_for(turbine) if t.file is None or any(map(t.names_file, paths))
-            ]
+            named = {None, *(file for path in paths for file in park.corrections.files_naming(path))}
+            tables = [table for table in park.corrections.tables_for(turbine) if table.file in named]
             self._add(remaining(rows, [(t, chosen_in_period(t, rows)) for t in tables]), park.plan_for(turbine))
 
     def checked(self, batches: Iterable[Samples], park: Park, *paths: str) -> Iterator[Samples]:

@@ -14,10 +14,13 @@ from gearwatch.daemon.store.results import load_status
 
 
 @contextmanager
-def stored_park(config: Path) -> Iterator[tuple[Park, sqlite3.Connection, Status]]:
-    """A park's settings, a read-only view of its last commit, and the results there."""
+def stored_park(config: Path, *, only_results: bool = False) -> Iterator[tuple[Park, sqlite3.Connection, Status]]:
+    """A park's settings, a read-only view of its last commit, and the results there.
+
+    A caller that needs `only_results` is spared the check of the other tables.
+    """
     park = load_park(config)
-    with reading(park.state_dir) as db:
+    with reading(park.state_dir, check_tables=not only_results) as db:
         status = load_status(db)
         if status is None:
             raise NoStateError(f"{park.state_dir}: the first pass has stored nothing yet. Try again in a moment.")

@@ -17,6 +17,7 @@ from gearwatch.daemon.store import files
 from gearwatch.daemon.store.database import OWN_FILES
 from gearwatch.daemon.store.files import FileRecord
 from gearwatch.daemon.tracking._moves import Move, Moves
+from gearwatch.daemon.tracking._skipped import skipped_warning
 from gearwatch.daemon.tracking._timeout import Hangs, HungError
 from gearwatch.daemon.units import BEGINNING_US
 
@@ -94,6 +95,7 @@ class Survey:
                     or (record.size, record.seen_ns) != (export.size, export.mtime_ns)
                     or (record.due_us is not None and record.due_us <= now_us)
                     or (retry_refused and record.outcome == "refused")
+                    or (record.outcome == "skipped" and record.is_export is None)
                 ):
                     is_new = record is None or record.bookmark is None
                     task = Task(export, source, key)
@@ -137,6 +139,15 @@ class Survey:
             ever_read = problem is None or files.any_read_with(self._db, source.fingerprint())
             yield SourceReport(path=source.path, files=len(keys), problem=problem, ever_read=ever_read)
 
+    def warnings(self) -> Iterator[str]:
+        """For each source that works otherwise, a warning on the exports that it skips and no other source reads."""
+        taken = {record.path for record in self.records.values() if record.outcome != "skipped"}
+        for _, _, keys in self._sources:
+            records = [self.records[key] for key in keys if key in self.records and key[0] not in taken]
+            if (exports := [record for record in records if record.is_export]) and not self._lack_of_data(keys):
+                taken.update(record.path for record in exports)
+                yield skipped_warning(exports)
+
     @property
     def watchdog(self) -> "Watchdog":
         """Deprecated: the timeout is now in `hangs`."""
@@ -174,8 +185,7 @@ class Survey:
         if any(key not in self.records or self.records[key].outcome == "read" for key in keys):
             return None
         first = min((self.records[key] for key in keys), key=lambda record: _BY_URGENCY[record.outcome])
-        name = first.path if first.path.isprintable() else repr(first.path)[1:-1]
-        return f"No file can be read. {name}: {first.reason}"
+        return f"No file can be read. {files.printable_path(first.path)}: {first.reason}"
 
 
 def _name(path: str, folder: str) -> str:

@@ -9,9 +9,11 @@ from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
 from gearwatch.daemon.database import Mirrors
+from gearwatch.daemon.errors import StateError
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import Status
 from gearwatch.daemon.store.database import Writer
+from gearwatch.daemon.store.failures import is_damage
 from gearwatch.daemon.store.files import FileRecord
 from gearwatch.daemon.tracking._timeout import Hangs
 from gearwatch.daemon.tracking.forgetting import forget, recall
@@ -36,6 +38,22 @@ class Tracker:
 
     def poll(self, park: Park, *, resync: bool = False) -> Status:
         """Bring the state up to date with the sources and the settings. `resync` reads all of each database again."""
+        if self._writer.is_due_for_check:
+            self._check_state()
+        try:
+            return self._poll(park, resync)
+        except StateError as error:
+            if not (error.__cause__ and is_damage(error.__cause__) and self._check_state()):
+                raise
+        return self._poll(park, resync)
+
+    def _check_state(self) -> bool:
+        """Check the whole state. True if damaged ledgers or results were removed, which the next pass computes."""
+        if was_cleared := self._writer.check():
+            self._books = None
+        return was_cleared
+
+    def _poll(self, park: Park, resync: bool) -> Status:
         started, hooks = time.monotonic(), self._hooks
         mirrors = self._mirrors.refresh(
             park, hooks.now_us(), resync=resync, progress=hooks.progress, checkpoint=hooks.checkpoint

@@ -6,7 +6,7 @@ import pytest
 from gearwatch.daemon.errors import StateError
 from gearwatch.daemon.store.database import FORMAT_VERSION, Writer, reading
 from gearwatch.daemon.store.results import load_status
-from tests.support.parks import GEARBOX, assert_same, varying
+from tests.support.parks import assert_same, varying
 
 
 @pytest.fixture
@@ -56,13 +56,17 @@ def test_a_damaged_file_is_reported_and_left_as_it_is(park, state, damage):
     assert state.read_bytes() == damaged
 
 
-@pytest.mark.parametrize(("table", "column"), [("blocks", "data"), ("entries", "data"), ("results", "document")])
-def test_changed_bytes_within_a_record_never_become_a_figure(park, state, table, column):
-    flipped = f"CAST(substr({column}, 1, 99) || x'01020304' || substr({column}, 104) AS BLOB)"
-    execute(state, f"UPDATE {table} SET {column} = {flipped}")
-    if table == "blocks":
-        park.configure(gearbox=GEARBOX.replace("3.0", "3.1"))
-    park.write("b.csv", varying(3100)[3000:])
+@pytest.mark.parametrize(
+    "change",
+    [
+        "blocks SET data = substr(data, 1, 99)",
+        "blocks SET day = day + 1",
+        "files SET modified_ns = 1",
+        "spans SET file = 9",
+    ],
+)
+def test_changed_samples_or_records_of_files_never_become_a_figure(park, state, change):
+    execute(state, f"UPDATE {change}")
     with pytest.raises(StateError, match="the state is damaged"):
         park.ingest()
 

@@ -12,6 +12,7 @@ import pytest
 
 from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.store.database import Writer
+from gearwatch.daemon.tracking import _timeout
 from gearwatch.daemon.tracking import watchdog as module
 from gearwatch.daemon.tracking.tracker import Tracker
 from gearwatch.daemon.tracking.watchdog import HungError, Watchdog
@@ -123,7 +124,7 @@ def test_a_pass_goes_on_past_a_file_that_hangs_and_reads_it_later(park, monkeypa
     park.ingest()
     dead = park.write("a/a.csv", steady(10))
     park.append("b/b.csv", steady(20, turbine="T2")[10:])
-    monkeypatch.setattr(module, "PATIENCE_S", 2.0)
+    monkeypatch.setattr(_timeout, "TIMEOUT_S", 1.0)
     settings = load_park(park.config)
     with closing(Writer(settings.state_dir)) as writer:
         tracker = Tracker(writer)
