@@ -37,7 +37,7 @@ app = typer.Typer(
 for command in (
     *(demo.demo, onboarding.init, onboarding.check),
     *(track.run, track.ingest, track.status, _explain.explain, _explain.loads),
-    *(history.report, history.export, backup.backup, backup.restore, samples.samples, upkeep.forget),
+    *(history.report, history.export, backup.backup, backup.restore, backup.repair, samples.samples, upkeep.forget),
 ):
     app.command()(command)
 app.command("deploy-files")(deployment.deploy_files)

@@ -213,14 +213,14 @@ def correction_lines(
     return "\n[[correction]]" + "".join(f"\n{key} = {value}" for key, value in keys.items() if value)
 
 
-def turbine_lines(turbine: str, key: str, value: object, *, has_table: bool = False) -> str:
-    """A key of [turbines.NAME] to paste into park.toml, to follow a sentence that ends in "add:".
+def turbine_lines(turbine: str, key: str, value: object) -> str:
+    """A key of [turbines.NAME] to paste into park.toml. It starts with a line end too."""
+    return f"\n{turbine_heading(turbine)}\n{key} = {_toml(value)}"
 
-    TOML allows a table only once. So where the file `has_table` already, this says to put the key there.
-    """
-    table = f"[turbines.{turbine if re.fullmatch('[A-Za-z0-9_-]+', turbine) else _toml(turbine)}]"
-    heading = f" the key below to your table {table}, in the place of any `{key}` there." if has_table else f"\n{table}"
-    return f"{heading}\n{key} = {_toml(value)}"
+
+def turbine_heading(turbine: str) -> str:
+    """The first line of a turbine's table in park.toml."""
+    return f"[turbines.{turbine if re.fullmatch('[A-Za-z0-9_-]+', turbine) else _toml(turbine)}]"
 
 
 def written_time(moment_us: int) -> str:

@@ -76,7 +76,7 @@ class Books:
         self._settle(park, turbines, {})
 
     def _settle(self, park: Park, turbines: Iterable[str], further_days: Mapping[str, set[int]]) -> None:
-        """Turbines that have exchanged parts depend on each other's ledgers, so all are booked before any is assessed."""
+        """Turbines that share parts depend on each other's ledgers, so all are booked before any is assessed."""
         store, sharing, booked = CorrectedStore(self.db, park), dict[str, bool](), list[str]()
         with Pipeline(park.threads) as pipeline:
 
@@ -167,7 +167,7 @@ class Books:
         return figures
 
     def expected_failures(self, park: Park) -> dict[str, float]:
-        """Deprecated: `compare` gives it. For each mission, how many of the gearboxes that have a figure are expected to fail within it."""
+        """Deprecated: `compare` gives it. For each mission, how many gearboxes are expected to fail within it."""
         return assess_fleet(park, self.turbines, time.time_ns() // 1000).figures["expected_failures"]
 
     def _drop(self, turbine: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from difflib import SequenceMatcher
 from statistics import median_high
 
-from gearwatch.daemon.park.corrections import turbine_lines
+from gearwatch.daemon.park.corrections import turbine_heading, turbine_lines
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.results import TurbineResult
 from gearwatch.daemon.units import DAY_S, DAY_US, from_us, time_us
@@ -19,7 +19,7 @@ _STRAY_MOST_S = DAY_S
 
 def name_warnings(park: Park, turbines: Mapping[str, TurbineResult]) -> Iterator[str]:
     """Warnings on names that seem to be mistaken, each with the lines that end it."""
-    measured = {name: result for name, result in turbines.items() if result["measured_seconds"]}
+    measured = {name: result for name, result in turbines.items() if result["last_sample"]}
     split = dict(_split_by_rename(park, measured))
     yield from split.values()
     for name, place in sorted(park.only_logged.items()):
@@ -50,7 +50,7 @@ def name_warnings(park: Park, turbines: Mapping[str, TurbineResult]) -> Iterator
             heir = _most_alike(name, heirs)
             yield (
                 f'The data of "{name}" ends on {from_us(last_us).date()}, where that of "{heir}" begins. If it was '
-                "taken down, set its `retired`. If it was renamed, one gearbox counts twice, so add:"
+                "taken down, set its `retired`. If it was renamed, one gearbox counts twice, so "
                 + _joining(park, heir, name)
             )
 
@@ -75,12 +75,17 @@ def _split_by_rename(park: Park, turbines: Collection[str]) -> Iterator[tuple[st
         if old in turbines and old not in targets and old != present and all(old in rename for rename in renames):
             warning = (
                 f'`rename` turns "{old}" into "{new}", but samples whose files are gone are still stored as "{old}", '
-                "so one gearbox counts twice. To join them, add:"
+                "so one gearbox counts twice. To join them, "
             )
             yield old, warning + _joining(park, present, old)
 
 
 def _joining(park: Park, present: str, former: str) -> str:
+    """What to write in park.toml to give a turbine a former name. TOML allows each table only once."""
     known = park.corrections.former_names
     formers = [*known.get(present, ()), *known.get(former, ()), former]
-    return turbine_lines(present, "formerly", formers, has_table=park.expects(present))
+    lines, table = turbine_lines(present, "formerly", formers), turbine_heading(present)
+    key = lines.removeprefix(f"\n{table}")
+    if park.expects(former):
+        return f"move the keys of {turbine_heading(former)} to {table}, and set there:{key}"
+    return f"set in your table {table}:{key}" if park.expects(present) else f"add:{lines}"
