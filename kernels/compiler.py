@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from gearwatch.kernels.cache import cache_for
@@ -33,20 +33,9 @@ def inlined_sum(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, error_model="numpy", fastmath={"reassoc"})(function))
 
 
-def _prefer_wide_vectors(typing_context: object) -> tuple[object, Callable[..., object]]:
-    def emit(context: Any, builder: Any, signature: object, arguments: object) -> object:
-        # llvmlite's own `add` takes only the attributes on its list.
-        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
-        return context.get_dummy_value()
-
-    return numba.void(), emit
-
-
-prefer_wide_vectors: Callable[[], None] = intrinsic(_prefer_wide_vectors)
-"""Lets the calling function's loops use 512-bit vectors where the processor has them. LLVM stops at 256 by itself.
-
-`python -m benchmarks.compiling wide_vectors` measures the gain.
-"""
+@inlined
+def prefer_wide_vectors() -> None:
+    """Deprecated, and does nothing: LLVM chooses the width of vectors."""
 
 
 def kernel_input(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gearwatch.kernels.arrays import Floats, Ints
-from gearwatch.kernels.compiler import inlined, inlined_sum, kernel, kernel_input, prefer_wide_vectors
+from gearwatch.kernels.compiler import inlined, inlined_sum, kernel, kernel_input
 from gearwatch.kernels.loads import Loads
 from gearwatch.kernels.plan import Plan, Records
 
@@ -89,7 +89,6 @@ def _fill_shared(
     torque: Floats, speed: Floats, seconds: Floats, log_torque: Floats, turns: Floats, terms: Floats
 ) -> None:
     """What all laws need. The seconds are copied to `terms`: summing a read-only array would be compiled apart."""
-    prefer_wide_vectors()
     for row in range(len(torque)):
         log_torque[row] = _log2(torque[row])
         turns[row], terms[row] = speed[row] * seconds[row], seconds[row]
@@ -98,7 +97,6 @@ def _fill_shared(
 @inlined
 def _fill_curve_terms(curve: Any, torque: Floats, log_torque: Floats, turns: Floats, terms: Floats) -> None:
     """Each row's turns, weighted by the curve."""
-    prefer_wide_vectors()
     knee, log_knee, exponent, tail_exponent = curve.knee, curve.log_knee, curve.exponent, curve.tail_exponent
     if knee == 1 and exponent == tail_exponent:
         for row in range(len(torque)):
@@ -113,7 +111,6 @@ def _fill_curve_terms(curve: Any, torque: Floats, log_torque: Floats, turns: Flo
 
 @inlined
 def _fill_log_viscosity(oil: Any, temperature_c: Floats, log_viscosity: Singles) -> None:
-    prefer_wide_vectors()
     assumed_c, zero_celsius_k, offset = oil.assumed_c, oil.zero_celsius_k, oil.viscosity_offset
     intercept, slope = oil.intercept, oil.slope
     for row in range(len(temperature_c)):
@@ -126,7 +123,6 @@ def _fill_log_viscosity(oil: Any, temperature_c: Floats, log_viscosity: Singles)
 
 @inlined
 def _fill_log_kappa(bearing: Any, speed: Floats, log_speed: Singles, log_viscosity: Singles, out: Singles) -> None:
-    prefer_wide_vectors()
     speed_rpm, fast_rpm = bearing.speed_rpm, bearing.fast_rpm
     slow_need, fast_need = bearing.log_rated_viscosity[0], bearing.log_rated_viscosity[1]
     slow_exponent, fast_exponent = bearing.speed_exponent[0], bearing.speed_exponent[1]
@@ -140,7 +136,6 @@ def _fill_log_kappa(bearing: Any, speed: Floats, log_speed: Singles, log_viscosi
 @inlined
 def _fill_bracket(bearing: Any, rows: int, log_kappa: Singles, log_torque: Floats, bracket: Singles) -> None:
     """1 − (A − B/κ^c)^film_exponent · x^load_exponent."""
-    prefer_wide_vectors()
     a, thin, full = bearing.a, bearing.log_kappa_bands[0], bearing.log_kappa_bands[1]
     b_thin, b_mixed, b_full = bearing.b[0], bearing.b[1], bearing.b[2]
     c_thin, c_mixed, c_full = bearing.c[0], bearing.c[1], bearing.c[2]
@@ -162,7 +157,6 @@ def _fill_bracket(bearing: Any, rows: int, log_kappa: Singles, log_torque: Float
 @inlined
 def _fill_bearing_terms(bearing: Any, rows: int, bracket: Singles, curve_terms: Floats, terms: Floats) -> None:
     """The terms of the bearing's curve, each times the smallest a_ISO over the row's own. Uses up `bracket`."""
-    prefer_wide_vectors()
     slope, least = bearing.slope, bearing.least_factor
     for row in range(rows):
         bracket[row] = slope * _log2_single(max(bracket[row], Single(0.1)))
@@ -173,7 +167,6 @@ def _fill_bearing_terms(bearing: Any, rows: int, bracket: Singles, curve_terms: 
 @inlined_sum
 def _add_by_period(terms: Floats, start: int, bounds: Ints, sums: Floats, column: int | np.int64) -> None:
     """Add the terms of the block that begins at row `start` to the sums of its periods."""
-    prefer_wide_vectors()
     for period in range(len(sums)):
         own = terms[max(bounds[period] - start, 0) : bounds[period + 1] - start]
         total = 0.0
@@ -191,7 +184,6 @@ def _sum_periods(
     singles: Singles,
     sums: Floats,
 ) -> None:
-    prefer_wide_vectors()
     curves, oils, bearings = tables
     log_torque, turns, terms, curve_terms = doubles[0], doubles[1], doubles[2], doubles[3:]
     log_speed, log_kappa, bracket, log_viscosity = singles[0], singles[1], singles[2], singles[3:]

@@ -37,8 +37,6 @@ def interpret_kernels(files: set[str]) -> None:
         return functools.wraps(function)(lambda *arguments, **named: function(*as_numba_sees(arguments), **named))
 
     compiler.kernel = kernel
-    if any(file.endswith("summation.py") for file in files):
-        compiler.prefer_wide_vectors = lambda: None
 
 
 class Loaded:
