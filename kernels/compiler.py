@@ -23,6 +23,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def subroutine(function: Function) -> Function:
+    """Compile a function for the kernels that call it. This takes less time than making it a kernel too."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
+
+
 def inlined(function: Function) -> Function:
     """Compile a function into the kernels of its file that call it. A product and a sum may become one instruction."""
     return cast(Function, register_jitable(forceinline=True, error_model="numpy", fastmath={"contract"})(function))

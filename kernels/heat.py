@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gearwatch.kernels.arrays import Bools, Floats, Ints
-from gearwatch.kernels.compiler import kernel
+from gearwatch.kernels.compiler import kernel, subroutine
 
 LEAST_POWER = 0.025
 """Temperatures count above this share of rated power."""
@@ -131,7 +131,7 @@ def smooth(
     return excess_k, alarm
 
 
-@kernel
+@subroutine
 def _watch_for_alarm(state: Floats, day: int, daily_k: float, power: float, threshold_k: float) -> None:
     """One day alone raises none. The onset is where a cumulative sum of the days above half the threshold left zero."""
     if state[SURPLUS_K] == 0:
@@ -142,7 +142,7 @@ def _watch_for_alarm(state: Floats, day: int, daily_k: float, power: float, thre
         state[SURPLUS_K] = state[COOL_DAYS] = state[COOL_POWER] = 0.0
 
 
-@kernel
+@subroutine
 def _watch_for_its_end(state: Floats, daily_k: float, power: float, threshold_k: float) -> None:
     """A failing cooler copes with a light wind, so the cool days must include a load like that of the last hot one."""
     if daily_k > threshold_k:
