@@ -118,11 +118,14 @@ def budget(
             committed=sum(repair["repair_class"] == name for repair in committed),
         )
 
+    whole, each_year = span(0.0, span_s), [span(*ends) for ends in pairwise(ends_s)]
     notes = [note for park in parks for note in park.notes(span_s)]
+    if any(own["cost"]["mean"] > own["cost"]["p90"] for own in (whole, *each_year)):
+        notes.insert(0, "A mean cost lies above its P90, because most of it comes from rare and dear repairs.")
     return Budget(
-        **span(0.0, span_s),
+        **whole,
         currency=prices[0].currency,
-        years=[span(*ends) for ends in pairwise(ends_s)],
+        years=each_year,
         repairs=_repairs(parks, span_s),
         spares={name: spares(name, seconds) for name, seconds in lead_times_s.items()},
         committed=committed,

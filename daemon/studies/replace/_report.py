@@ -65,7 +65,7 @@ def _draw_costs(study: Replacement, name: str, axes: "Axes") -> None:
     own = study.choices[name]
     years = np.linspace(0, (own.until_us - study.at_us) / SECOND_US / YEAR_S, len(own.running))
     axes.plot(years, own.running, label="Run on" + " (understated: there is an open finding)" * bool(own.findings))
-    axes.plot(years, own.planned_cost + own.planned_energy_cost + own.replaced, label=f"Replace {_what(own, 2)}")
+    axes.plot(years, own.planned_cost + own.planned_energy_cost + own.replaced, label=f"Replace {_what(own)}")
     axes.set(title=f"{name}: expected cost of fatigue so far", xlabel=f"Years from {day(study.at_us)}")
     axes.set(ylabel=study.costs.currency or "Cost", ylim=(0, None))
     axes.yaxis.set_major_formatter("{x:,.0f}")
@@ -108,8 +108,8 @@ def _all_parts(study: Replacement) -> list[str]:
     return list(dict.fromkeys(part for own in study.choices.values() for part in own.parts))
 
 
-def _what(choice: Choice, most: int = 6) -> str:
-    return listed(choice.parts, most) or "the gearbox"
+def _what(choice: Choice) -> str:
+    return f"the {len(choice.parts)} parts" if len(choice.parts) > 2 else " and ".join(choice.parts) or "the gearbox"
 
 
 def _advice(study: Replacement) -> Iterator[str]:
@@ -127,9 +127,10 @@ def _sentences(study: Replacement, name: str) -> str:
     """The advice for one turbine."""
     own, currency = study.choices[name], study.costs.currency
     if own.findings:
-        return " ".join(map(finding_text, own.findings)) + (
-            " Rating life no longer applies to a part with an open finding, so these costs are no ground to run on."
-        )
+        text = " ".join(map(finding_text, own.findings))
+        text += " Rating life no longer applies to a part with an open finding, so these costs are no ground to run on."
+        one_part_will_do = not own.parts and own.saving <= 0 and all(finding["component"] for finding in own.findings)
+        return text + " Nor do they call for a whole new gearbox." * one_part_will_do
     until = day(own.until_us) + ", when it retires" * (own.until_us < study.until_us)
     limit = f"below a planned cost of {money(own.break_even_cost, currency)}"
     if own.advice == "replace":

@@ -74,6 +74,14 @@ def test_where_fatigue_exceeds_the_field_rate_the_count_is_that_of_renewed_gearb
     assert sum(year["cost"]["mean"] for year in result["years"]) == pytest.approx(result["cost"]["mean"])
 
 
+def test_a_mean_above_its_p90_is_explained(park, study):
+    """Three turbines have an exchange in 7 % of their years."""
+    priced(park, LASTING, 3)
+    result = study()
+    assert result["cost"]["mean"] > result["cost"]["p90"]
+    assert "above its P90" in result["notes"][0]
+
+
 def test_a_span_may_end_at_a_date_and_retired_turbines_drop_out(park, study):
     priced(
         park, LASTING, 3, more=f"{COSTS}[turbines.T1]\nretired = 2021-01-03\n[turbines.T2]\nretired = {after(40.25)}"
