@@ -75,10 +75,12 @@ def findings_first(result: TurbineResult) -> int:
 
 
 def data_notes(park: Park, turbines: Mapping[str, TurbineResult]) -> Iterator[str]:
-    """What a sum of money for some turbines rests on, beyond the method."""
+    """What the advice for some turbines rests on, beyond the method."""
     last_us = {name: time_us(last) for name, result in turbines.items() if (last := result["last_sample"])}
     plans = {name: park.plan_for(name) for name in last_us}
-    if assumed := [name for name, plan in plans.items() if plan.chapter_at(last_us[name]).gearbox.assumed]:
+    gearboxes = {name: plan.chapter_at(last_us[name]).gearbox for name, plan in plans.items()}
+    yield from dict.fromkeys(warning for gearbox in gearboxes.values() for warning in gearbox.warnings)
+    if assumed := [name for name, gearbox in gearboxes.items() if gearbox.assumed]:
         yield f"The gearbox of {listed(assumed)} is assumed, wholly or in part. The advice is only as good as that."
     if warned := [name for name in last_us if turbines[name]["warnings"]]:
         yield f"`gearwatch status` has warnings for {listed(warned)}, which may put these figures in doubt."
@@ -86,6 +88,6 @@ def data_notes(park: Park, turbines: Mapping[str, TurbineResult]) -> Iterator[st
     if later := list(dict.fromkeys(name for name, chapter in renewals if chapter.start_us > last_us[name])):
         yield f"The log replaces parts of {listed(later)} after the last sample. Here they still count as the old ones."
     if unknown := [name for name in turbines if name not in last_us]:
-        yield f"The failures of {listed(unknown)} are left out, for lack of usable data."
+        yield f"The failures of {listed(unknown)} are left out, for lack of figures. `gearwatch status` says why."
     if park.costs and park.costs.note:
         yield park.costs.note

@@ -121,7 +121,7 @@ def budget(
     whole, each_year = span(0.0, span_s), [span(*ends) for ends in pairwise(ends_s)]
     notes = [note for park in parks for note in park.notes(span_s)]
     if any(own["cost"]["mean"] > own["cost"]["p90"] for own in (whole, *each_year)):
-        notes.insert(0, "A mean cost lies above its P90, because most of it comes from rare and dear repairs.")
+        notes.append("A mean cost lies above its P90, because most of it comes from rare and dear repairs.")
     return Budget(
         **whole,
         currency=prices[0].currency,

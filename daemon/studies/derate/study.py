@@ -24,7 +24,6 @@ from gearwatch.kernels.allocation import least_harm
 from gearwatch.kernels.arrays import Floats, Ints
 
 _CAPS_PERCENT = np.arange(60, 100.1, 2.5)
-
 _NO_MONEY = "To see this in money, give park.toml a [costs] table with an `energy_price`."
 _MONEY_LEAVES_OUT = "The money is not discounted, and leaves out the failures that a cap spares after the mission."
 
@@ -117,7 +116,7 @@ def derating(
         progress(f"Replaying {name}", done / len(tracked))
         history = History(db, name, park.plan_for(name))
         turbines[name] = options_of(store, name, history, caps, duration_seconds(mission), costs, daily_mwh(result))
-    notes = [_MONEY_LEAVES_OUT, *data_notes(park, status["turbines"])] if costs else [_NO_MONEY]
+    notes = [_MONEY_LEAVES_OUT if costs else _NO_MONEY, *data_notes(park, status["turbines"])]
     if found := [name for name, result in tracked.items() if result.get("findings")]:
         notes.insert(0, f"Rating life no longer applies to the parts of {listed(found)} that have an open finding.")
     return Derating(mission, caps, turbines, cap_percent, budget_percent, costs, tracked, notes)

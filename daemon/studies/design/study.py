@@ -91,7 +91,8 @@ def run_study(
             loads = _loads_under(spectrum, gearbox, conditions)
             label = gearbox.name if names_differ else name
             cases.append(Case(label, gearbox, conditions, loads, METHODS[method](gearbox, loads), years))
-    notes = [spectrum.hours_note, spectrum.caveat, *(gearbox.caveat for gearbox in plain.values())]
+    remarks = (text for gearbox in plain.values() for text in (gearbox.caveat, *gearbox.warnings, *gearbox.notes))
+    notes = [spectrum.hours_note, spectrum.caveat, *remarks]
     return Study(method, spectrum.name, years, cases, list(dict.fromkeys(filter(None, notes))))
 
 

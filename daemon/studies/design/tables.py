@@ -104,8 +104,8 @@ def _notes(study: Study) -> list[str]:
             "The risk starts at zero because parts are taken to be failure-free for the first share of their life. "
             "Real gearboxes fail earlier."
         )
-    if any(gearbox.preset for gearbox in gearboxes):
-        notes.append("A preset is a design example, and no forecast for a particular gearbox.")
+    if any(gearbox.assumed for gearbox in gearboxes):
+        notes.append("Assumed parts are a design example, and no forecast for a particular gearbox.")
     return [*([" ".join(notes)] if notes else []), not_covered_text(mode for g in gearboxes for mode in g.not_covered)]
 
 

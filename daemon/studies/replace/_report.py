@@ -127,10 +127,9 @@ def _sentences(study: Replacement, name: str) -> str:
     """The advice for one turbine."""
     own, currency = study.choices[name], study.costs.currency
     if own.findings:
-        text = " ".join(map(finding_text, own.findings))
-        text += " Rating life no longer applies to a part with an open finding, so these costs are no ground to run on."
-        one_part_will_do = not own.parts and own.saving <= 0 and all(finding["component"] for finding in own.findings)
-        return text + " Nor do they call for a whole new gearbox." * one_part_will_do
+        return " ".join(map(finding_text, own.findings)) + (
+            " Rating life no longer applies to a part with an open finding. Go by the finding, and not by these costs."
+        )
     until = day(own.until_us) + ", when it retires" * (own.until_us < study.until_us)
     limit = f"below a planned cost of {money(own.break_even_cost, currency)}"
     if own.advice == "replace":

@@ -79,7 +79,7 @@ def test_a_mean_above_its_p90_is_explained(park, study):
     priced(park, LASTING, 3)
     result = study()
     assert result["cost"]["mean"] > result["cost"]["p90"]
-    assert "above its P90" in result["notes"][0]
+    assert "above its P90" in " ".join(result["notes"])
 
 
 def test_a_span_may_end_at_a_date_and_retired_turbines_drop_out(park, study):
