@@ -90,6 +90,6 @@ def _spares(budget: Budget) -> Iterator[str]:
     for name, own in budget["spares"].items():
         more = f" Open findings need {own['committed']} more." if own["committed"] else ""
         yield (
-            f"Hold {counted(own['stock'], 'spare')} for {name}. That covers the failures in the next lead time of "
+            f"Hold {counted(own['stock'], 'spare')} for {name}: that covers a lead time of "
             f"{rough_time(own['lead_time_seconds'], 3)} with a probability of {percent(own['cover'])}.{more}"
         )

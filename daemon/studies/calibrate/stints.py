@@ -83,7 +83,9 @@ def record_notes(park: Park, status: Status) -> Iterator[str]:
     since_us = BEGINNING_US if park.field.recorded_since_us is None else park.field.recorded_since_us
     last_us = {name: time_us(last) for name, result in all_turbines(status).items() if (last := result["last_sample"])}
     events = [(name, chapter) for name, plan in park.plans.items() for chapter in plan.chapters]
-    yield from dict.fromkeys(text for name in last_us for c in park.plan_for(name).chapters for text in c.gearbox.warnings)
+    yield from dict.fromkeys(
+        text for name in last_us for c in park.plan_for(name).chapters for text in c.gearbox.warnings
+    )
     failures = [(name, chapter.start_us) for name, chapter in events if chapter.failed]
     on_record = [(name, at_us) for name, at_us in failures if min(at_us, last_us.get(name, -END_US)) >= since_us]
     if left_out := [name for name, at_us in failures if (name, at_us) not in on_record]:

@@ -76,7 +76,7 @@ def test_where_fatigue_exceeds_the_field_rate_the_count_is_that_of_renewed_gearb
 
 def test_a_mean_above_its_p90_is_explained(park, study):
     """Three turbines have an exchange in 7 % of their years."""
-    priced(park, LASTING, 3)
+    priced(park, LASTING, 3, more=COSTS.replace("450000", "2000000"))
     result = study()
     assert result["cost"]["mean"] > result["cost"]["p90"]
     assert "above its P90" in " ".join(result["notes"])
