@@ -15,8 +15,10 @@ DATASOURCE = DataSourceRef(type_val="prometheus", uid="${datasource}")
 
 def dashboard(name: str, title: str, since: str, *, many: bool) -> Dashboard:
     """All parks are chosen at first, and with `many` all their turbines."""
+    # A turbine that only the log knows has findings and no info.
+    known = '{__name__=~"gearwatch_turbine_info|gearwatch_turbine_open_findings", park=~"$park"}'
     # Grafana escapes a value for `=~` only if its variable may have several.
-    turbine = label_variable("turbine", 'gearwatch_turbine_info{park=~"$park"}').multi(True)
+    turbine = label_variable("turbine", known).multi(True)
     recorded = label_variable("job", "gearwatch:history_complete").name("recorded").multi(True)
     recorded.hide(VariableHide.HIDE_VARIABLE).build().skip_url_sync = True
     others = DashboardLink("gearwatch").type(DashboardLinkType.DASHBOARDS).tags(["gearwatch"])

@@ -66,7 +66,7 @@ def _figures() -> list[stat.Panel]:
     days_lost = Quantity("suffix:d", decimals=0, words={(0, 0): "none"}, absent=HEAT.absent)
     data = {"warnings": _now("turbine_warnings"), "conflicts": _now("turbine_conflicting_samples")}
     headlines = [
-        _names("Turbine", "{{park}} {{turbine}}", _now("turbine_info")),
+        _names("Turbine", "{{park}} {{turbine}}", f"{_now('turbine_info')} or {GRAVEST.query}"),
         figure("Finding", FINDING, GRAVEST.query, "What has been seen outranks the calculated life beside it."),
         life_figure("Remaining life", years(_now("gearbox_rul_seconds"))),
         figure("Its 90 % range", YEARS, life_range, _RANGE),
@@ -98,7 +98,7 @@ def _figures() -> list[stat.Panel]:
         figure("Age of the data", AGE, DATA_AGE),
         figure("Doubts about the data", FAULTS, data, "gearwatch status lists the warnings."),
     ]
-    return [*headlines, *(panel.span(3) for panel in details)]
+    return [*headlines, *(panel.span(6) for panel in details)]
 
 
 def _fatigue_risks() -> stat.Panel:
@@ -112,7 +112,7 @@ def _fatigue_risks() -> stat.Panel:
 
 def _names(title: str, legend: str, query: str) -> stat.Panel:
     panel = figure(title, NUMBER, {legend: query}).text_mode(BigValueTextMode.NAME)
-    return panel.text(common.VizTextDisplayOptions().value_size(18)).orientation(VizOrientation.HORIZONTAL)
+    return panel.text(common.VizTextDisplayOptions().value_size(16)).orientation(VizOrientation.HORIZONTAL)
 
 
 def _charts() -> list[timeseries.Panel]:
