@@ -90,6 +90,7 @@ def notes(own: Breakdown, result: TurbineResult) -> Iterator[str]:
             f"{own.turbine} has no oil temperature for {_whole(own.without_oil_s / own.running_s)} of its running "
             "time. That time counts at the temperature in the gearbox's description."
         )
+    yield from own.gearbox.warnings
     if any(part.assumed for part in own.gearbox.components if part.name == own.component):
         yield (
             f"The {_part(own)} is assumed, and not this gearbox's own. Its damage compares turbines and periods, and "

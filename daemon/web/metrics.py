@@ -79,7 +79,7 @@ HELP = {
     "files_with_warnings": "Exports on disk that have warnings.",
     "pending_files": "Exports that the pass under way has yet to read.",
     "rows": "Rows of all exports that were read, as accepted or by the reason for dropping them.",
-    "failing_sources": "Sources whose folder is unreadable, or in which no file can be read.",
+    "failing_sources": "Sources whose folder or database is unreadable, or in which no file can be read.",
     "last_successful_scan_timestamp_seconds": "End of the last pass that finished, or 0 before the first.",
     "scan_duration_seconds": "Duration of the last pass that finished.",
     "scans_total": "Passes since the daemon started, by outcome.",

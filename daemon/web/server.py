@@ -1,6 +1,7 @@
 """The HTTP server."""
 
 import socket
+import sys
 import threading
 from wsgiref.types import WSGIApplication
 
@@ -30,7 +31,7 @@ def start_server(address: Address, application: WSGIApplication) -> Address:
         sockets=[listener],
         ident="gearwatch",
         threads=4,
-        connection_limit=800,
+        connection_limit=500 if sys.platform == "win32" else 800,  # On Windows, select takes only 512 sockets.
         asyncore_use_poll=True,
         channel_timeout=20,
         cleanup_interval=5,

@@ -52,7 +52,8 @@ def test_every_panel_has_data_on_the_first_day_and_every_history_chart_after_a_b
         lives = Board(server, "park").lines("Remaining life")
         for name, result in daemon.status()["turbines"].items():
             expected = min(result["rul_seconds"] / YEAR_S, 100)
-            assert list(lives[f"{PARK} {name}"].values()) == pytest.approx([expected], rel=1e-3)
+            finding = " (finding: plan a repair)" if result["findings"] else ""
+            assert list(lives[f"{PARK} {name}{finding}"].values()) == pytest.approx([expected], rel=1e-3)
 
         overheating = 'ALERTS{alertname="GearwatchOverheating", alertstate="firing", signal="oil"}'
         assert wait_for(lambda: server.values(overheating, "turbine"), "the failing cooler") == {HOT: 1}

@@ -102,7 +102,8 @@ def test_a_chart_names_scraped_series_of_turbines_only_behind_that_check():
     for name in ("park", "turbine", "health"):
         for panel in json.loads((DEPLOY / f"grafana/dashboards/{name}.json").read_text())["panels"]:
             for query in (target["expr"] for target in panel["targets"] if not target["instant"]):
-                for matchers in re.findall(r"gearwatch_\w+{(.*?)}", query):
+                # One day at the chart's end is read once, however long the chart.
+                for matchers in re.findall(r"gearwatch_\w+{([^}]*)}(?!\[1d\] @ end)", query):
                     assert "turbine" not in matchers or 'job!~"$recorded"' in matchers, panel["title"]
 
 

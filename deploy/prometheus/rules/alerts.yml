@@ -282,7 +282,7 @@ groups:
         annotations:
           summary: '{{ $labels.park }}: a source cannot be read'
           description: >-
-            Its folder is unreadable, or has no readable file. `gearwatch status` names it.
+            Its folder or database is unreadable, or it has no readable file. `gearwatch status` names it.
           runbook_url: '{{ $externalLabels.docs_url }}docs/alerts.md#gearwatchsourcefailing'
 
       - alert: GearwatchParkDoubtful

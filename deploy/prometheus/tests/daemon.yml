@@ -28,7 +28,7 @@ tests:
           - exp_labels: {park: p, severity: warning}
             exp_annotations:
               summary: 'p: a source cannot be read'
-              description: 'Its folder is unreadable, or has no readable file. `gearwatch status` names it.'
+              description: 'Its folder or database is unreadable, or it has no readable file. `gearwatch status` names it.'
               runbook_url: docs/alerts.md#gearwatchsourcefailing
       - {alertname: GearwatchSettingsInvalid, eval_time: 60m, exp_alerts: []}
       - alertname: GearwatchSettingsInvalid
