@@ -2,13 +2,15 @@
 
 import gzip
 import json
+import sys
 import zlib
 from dataclasses import dataclass, field
 from typing import IO, cast
 
 import xxhash
 
-from gearwatch.connectors._opening import OnWait, ignore_wait, open_export, stat_of
+from gearwatch.connectors import limits
+from gearwatch.connectors._opening import OnWait, ignore_wait, open_export
 from gearwatch.connectors.cleaning import Conventions
 
 _BLOCK_BYTES = 2**20
@@ -63,18 +65,21 @@ def extend(digest: xxhash.xxh3_128, file: IO[bytes], start: int, end: int) -> No
         start += len(block)
 
 
-def checksum_of(path: str, on_wait: OnWait = ignore_wait) -> str:
-    """The `checksum` that a reading of the file would give. Raises OSError."""
-    with open_export(path, on_wait) as file:
-        return digest_of(file, stat_of(file).st_size).hexdigest()
+def checksum_of(path: str, on_wait: OnWait = ignore_wait, *, gunzip: bool = False) -> str | None:
+    """The `checksum` that a reading of a file would give, or with `gunzip` of its unpacked bytes. None if it fails."""
+    return _digest_in(path, sys.maxsize, on_wait, gunzip)
 
 
 def extends(path: str, bookmark: str, on_wait: OnWait = ignore_wait, *, gunzip: bool = False) -> bool:
     """Whether a file begins with the bytes that a bookmark covered. With `gunzip`, its unpacked bytes are compared."""
     mark = Bookmark.parse(bookmark)
+    return _digest_in(path, mark.offset, on_wait, gunzip) == mark.digest
+
+
+def _digest_in(path: str, size: int, on_wait: OnWait, gunzip: bool) -> str | None:
     try:
         with open_export(path, on_wait) as file:
             content = cast(IO[bytes], gzip.open(file)) if gunzip else file  # noqa: SIM115 (it holds only `file`)
-            return digest_of(content, mark.offset).hexdigest() == mark.digest
+            return digest_of(content, min(size, limits.UNPACKED_BYTES) if gunzip else size).hexdigest()
     except (OSError, EOFError, zlib.error):
-        return False
+        return None

@@ -82,11 +82,12 @@ def _is_earlier_listing(path: Path) -> bool:
 
 
 def _write_csv(frames: Iterable["pl.DataFrame"], file: IO[bytes]) -> int:
+    from gearwatch.daemon.history.table import without_formulas
     from gearwatch.daemon.tracking.listing import SCHEMA
 
     lines = 0
     file.write(SCHEMA.to_frame().write_csv().encode())
-    for frame in frames:
+    for frame in map(without_formulas, frames):
         file.write(frame.write_csv(include_header=False, datetime_format="%Y-%m-%dT%H:%M:%S%.fZ").encode())
         lines += len(frame)
     return lines

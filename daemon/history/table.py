@@ -30,11 +30,16 @@ def history_table(park: str, turbines: Iterable[tuple[str, Iterable[Day | Run]]]
     )
 
 
-def write_csv(table: pl.DataFrame, out: IO[bytes]) -> None:
-    """A spreadsheet would run a name such as =1+1 as a formula, so it gets an apostrophe."""
+def without_formulas(table: pl.DataFrame) -> pl.DataFrame:
+    """The table with an apostrophe before each text that a spreadsheet would run as a formula, such as =1+1."""
     names = pl.Series(table.columns).str.replace(_FORMULA_START, "'$1")
     safe = table.with_columns(pl.col(pl.String).str.replace(_FORMULA_START, "'$1"))
-    safe.rename(dict(zip(table.columns, names, strict=True))).write_csv(out, datetime_format="%Y-%m-%dT%H:%M:%SZ")
+    return safe.rename(dict(zip(table.columns, names, strict=True)))
+
+
+def write_csv(table: pl.DataFrame, out: IO[bytes]) -> None:
+    """Write a table as CSV that is safe to open in a spreadsheet."""
+    without_formulas(table).write_csv(out, datetime_format="%Y-%m-%dT%H:%M:%SZ")
 
 
 def _cells(result: TurbineResult, components: bool) -> Iterator[tuple[str, object]]:

@@ -68,7 +68,7 @@ class Moves:
         if not files.any_of_size(self._db, export.size):
             return []
         checksum = self._hangs.call(source.path, export.path, partial(checksum_of, export.path))
-        return list(filter(self._is_free, files.twins(self._db, checksum)))
+        return list(filter(self._is_free, files.twins(self._db, checksum))) if checksum else []
 
     def _with_its_name(self, export: ExportFile, source: Source, path: str) -> list[FileRecord]:
         name = PurePath(path).name.removesuffix(".gz")
@@ -96,6 +96,12 @@ def holds_all_of(old: FileRecord, export: ExportFile, source: Source, hangs: Han
     """Whether a file begins with all the bytes that an earlier reading covered. Raises HungError."""
     look = partial(extends, export.path, old.bookmark or "", gunzip=is_gzipped(old.path, export.path))
     return hangs.call(source.path, export.path, look)
+
+
+def is_only_gzipped(old: FileRecord, export: ExportFile, source: Source, hangs: Hangs) -> bool:
+    """Whether a file unpacks to just the bytes of an earlier reading. Raises HungError."""
+    look = partial(checksum_of, export.path, gunzip=True)
+    return is_gzipped(old.path, export.path) and hangs.call(source.path, export.path, look) == (old.checksum or "")
 
 
 def is_gzipped(old_path: str, path: str) -> bool:

@@ -114,6 +114,8 @@ class Intake:
         for checksum, rank_ns in left.ranks_ns.items():
             self._ranks.remember(checksum, rank_ns)
         record = self._store(file, record, file.batches())
+        if left.unpacked_rank_ns is not None:
+            self._ranks.remember(record.checksum, left.unpacked_rank_ns)
         is_corrected = any(map(self._park.corrections.files_naming, self._paths(record)))
         self._rereading.hand_on(file.task, record.origin, left, is_corrected=is_corrected)
         return record

@@ -11,7 +11,7 @@ from gearwatch.daemon.store.moves import save_move
 from gearwatch.daemon.store.origins import new_former
 from gearwatch.daemon.store.rows import Rows
 from gearwatch.daemon.store.samples import SampleStore
-from gearwatch.daemon.tracking._moves import Move, holds_all_of
+from gearwatch.daemon.tracking._moves import Move, holds_all_of, is_only_gzipped
 from gearwatch.daemon.tracking.carrying import ForgottenRun, forget_again, forgotten_runs
 from gearwatch.daemon.tracking.survey import Survey, Task
 from gearwatch.daemon.units import BEGINNING_US, iso_time
@@ -25,6 +25,8 @@ class Inheritance:
 
     ranks_ns: dict[str | None, int] = field(default_factory=dict)
     """By checksum."""
+    unpacked_rank_ns: int | None = None
+    """The rank that the file had before it was compressed."""
     forgotten: list[ForgottenRun] = field(default_factory=list)
     copies: list[tuple[str, Rows]] = field(default_factory=list)
     """By turbine, the rows of files that are gone which were withdrawn along with the file's own."""
@@ -86,6 +88,8 @@ class Rereading:
     def _withdraw(self, task: Task, old: FileRecord, left: Inheritance) -> None:
         holds_all = holds_all_of(old, task.export, task.source, self._survey.hangs)
         left.ranks_ns[old.checksum] = old.modified_ns
+        if is_only_gzipped(old, task.export, task.source, self._survey.hangs):
+            left.unpacked_rank_ns = old.modified_ns
         left.forgotten += forgotten_runs(self._samples, old.origin, same_rows=holds_all)
         settings_changed = old.fingerprint not in self._survey.sources
         vanished = self._vanished_files() if settings_changed else {}

@@ -1,11 +1,11 @@
-"""The rules of docs/state.md and docs/corrections.md on plain lists, as a slow twin of the store.
+"""The rules of docs/state.md and docs/corrections.md on plain lists. It knows nothing that these pages do not say.
 
+It is told which file was moved where, which the store must find out. It is not told of edits that change no value.
 Time is counted in slots. A line of a file is (slot, turbine, power, speed), and a reading is (shift, renamed).
 """
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 
 
 @dataclass(eq=False)
@@ -17,6 +17,13 @@ class Content:
     lines: list
     rank: int
     overwritten: bool = False
+    is_renamed: bool = False
+
+    @property
+    def bytes(self):
+        """Equal for files with the same bytes. One in a turbine's own folder does not name the turbine."""
+        lines = [(slot, *values) for slot, _, *values in self.lines] if "/of/" in self.path else self.lines
+        return self.path.endswith(".gz"), lines
 
 
 @dataclass(eq=False)
@@ -42,6 +49,10 @@ def agree(these, those):
     return all(None in (a, b) or a == b for a, b in zip(these, those, strict=True))
 
 
+def repeats(row, other):
+    return row.sample == other.sample and all(a in (None, b) for a, b in zip(row.values, other.values, strict=True))
+
+
 def merged(values):
     """Of each signal, the last value."""
     return tuple(next((v for v in reversed(column) if v is not None), None) for column in zip(*values, strict=True))
@@ -65,28 +76,46 @@ class PlainStore:
         self.contents = []
         self.earlier_paths = defaultdict(set)
 
-    def poll(self, disk, reading):
-        """`disk` has each file's time of modification and lines."""
+    def move(self, path, new_path):
+        """A file that is moved, renamed or compressed keeps its rows, its rank and its corrections."""
+        self.earlier_paths[new_path] |= {path, *self.earlier_paths[path]}
+        for content in self.contents:
+            content.path = new_path if content.path == path else content.path
+
+    def give_to_another_turbine(self, path, new_path):
+        """A file whose new path names another turbine keeps its rank, and is read again."""
+        for content in self.contents:
+            if content.path == path:
+                content.path, content.is_renamed = new_path, True
+
+    def poll(self, disk, reading, corrected=()):
+        """`disk` has each file's time of modification and lines, and `corrected` the paths that corrections name."""
         for path, (modified, lines) in sorted(disk.items()):
-            own = [c for c in self.contents if (c.path, c.reading) == (path, reading)]
-            if own and own[0].lines == lines:
+            new, old = Content(path, reading, list(lines), modified), self._at(path)
+            if old and (old.reading, old.lines) == (reading, lines):
                 continue
-            rank = min([modified, *(c.rank for c in self.contents if c.lines == lines)])
-            if own and lines[: len(own[0].lines)] == own[0].lines:
-                content, new = own[0], lines[len(own[0].lines) :]
-                content.lines, content.rank = list(lines), rank
-                self._add(content, new)
+            new.rank = min([modified, *(c.rank for c in self.contents if c.bytes == new.bytes)])
+            gone = [c for c in self.contents if c.bytes == new.bytes and c.path not in disk]
+            if old is None and gone:  # "Knows it by its bytes, once the old path is gone."
+                for content in gone:
+                    self.move(content.path, path)
+                    self._read_again(content, new, disk, corrected)
+            elif old is None:
+                self._add(new, lines)
+            elif old.reading != reading or old.is_renamed:
+                self._read_again(old, new, disk, corrected)
+            elif lines[: len(old.lines)] == old.lines:
+                self._add(old, lines[len(old.lines) :])
+                old.lines, old.rank, new = new.lines, new.rank, old
+                self.contents.remove(old)
             else:
-                content = Content(path, reading, list(lines), rank)
-                (self._overwrite(own[0], content) if own else self._read_first(content, disk))
-                for old in [] if own else list(self.contents):
-                    if (old.lines, old.reading) == (lines, reading) and old.path not in disk:
-                        self._retire(old, content)
-                        for row in self.rows:
-                            row.content = content if row.content is old else row.content
-                self.contents.append(content)
-            for twin in self.contents:
-                twin.rank = rank if twin.lines == lines else twin.rank
+                self._overwrite(old, new)
+            self.contents.append(new)
+            for twin in self.contents:  # "Files with the same bytes share the earliest of their times."
+                twin.rank = new.rank if twin.bytes == new.bytes else twin.rank
+
+    def _at(self, path):
+        return next((content for content in self.contents if content.path == path), None)
 
     def forget(self, turbines, slots, corrections):
         excluded = [(c["file"], c["slots"]) for c in corrections if c["file"] and c["deed"] == "exclude = true"]
@@ -148,60 +177,50 @@ class PlainStore:
             found[row.sample].append(row)
         return found
 
-    def _retire(self, old, content):
-        self.contents.remove(old)
-        self.earlier_paths[content.path] |= {old.path, *self.earlier_paths[old.path]}
-
     def _is_from(self, row, file):
         return file in (None, row.content.path, *self.earlier_paths[row.content.path])
 
-    def _read_first(self, content, disk):
-        older = [c for c in self.contents if c.path == content.path] or [
-            c
-            for c in self.contents
-            if c.path not in disk
-            and c.reading != content.reading
-            and c.lines
-            == content.lines[: len(c.lines) if PurePath(c.path).name == PurePath(content.path).name else None]
-        ]
-        carried = set()
-        for old in older:
-            self._retire(old, content)
-            given = [row for row in self.rows if row.content is old]
-            if old.lines != content.lines[: len(old.lines)]:
-                old.overwritten = True
-                continue
-            out = {row.sample for row in given if not row.overridden} - {row.sample for row in given if row.counts}
-            carried |= {place(line, content.reading) for line in old.lines if place(line, old.reading) in out}
-            self.rows = [row for row in self.rows if row not in given and not self._is_copy(row, given, old, disk)]
-        self._add(content, content.lines)
-        for row in self.rows:
-            row.forgotten |= row.content is content and row.sample in carried
+    def _read_again(self, old, new, disk, corrected):
+        """Changed reading settings: a file's old rows are withdrawn, and what was forgotten stays forgotten."""
+        self.contents.remove(old)
+        given = [row for row in self.rows if row.content is old]
+        if (old.reading, old.lines) == (new.reading, new.lines):
+            for row in given:
+                row.content = new
+            return
+        out = {row.sample for row in given if not row.overridden} - {row.sample for row in given if row.counts}
+        pairs = zip(old.lines, new.lines, strict=False)
+        forgotten = {place(now, new.reading) for before, now in pairs if place(before, old.reading) in out}
+        copies = [row for row in self.rows if row not in given and self._is_copy(row, given, old, disk)]
+        self.rows = [row for row in self.rows if row not in given + copies]
+        self._add(new, new.lines)
+        anew = [row for row in self.rows if row.content is new]
+        for row in anew:
+            row.forgotten |= row.sample in forgotten
+        is_corrected = any(self._is_from(row, file) for row in anew[:1] for file in corrected)
+        self.rows += [row for row in copies if is_corrected or any(repeats(row, other) for other in anew)]
 
     def _is_copy(self, row, given, old, disk):
-        ownerless = row.content.overwritten or (row.content.path not in disk and row.content.reading == old.reading)
-        others = [other for other in given if ownerless and other.sample == row.sample]
+        """Whether a row repeats a misread one, and its own file cannot be read again."""
+        is_gone = row.content.path not in disk and row.content.reading == old.reading and not old.is_renamed
+        if not (row.content.overwritten or is_gone):
+            return False
         if row.overridden:
-            return any(vars(other) == vars(row) | {"content": old} for other in others)
-        return any(
-            all(a in (None, b) for a, b in zip(row.values, o.values, strict=True)) for o in others if not o.overridden
-        )
+            return any(vars(other) == vars(row) | {"content": old} for other in given)
+        return any(repeats(row, other) for other in given if not other.overridden)
 
-    def _overwrite(self, old, content):
+    def _overwrite(self, old, new):
+        """Its new rows replace its earlier ones, and rows that now name another turbine leave the first."""
         self.contents.remove(old)
         old.overwritten = True
         had = {row.sample for row in self.rows if row.content is old}
-        self._add(content, content.lines)
-        new = [(*place(line, content.reading), line[2:]) for line in content.lines if any(line[2:])]
-        slots = range(min(slot for _, slot, _ in new), max(slot for _, slot, _ in new) + 1)
-        gained = {(slot, values) for turbine, slot, values in new if (turbine, slot) not in had}
-        kept, renamed = had & {line[:2] for line in new}, set()
-        for turbine in {turbine for turbine, _ in had}:
-            lost = [row for row in self.rows if row.content is old and row.turbine == turbine and row.slot in slots]
-            found = {row.sample for row in lost if (row.slot, row.values) in gained}
-            renamed |= found if 2 * len(found) > len({row.slot for row in lost}) else set()
-        if len(kept) > len(renamed) or (kept | renamed == had and slots[0] == min(slot for _, slot in had)):
-            for row in [row for row in self.rows if row.content is old and row.sample in renamed]:
+        self._add(new, new.lines)
+        now = {(*place(line, new.reading), line[2:]) for line in new.lines if any(line[2:])}
+        gained = {(slot, values) for turbine, slot, values in now if (turbine, slot) not in had}
+        renamed = [row for row in self.rows if row.content is old and (row.slot, row.values) in gained]
+        kept, moved = had & {line[:2] for line in now}, {row.sample for row in renamed}
+        if len(kept) > len(moved) or kept | moved == had:
+            for row in [row for row in self.rows if row.content is old and row.sample in moved]:
                 self._drop_old_copies(row)
                 self.rows.remove(row)
 

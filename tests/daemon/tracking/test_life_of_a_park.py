@@ -1,5 +1,6 @@
 """Random lives of a park, beside a plain model. GEARWATCH_LIVES=3000 plays more of them."""
 
+import gzip
 import os
 import random
 from contextlib import closing
@@ -41,7 +42,7 @@ class Life:
         self.folder = ParkFolder(folder)
         self.model = PlainStore()
         self.disk, self.corrections, self.reading = {}, [], (0, False)
-        self.formerly = self.ignore = False
+        self.formerly = self.ignore = self.idle_key = False
         self.forgotten = []
         self.names = (f"exports/{number}.csv" for number in range(1000))
         self.writer = Writer(folder / "state")
@@ -63,12 +64,18 @@ class Life:
 
     def put(self, path, lines):
         rows = [(time_of(slot), *rest) for slot, *rest in lines]
-        self.disk[path] = self.folder.write(path.removeprefix("exports/"), rows).stat().st_mtime, lines
+        header = "time,note,power,speed" if "/of/" in path else "time,turbine,power,speed"
+        rows = [(time, "", *values) for time, _, *values in rows] if "/of/" in path else rows
+        file = self.folder.write(path.removeprefix("exports/"), rows, header)
+        if path.endswith(".gz"):
+            file.write_bytes(gzip.compress(file.read_bytes(), mtime=0))
+        self.disk[path] = self.folder.touch(file).stat().st_mtime, lines
 
     def some_file(self):
-        if not self.disk:
+        """One that is plain text, and names its turbines itself."""
+        if not (paths := [path for path in self.disk if path.endswith(".csv") and "/of/" not in path]):
             self.write()
-        path = self.dice.choice(sorted(self.disk))
+        path = self.dice.choice(sorted(paths or [list(self.disk)[-1]]))
         return path, self.disk[path][1]
 
     def write(self):
@@ -104,7 +111,29 @@ class Life:
 
     def move(self):
         path, lines = self.delete()
-        self.put(self.dice.choice([next(self.names), path.replace("exports/", "exports/old/")]), lines)
+        self.put(new_path := self.dice.choice([next(self.names), path.replace("exports/", "exports/old/")]), lines)
+        self.model.move(path, new_path)
+
+    def compress(self):
+        path, lines = self.delete()
+        self.put(f"{path}.gz", lines)
+        self.model.move(path, f"{path}.gz")
+
+    def rename_to_another_turbine(self):
+        """The first time, this writes a file whose folder names its turbine."""
+        path = next((path for path in self.disk if "/of/" in path), None)
+        turbine = "B" if path and "/A/" in path else "A"
+        new_path = next(self.names).replace("exports/", f"exports/of/{turbine}/")
+        if path:
+            (self.folder.folder / path).unlink()
+            self.model.give_to_another_turbine(path, new_path)
+        lines = (
+            self.disk.pop(path)[1] if path else [(slot, "", 1000.0 + 3 * slot, 12 + slot / 64) for slot in self.slots()]
+        )
+        self.put(new_path, [(slot, turbine, *values) for slot, _, *values in lines])
+
+    def edit_a_key_that_changes_no_value(self):
+        self.idle_key = not self.idle_key
 
     def edit_the_reading(self):
         self.reading = self.dice.choice([0, 1]), self.dice.choice([False, True])
@@ -164,14 +193,15 @@ class Life:
             more += f"[[correction]]\nfrom = {start}\nto = {end}\n{correction['deed']}\n"
             more += "".join(f'{key} = "{correction[key]}"\n' for key in ("turbine", "file") if correction[key])
         shift, renamed = self.reading
-        keys = 'rename = { A = "North" }' * renamed
+        keys = 'rename = { A = "North" }\n' * renamed + "missing = [9999]\n" * self.idle_key
+        keys += 'turbine_pattern = "of/{turbine}/*"'
         self.folder.configure(sources=source(interval="6h", timezone=f"+0{6 * shift}:00", keys=keys), more=more)
         return load_park(self.folder.config)
 
     def poll_and_compare(self):
         park = self.settings()
         status = self.tracker.poll(park)
-        self.model.poll(self.disk, self.reading)
+        self.model.poll(self.disk, self.reading, [c["file"] for c in self.corrections if c["file"]])
         assert not status["files"]["refused"]
         for turbine in ("A", "B", "North", "Z"):
             names = self.names_of(turbine)
@@ -194,6 +224,8 @@ DEEDS = [
     *(Life.write, Life.write, Life.grow, Life.grow, Life.overwrite, Life.send_again, Life.send_again, Life.touch),
     *(Life.copy, Life.delete, Life.move, Life.edit_the_reading, Life.edit_the_reading, Life.correct, Life.correct),
     *(Life.remove_a_correction, Life.join_names, Life.ignore_a_name, Life.forget, Life.forget, Life.undo, Life.restart),
+    *(Life.compress, Life.rename_to_another_turbine, Life.rename_to_another_turbine),
+    *(Life.edit_a_key_that_changes_no_value, Life.edit_a_key_that_changes_no_value),
 ]
 
 
