@@ -11,7 +11,8 @@ from gearwatch.daemon.heat.price import Pricing
 from gearwatch.daemon.heat.watch import Series
 from gearwatch.daemon.history.days import History
 from gearwatch.daemon.ledger.corrected import CorrectedStore
-from gearwatch.daemon.monthly._period import Period
+from gearwatch.daemon.ledger.loads import OIL_RANGE_C
+from gearwatch.daemon.monthly._period import Period, next_midnight_us
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.prognosis.outlook import Outlook
 from gearwatch.daemon.prognosis.wear import Wear
@@ -55,7 +56,8 @@ def effects(
     oiled = repaired if after.ledger.key == before.ledger.key else replace(repaired, rates=end.rates)
     old_gaps = np.where(exchanged, after.estimated[0, parts], before.estimated[0, parts])
     worn = replace(end, damage=after.measured[0, parts] + old_gaps)
-    heat = log_life(end) - log_life(end, _life_lost_to_heat_s(db, park, name, history, period, oil))
+    measured = Period(period.start_us, next_midnight_us(after.now_us))
+    heat = log_life(end) - log_life(end, _life_lost_to_heat_s(db, park, name, history, measured, oil))
     return Effects(
         repair=log_life(repaired) - log_life(start),
         oil=log_life(oiled) - log_life(repaired),
@@ -73,15 +75,15 @@ def _has_another_gearbox(history: History, before: Wear, after: Wear) -> bool:
 def _life_lost_to_heat_s(
     db: sqlite3.Connection, park: Park, name: str, history: History, period: Period, oil: Series | None
 ) -> float:
-    """How much longer the life would be, had the oil been at its normal throughout a period with an alarm."""
+    """How much longer the life would be, had the oil in the period been on average as warm as before it."""
     if oil is None:
         return 0.0
-    within = (oil.day >= period.days.start) & (oil.day < period.days.stop) & ~np.isnan(oil.excess_k + oil.normal_c)
-    if not oil.alarm[within].any():
+    plausible = (oil.measured_c >= OIL_RANGE_C[0]) & (oil.measured_c <= OIL_RANGE_C[1])
+    first, end = oil.day[plausible].searchsorted([period.days.start, period.days.stop])
+    earlier_c, own_c = oil.measured_c[plausible][:first], oil.measured_c[plausible][first:end]
+    if not len(earlier_c) or not len(own_c):
         return 0.0
-    warm = np.column_stack([oil.day, oil.measured_c - oil.normal_c, oil.excess_k])[within]
-    first_day = int(oil.day[within][0])
-    price = Pricing(db, name, history.plan, first_day).price(
-        CorrectedStore(db, park), warm, period.days.stop, first_day
-    )
+    first_day, warmer_k = period.days.start, own_c.mean() - earlier_c.mean()
+    pricing, warm = Pricing(db, name, history.plan, first_day), np.array([[first_day, warmer_k, warmer_k]])
+    price = pricing.price(CorrectedStore(db, park), warm, period.days.stop, first_day)
     return (price and price.rul_shortening_seconds) or 0.0

@@ -34,13 +34,18 @@ class _Cause(NamedTuple):
     text: str
 
 
+def places(status: Status) -> dict[str, int]:
+    """Each turbine's place in the ranking, from 1 for the worst."""
+    return {name: place for place, (name, _) in enumerate(worst_first(status), 1)}
+
+
 class Ranking:
     """The park at a period's start and end. `repaired` are the turbines in which a repair closed a finding."""
 
     def __init__(self, start: Status, end: Status, effects: Mapping[str, Effects], repaired: Collection[str]) -> None:
         self._start, self._end, self._repaired = start["turbines"], end["turbines"], repaired
         self._effects = {name: effects.get(name, Effects())._asdict() for name in self._end}
-        self._before, self._after = ({name: n for n, (name, _) in enumerate(worst_first(s), 1)} for s in (start, end))
+        self._before, self._after = places(start), places(end)
         self._usual = {kind: statistics.median(own[kind] for own in self._effects.values()) for kind in _CAUSES}
 
     def moves(self) -> list[Move]:
@@ -64,8 +69,8 @@ class Ranking:
         if _urgency(self._end[better]) < _urgency(self._start[better]) and self._urgencies_differ(worse, better):
             closed = "a repair, which closed a finding" if better in self._repaired else "a finding cleared or eased"
             return _Cause(better, closed)
-        if self._start[worse]["reliability"] is None:
-            return _Cause(worse, "its first data")
+        if self._start[worse]["rul_seconds"] is None:
+            return _Cause(worse, "its first measured loads")
         kind = min(_CAUSES, key=lambda kind: self._effects[worse][kind] - self._effects[better][kind])
         name = max(worse, better, key=lambda name: round(abs(self._effects[name][kind] - self._usual[kind]), 9))
         usual = f", against {_change(self._usual[kind])} for the park's median" if self._usual[kind] else ""
@@ -81,6 +86,4 @@ def _urgency(result: TurbineResult) -> int:
 
 
 def _change(log_factor: float) -> str:
-    return (
-        f"{100 * math.expm1(log_factor):+.1f} %" if abs(log_factor) < 1 else f"a factor of {math.exp(log_factor):.2g}"
-    )
+    return f"{100 * math.expm1(log_factor):+.1f} %" if log_factor < 1 else f"a factor of {math.exp(log_factor):,.1f}"

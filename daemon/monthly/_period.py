@@ -74,7 +74,7 @@ def no_data_error(status: Status) -> UserError:
     first_us, last_us = data_span_us(status)
     return UserError(
         f"The park {status['park']} has no data in that period. Its data run from {date_of(first_us)} to "
-        f"{date_of(last_us - 1)}: choose another period."
+        f"{date_of(last_us - 1)}, apart from gaps: choose another period."
     )
 
 

@@ -1,23 +1,25 @@
 """What a report says of its data's quality."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from gearwatch.daemon.monthly._damage import WELL_COVERED, Measurement
-from gearwatch.daemon.page._content import data_losses
+from gearwatch.daemon.page._content import data_losses, turbine_warnings
 from gearwatch.daemon.prognosis.remarks import ignored_values, unusable_samples
 from gearwatch.daemon.results import Status
 from gearwatch.daemon.wording import listed
 
-_MOST_WARNINGS = 5
+_MOST_WARNINGS = 4
 
 
 def quality_remarks(measured: Mapping[str, Measurement | None], today: Status) -> Iterator[tuple[str, str]]:
     """Each remark, after its level. The gaps and faults are the period's; the warnings are those that stand today."""
     known = {name: own for name, own in measured.items() if own}
-    yield "", f"On average, {100 * sum(own.coverage for own in known.values()) / len(measured):.1f} % was measured."
+    yield (
+        "",
+        f"On average, {100 * sum(own.coverage for own in known.values()) / len(measured):.1f} % of the time was measured.",
+    )
     if silent := [name for name in measured if name not in known]:
         yield "warn", f"No data from {listed(silent)}."
     if short := [f"{name} ({100 * own.coverage:.0f} %)" for name, own in known.items() if own.coverage < WELL_COVERED]:
@@ -28,17 +30,7 @@ def quality_remarks(measured: Mapping[str, Measurement | None], today: Status) -
             yield "", f"Samples {name}: {text}."
     if losses := list(data_losses(today)):
         yield "bad", f"Data may be missing: {' and '.join(losses)}. `gearwatch status` says why."
-    warnings = list(_warnings(today))
+    warnings = [*today.get("warnings", ()), *turbine_warnings(today)]
     yield from (("warn", text) for text in warnings[:_MOST_WARNINGS])
     if len(warnings) > _MOST_WARNINGS:
         yield "warn", f"`gearwatch status` has {len(warnings) - _MOST_WARNINGS} more."
-
-
-def _warnings(status: Status) -> Iterator[str]:
-    """Each warning once, after the turbines that have it, and without its settings to paste."""
-    turbines = defaultdict(list)
-    for name, result in status["turbines"].items():
-        for warning in result["warnings"]:
-            turbines[warning.partition("\n")[0]].append(name)
-    yield from (warning.partition("\n")[0] for warning in status.get("warnings", ()))
-    yield from (f"{listed(names)}: {warning}" for warning, names in turbines.items())

@@ -12,7 +12,7 @@ from gearwatch.daemon.ledger.plan import Tally
 from gearwatch.daemon.monthly._damage import WELL_COVERED, comparisons
 from gearwatch.daemon.monthly._effects import effects
 from gearwatch.daemon.monthly._events import events_in
-from gearwatch.daemon.monthly._moves import Ranking
+from gearwatch.daemon.monthly._moves import Ranking, places
 from gearwatch.daemon.monthly._period import Period, data_span_us, date_of, next_midnight_us, no_data_error, whole_days
 from gearwatch.daemon.monthly._quality import quality_remarks
 from gearwatch.daemon.monthly._standing import status_at
@@ -41,11 +41,10 @@ def period_report(db: sqlite3.Connection, park: Park, status: Status, start_us: 
     compared = comparisons(histories, end["turbines"], with_data, data_end_us)
     if not (damages := [row.own.damage for row in compared.values() if row.own]):
         raise no_data_error(status)
-    causes = {
-        name: effects(db, park, name, histories[name], with_data, heat.get(name, {}).get("oil")) for name in compared
-    }
-    was_ranked = any(result["reliability"] is not None for result in start["turbines"].values())
-    moves = Ranking(start, end, causes, _repaired(park, period)).moves() if was_ranked else []
+    was_ranked, moves = any(result["reliability"] is not None for result in start["turbines"].values()), []
+    if was_ranked and places(start) != places(end):
+        causes = {n: effects(db, park, n, histories[n], with_data, heat.get(n, {}).get("oil")) for n in compared}
+        moves = Ranking(start, end, causes, _repaired(park, period)).moves()
 
     template = files("gearwatch.daemon.monthly").joinpath("assets/report.html").read_text(encoding="utf-8")
     content = (

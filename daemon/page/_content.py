@@ -11,8 +11,6 @@ from gearwatch.daemon.prognosis.caveats import ASSUMED_CAVEAT
 from gearwatch.daemon.results import Status, TurbineResult, endless, longest_mission, worst_first
 from gearwatch.daemon.wording import PRESET_CAVEAT, counted, listed, percent
 
-_LIFE_FACTOR = "A life factor", "Life factors"
-
 
 def page_content(
     status: Status | None, charts: Charts | None, notices: Sequence[str], *, charts_to_come: bool = False
@@ -23,6 +21,7 @@ def page_content(
         return template.render(status=None, notices=notices)
     mission, ranked = longest_mission(status), worst_first(status)
     tracked = [(name, result) for name, result in ranked if result["reliability"] is not None]
+    geared = [(name, result) for name, result in ranked if not is_direct_drive(result)]
     markers = [_marker(name, result, mission, status["confidence"]) for name, result in ranked]
     return template.render(
         status=status,
@@ -31,11 +30,14 @@ def page_content(
         ranked=ranked,
         tracked=[result for _, result in tracked],
         shortest=min(tracked, key=lambda item: endless(item[1]["rul_seconds"]), default=None),
+        least_covered=min(geared, key=lambda item: item[1]["coverage"], default=None),
         has_findings=any(result.get("findings") for _, result in ranked),
         to_risk=to_risk(status["confidence"]),
         stale=phrases.stale_turbines(status["turbines"], now_us()),
         losses=list(data_losses(status)),
         caveats=list(caveats(status)),
+        checks=list(turbine_warnings(status)),
+        is_direct_drive=is_direct_drive,
         no_life=_no_life,
         charts=charts,
         charts_to_come=charts_to_come,
@@ -66,10 +68,19 @@ def caveats(status: Status) -> Iterator[str]:
                 f"{span} of the fatigue risk rests on assumed parts, and is no forecast of a particular gearbox."
             ].append(name)
         for note in result["notes"]:
-            if note.startswith(_LIFE_FACTOR):
+            if note.startswith(phrases.LIFE_FACTOR):
                 turbines[note].append(name)
     for text, names in turbines.items():
         yield text if len(names) == len(tracked) else f"{listed(names)}: {text}"
+
+
+def turbine_warnings(status: Status) -> Iterator[str]:
+    """Each of the turbines' warnings once, after the names of those that have it."""
+    turbines = defaultdict(list)
+    for name, result in status["turbines"].items():
+        for warning in result["warnings"]:
+            turbines[warning].append(name)
+    return (f"{listed(names, most=14)}: {warning}" for warning, names in turbines.items())
 
 
 def is_direct_drive(result: TurbineResult) -> bool:

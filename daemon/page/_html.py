@@ -20,7 +20,7 @@ from gearwatch.daemon.digest import digest
 from gearwatch.daemon.gearbox.failure_modes import not_covered_text
 from gearwatch.daemon.heat.wording import heat_in_words
 from gearwatch.daemon.results import Status, weakest_first
-from gearwatch.daemon.units import SECOND_US, iso_time, years_and_days
+from gearwatch.daemon.units import SECOND_US, YEAR_S, iso_time, time_us, years_and_days
 from gearwatch.daemon.version import VERSION
 from gearwatch.daemon.wording import counted, listed, money, percent, rough_time, short_time
 
@@ -72,6 +72,7 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
+        "a_year_later": lambda time: iso_time(time_us(time) + int(YEAR_S) * SECOND_US),
         "anchor": partial(quote, safe="", errors="replace"),
         "breakable": _breakable,
         "counted": counted,
@@ -97,9 +98,10 @@ def templates() -> Environment:
 
 
 def _prose(text: str) -> Markup:
-    """A message as HTML. Words in backticks are code, and the lines after the first are settings to paste."""
+    """A message as HTML. Words in backticks are code, dates do not wrap, and further lines are settings to paste."""
     sentence, _, lines = text.partition("\n")
-    html = Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(sentence)))
+    with_code = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(sentence)))
+    html = Markup(re.sub(r"\b\d{4}-\d\d-\d\d\b", r"<time>\g<0></time>", with_code))
     return html + Markup("<pre>%s</pre>") % lines if lines else html
 
 

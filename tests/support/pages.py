@@ -25,7 +25,7 @@ def words(page, section=None):
     """The text of some HTML, or of the section with an id, with single spaces."""
     if section:
         page = re.search(rf'(?s)<section[^>]* id="{section}">(.*?)</section>', page)[1]
-    page = re.sub(r"(?s)<(style|script)\b.*?</\1>|</?(?:wbr|b|a|code)\b[^>]*>", "", page)
+    page = re.sub(r"(?s)<(style|script)\b.*?</\1>|</?(?:wbr|b|a|code|time)\b[^>]*>", "", page)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
 
 

@@ -5,6 +5,7 @@ from datetime import timedelta
 import polars as pl
 import pytest
 
+from gearwatch.daemon.api import open_park
 from gearwatch.daemon.errors import UserError
 from tests.support.hourly import TEMPERATURES, HourlyPark, during, hourly
 from tests.support.pages import event, saved, words
@@ -29,7 +30,7 @@ def tracked(park, rows, more="", shape=1.5):
 
 
 def february(park, section):
-    return words(saved(park, month="2021-02").read_text(), section)
+    return words(open_park(park.config).report("2021-02"), section)
 
 
 def damage(share, hours):
@@ -87,6 +88,15 @@ def test_a_move_by_heat_and_the_alarm_as_it_stood(tmp_path):
     assert "T1: Check the oil cooler" in words(june, "actions")
     assert "What to do has since changed for T1." in words(june, "actions")
     assert "No finding was open, and no heat alarm." in words(saved(park, month="2021-05").read_text(), "actions")
+
+
+@pytest.mark.parametrize(
+    ("cause", "change"), [("heat", {"oil": pl.col("oil") + 12}), ("load", {"power": pl.col("power") * 1.2})]
+)
+def test_heat_is_told_from_load_in_a_park_too_small_for_an_alarm(tmp_path, cause, change):
+    park = HourlyPark(tmp_path, columns=POWER_COLUMNS + TEMPERATURES.partition("\n")[0])
+    park.put(during(hourly(59, turbines=2), 31, **change)).ingest()
+    assert f"T1 went from place 2 to 1 because of {cause}" in february(park, "moves")
 
 
 def test_the_actions_and_the_budget_are_those_of_the_periods_end(park):

@@ -8,6 +8,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
+import polars as pl
 import pytest
 from scipy.stats import nbinom
 
@@ -17,8 +18,9 @@ from gearwatch.daemon.park.loading import load_park
 from gearwatch.daemon.tracking.stored import stored_park
 from gearwatch.daemon.web.metrics import Health
 from gearwatch.daemon.web.snapshot import Snapshot
+from tests.support.hourly import HourlyPark, during, hourly
 from tests.support.pages import event, saved, words
-from tests.support.parks import GEARBOX, START, steady
+from tests.support.parks import GEARBOX, POWER_COLUMNS, START, steady
 
 YEAR_H = 8766
 
@@ -126,7 +128,19 @@ def test_banners_say_what_the_figures_rest_on_without_zeros_or_backticks(park):
     banners = page.partition("Shortest remaining life")[0]
     assert "Data may be missing: 1 refused file. See why." in banners
     assert ("rest on assumed parts" in banners, "A life factor of 0.5 is in use" in banners) == (True, True)
-    assert "`" not in page
+    assert "set recorded_since in [field]" in page
+
+
+def test_a_direct_drive_has_no_life_and_no_coverage_to_worry_about(park):
+    columns = POWER_COLUMNS + 'generator_speed = { name = "generator", unit = "rpm" }\n'
+    rows = hourly(20, turbines=2).with_columns(generator=pl.col("speed") * 100)
+    park = HourlyPark(park.folder / "mixed", columns=columns)
+    park.put(during(rows, 0, generator=pl.col("speed"))).ingest()
+    page = saved(park).read_text()
+    assert "T1 No gearbox: a direct drive" in words(page, "turbines")
+    assert "among 1 turbine" in words(page, "tiles")
+    assert "Lowest coverage 100.0 % on T2" in words(page, "tiles")
+    assert "T1" not in words(saved(park, month="2021-01").read_text(), "turbines")
 
 
 @pytest.mark.parametrize("change", [{"park": "confidence = 0.95"}, {"gearbox": GEARBOX.replace("= 3.0", "= 4.0")}])
