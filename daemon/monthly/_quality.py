@@ -16,10 +16,8 @@ _MOST_WARNINGS = 4
 def quality_remarks(measured: Mapping[str, Measurement | None], today: Status) -> Iterator[tuple[str, str]]:
     """Each remark, after its level. The gaps and faults are the period's; the warnings are those that stand today."""
     known = {name: own for name, own in measured.items() if own}
-    yield (
-        "",
-        f"On average, {100 * sum(own.coverage for own in known.values()) / len(measured):.1f} % of the time was measured.",
-    )
+    coverage = sum(own.coverage for own in known.values()) / len(measured)
+    yield "", f"On average, {100 * coverage:.1f} % of the time was measured."
     if silent := [name for name in measured if name not in known]:
         yield "warn", f"No data from {listed(silent)}."
     if short := [f"{name} ({100 * own.coverage:.0f} %)" for name, own in known.items() if own.coverage < WELL_COVERED]:

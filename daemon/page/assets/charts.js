@@ -100,7 +100,7 @@ function lives(traces, time, ...columns) {
 
 const lifeLine = (name, time, years, hue) => ({ ...line(name, time, years, hue), text: years.map((value) => value && rough(value, "years")) });
 
-function torque({ torque: { edges_knm: edges, hours, damage, component } }) {
+function torque({ torque: { edges_knm: edges, hours, damage } }) {
   const bars = (name, values, hue, words) => {
     const total = values.reduce((sum, value) => sum + value, 0) || 1;
     return {
@@ -112,7 +112,7 @@ function torque({ torque: { edges_knm: edges, hours, damage, component } }) {
   return {
     traces: [
       bars("Hours", hours, "blue", (value) => `${value.toFixed(1)} h`),
-      bars(`Damage of ${plain(component)}`, damage, "red", (value) => rough(100 * value, "% of L10")),
+      bars("Damage", damage, "red", (value) => rough(100 * value, "% of L10")),
     ],
     hover: "%{customdata}, or %{y:.1%} of all",
     xaxis: titled("Rotor torque, kNm"),

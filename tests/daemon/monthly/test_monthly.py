@@ -106,7 +106,7 @@ def test_the_actions_and_the_budget_are_those_of_the_periods_end(park):
     actions = february(park, "actions")
     assert ("A: Plan a repair of shaft" in actions, "debris" in actions, "changed for B." in actions) == (1, 0, 1)
     assert "1 was 2 A finding: plan" in february(park, "turbines")
-    assert "Their cost 20,000 EUR" in february(park, "budget")  # Two turbines at 0.125 failures a year.
+    assert "Next year's cost 20,000 EUR" in february(park, "budget")  # Two turbines at 0.125 failures a year.
     assert "open findings add 80,000 EUR" in february(park, "budget")
     assert "The data end on 2021-03-12 00:00 UTC" in words(saved(park, month="2021-03").read_text())
     assert "test, 2021-03-05 to 2021-03-11" in words(saved(park, start="2021-03-05").read_text())

@@ -98,7 +98,7 @@ def test_the_next_year_has_a_tile_whatever_the_missions_and_ten_years_are_in_the
     one, ten = (
         nbinom.ppf([0.1, 0.9], 2, 2 / (2 + mean)) for mean in (1, 10)
     )  # 0.125 a turbine-year, at a weight of 2.
-    assert "Failures in the next year 1 ({:.0f} to {:.0f})".format(*one) in words(page, "tiles")
+    assert "Next year's failures 1 ({:.0f} to {:.0f})".format(*one) in words(page, "tiles")
     assert "to 2031-01-02, expect 10 failures of any cause ({:.0f} to {:.0f})".format(*ten) in words(page)
     assert "does not rise with age" in words(page)
 
