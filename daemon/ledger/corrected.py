@@ -151,6 +151,8 @@ class CorrectedStore(SampleStore):
 
 def chosen_in_period(table: CorrectionTable, rows: Rows) -> Bools:
     """The rows that a correction would change, whatever their file."""
+    if table.stopped == "gaps":
+        return np.zeros(len(rows), np.bool_)
     if not table.factors:
         return rows.within(*table.period_us)
     known = [~np.isnan(values) for name, values in rows.signals.items() if name.startswith(tuple(table.factors))]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -42,7 +42,7 @@ class CorrectionTable(Table):
     file: Name | None = None
     exclude: Flag | tuple[Name, ...] = False
     scale: dict[Name, Number] = Field(default_factory=dict)
-    stopped: Flag = False
+    stopped: Flag | Literal["gaps"] = False
     note: str | None = None
 
     @cached_property
@@ -69,7 +69,8 @@ class CorrectionTable(Table):
             deeds.append("excluded" if self.exclude is True else f"{', '.join(self.exclude)} excluded")
         scope = [listed(self.turbine) or "all turbines", period_words(*self.period_us)]
         scope.append(f"the rows of {self.file}" if self.file else "")
-        words = f"{', '.join(filter(None, scope))}: {', '.join(deeds) or 'stood still'}"
+        rest = "stood still in its gaps" if self.stopped == "gaps" else "stood still"
+        words = f"{', '.join(filter(None, scope))}: {', '.join(deeds) or rest}"
         return f"{words} ({' '.join(self.note.split())})" if self.note else words
 
     def within(self, folder: Path) -> Self:
@@ -102,6 +103,13 @@ class CorrectionTable(Table):
     def _by_signal(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             raise ValueError("name the signal that the factor is for, as in scale = { power = 1000 }")
+        return given
+
+    @field_validator("stopped", mode="before")
+    @classmethod
+    def _true_or_gaps(cls, given: Any) -> Any:
+        if not isinstance(given, bool) and given != "gaps":
+            raise ValueError('write true, or "gaps" to keep the samples of the period')
         return given
 
     @field_validator("exclude", mode="before")
@@ -198,7 +206,7 @@ def correction_lines(
     file: str | None = None,
     exclude: bool | Sequence[str] = False,
     scale: Mapping[str, float] | None = None,
-    stopped: bool = False,
+    stopped: bool | str = False,
 ) -> str:
     """A [[correction]] to paste into park.toml. It starts with a line end, to follow the sentence of a warning."""
     keys = {
@@ -208,7 +216,7 @@ def correction_lines(
         "file": file and _toml(_pattern_for(file)),
         "exclude": exclude and _toml(exclude),
         "scale": scale and f"{{ {', '.join(f'{word} = {factor:g}' for word, factor in scale.items())} }}",
-        "stopped": stopped and "true",
+        "stopped": stopped and _toml(stopped),
     }
     return "\n[[correction]]" + "".join(f"\n{key} = {value}" for key, value in keys.items() if value)
 

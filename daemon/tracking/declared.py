@@ -51,7 +51,7 @@ def declarations(
 
 def _of_table(place: str, table: CorrectionTable, found: Mapping[str, list[Finding]], names: list[str]) -> Declared:
     description, every = table.description, [finding for own in found.values() for finding in own]
-    if table.stopped and every:
+    if table.stopped is True and every:
         start_us, end_us = _period(every)
         description += f", which counts as {rough_time((end_us - start_us) / SECOND_US)} without damage"
     report = CorrectionReport(place=place, description=description, samples=_samples(every))
