@@ -10,8 +10,8 @@ from pydantic import ConfigDict
 from gearwatch.daemon.errors import SettingsError
 from gearwatch.daemon.gearbox._inheritance import Merged, merged, merged_components, merged_stages
 from gearwatch.daemon.gearbox.component_tables import ComponentTable
-from gearwatch.daemon.gearbox.description import Description, RatingKeys, described, refuse_twins
-from gearwatch.daemon.gearbox.faults import within
+from gearwatch.daemon.gearbox.description import Description, Header, RatingKeys, described, refuse_twins
+from gearwatch.daemon.gearbox.faults import given, within
 from gearwatch.daemon.gearbox.presets import preset_files
 from gearwatch.daemon.gearbox.stage_tables import GearedStage, StageTable
 from gearwatch.daemon.settings.fields import Flag, Name, Table
@@ -23,7 +23,7 @@ _LENGTHS = ("module_mm", "centre_distance_mm", "wheel_position_mm", "pinion_posi
 _FORCES = ("dynamic_rating_kn", "fatigue_limit_kn", "radial_load_kn", "axial_load_kn")
 _POWERS_OF_TORQUE = dict.fromkeys(_LENGTHS, 1 / 3) | dict.fromkeys(_FORCES, 2 / 3)
 """A gearbox that grows alike in all directions keeps its stresses, and each bearing its ratio of load to rating."""
-_RATING = {"rated_torque_knm", "rated_power_kw"}
+RATING_KEYS = {"rated_torque_knm", "rated_power_kw"}
 
 
 class _Named(Table):
@@ -57,8 +57,6 @@ def read_with_bases(path: Path, origin: object, derived: Sequence[Path] = ()) ->
 
     own = {key: value for key, value in tables.items() if key not in {"based_on", "oil", "stage", "component"}}
     inherited = _keys(base.header, "name", "description", "assumed", "oil", "stage", "component")
-    if "rated_power_kw" in own:
-        del inherited["rated_torque_knm"]
     head = merged(Merged(inherited, base.assumed_keys["head"]), own, changes.assumed)
     oil = merged(Merged(_keys(base.header.oil), base.assumed_keys["oil"]), changes.oil or {}, changes.assumed)
     whole = {**head.keys, "oil": oil.keys or None} | {kind: [p.keys for p in parts[kind]] for kind in parts}
@@ -78,36 +76,37 @@ def read_with_bases(path: Path, origin: object, derived: Sequence[Path] = ()) ->
 
 def fitted(description: Description, rating: RatingKeys) -> Description:
     """The description at another rating. Its assumed sizes grow with the torque, and known ones stay as they are."""
-    header = description.header
-    speed_rpm, efficiency = rating.rated_speed_rpm or header.rated_speed_rpm, rating.efficiency or header.efficiency
-    before_knm = header.torque_knm(header.rated_speed_rpm, header.efficiency)
-    same = (speed_rpm, efficiency) == (header.rated_speed_rpm, header.efficiency)
-    torque_knm = before_knm
-    if not same or rating.model_fields_set & _RATING:
-        torque_knm = rating.torque_knm(speed_rpm, efficiency, otherwise_kw=header.power_kw)
-    new = {"rated_torque_knm": torque_knm, "rated_speed_rpm": speed_rpm, "efficiency": efficiency}
-    after = header.model_copy(update=new | {"rated_power_kw": None})
-    if header.speed_curve:
-        more_power, faster = after.power_kw / header.power_kw, speed_rpm / header.rated_speed_rpm
-        curve = tuple((kw * more_power, rpm * faster) for kw, rpm in header.speed_curve)
-        after = after.model_copy(update={"speed_curve": curve})
+    header, assumed_keys = _rated(description.header, rating), dict(description.assumed_keys)
+    more_torque = header.input_torque_knm / description.header.input_torque_knm
+    if assumed_keys["head"] & RATING_KEYS:  # Under whichever of its two keys the rating now stands.
+        assumed_keys["head"] = assumed_keys["head"] - RATING_KEYS | set(given(header, *RATING_KEYS))
+    assumed_keys["head"] -= rating.model_fields_set
 
     def grown(kind: str, part: Part) -> Part:
-        guesses = description.assumed_keys[f'{kind} "{part.name}"'] & _POWERS_OF_TORQUE.keys()
-        sizes = {key: getattr(part, key) * (torque_knm / before_knm) ** _POWERS_OF_TORQUE[key] for key in guesses}
+        guesses = assumed_keys[f'{kind} "{part.name}"'] & _POWERS_OF_TORQUE.keys()
+        sizes = {key: getattr(part, key) * more_torque ** _POWERS_OF_TORQUE[key] for key in guesses}
         return part.model_copy(update=sizes)
 
-    head = description.assumed_keys["head"]
     return replace(
         description,
-        header=after,
+        header=header,
         stages=tuple(grown("stage", stage) for stage in description.stages),
         components=tuple(grown("component", component) for component in description.components),
-        assumed_keys={
-            **description.assumed_keys,
-            "head": (head - _RATING | {"rated_torque_knm"} if head & _RATING else head) - rating.model_fields_set,
-        },
+        assumed_keys=assumed_keys,
     )
+
+
+def _rated(header: Header, rating: RatingKeys) -> Header:
+    """The head with another rating, and its speed curve scaled to it. A new speed alone keeps the rated power."""
+    keys = {key: getattr(rating, key) for key in given(rating, *RATING_KEYS, "rated_speed_rpm", "efficiency")}
+    if not keys:
+        return header
+    after = header.model_copy(update={"rated_torque_knm": None, "rated_power_kw": header.power_kw} | keys)
+    if rating.rated_torque_knm:
+        after = after.model_copy(update={"rated_power_kw": None})
+    more_power, faster = after.power_kw / header.power_kw, after.rated_speed_rpm / header.rated_speed_rpm
+    curve = tuple((kw * more_power, rpm * faster) for kw, rpm in header.speed_curve or ())
+    return after.model_copy(update={"speed_curve": curve or None})
 
 
 def _read_base(name: str, path: Path, derived: Sequence[Path]) -> Description:

@@ -2,8 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 
+from gearwatch.daemon.gearbox.component_tables import BearingTable
+from gearwatch.daemon.gearbox.description import Description, read_description
 from gearwatch.daemon.gearbox.model import Gearbox
+from gearwatch.daemon.gearbox.presets import preset_files
 from gearwatch.daemon.wording import listed
 
 _LEAST_PER_STAGE = 2
@@ -47,3 +51,21 @@ def rating_doubts(gearbox: Gearbox, assumed_for_kw: float | None) -> Iterator[st
             "A gearbox of that size is built differently, so the figures mean little. Check the rating and the power's "
             "unit, and choose a nearer preset or describe the gearbox."
         )
+
+
+def unmarked_copy(description: Description) -> Iterator[str]:
+    """A note on a file that has most of a preset's rated bearings, and does not say whether they are assumed."""
+    unmarked = [table for table in description.components if table.assumed is None]
+    if not unmarked or "assumed" in description.header.model_fields_set:
+        return
+    if any(sum(table in unmarked for table in bearings) > len(bearings) / 2 for bearings in _rated_in_presets()):
+        yield (
+            "The gearbox file's bearings are those of a preset, but count as this gearbox's own. Begin the file with "
+            "`assumed = true` if they were copied, and else with `assumed = false`."
+        )
+
+
+@cache
+def _rated_in_presets() -> list[list[BearingTable]]:
+    presets = (read_description(path, name).components for name, path in preset_files().items())
+    return [[t for t in tables if isinstance(t, BearingTable) and t.dynamic_rating_kn] for tables in presets]

@@ -29,7 +29,7 @@ _NO_FIGURES = {"name", "description", "caveat", "assumed", "kind", "oil", "stage
 def assemble(description: Description, oil_changes: Sequence[OilChange], failure_free: float | None = None) -> Gearbox:
     """The gearbox that a file describes, before any dynamic factor. `failure_free` replaces every part's share."""
     header, tables = description.header, description.components
-    torque_knm = header.torque_knm(header.rated_speed_rpm, header.efficiency)
+    torque_knm = header.input_torque_knm
     ratio = None if description.adapts_ratio else header.ratio
     train = build_train(description.stages, header.rated_speed_rpm, torque_knm, ratio)
     loads = derive_loads((table for table in tables if isinstance(table, BearingTable)), train)

@@ -95,10 +95,14 @@ class Header(RatingKeys):
         return self
 
     @property
+    def input_torque_knm(self) -> float:
+        """The rated torque, as stated or from the rated power."""
+        return self.torque_knm(self.rated_speed_rpm, self.efficiency)
+
+    @property
     def power_kw(self) -> float:
         """The rated electrical power, as stated or from the rated torque."""
-        kw_per_knm = self.efficiency * self.rated_speed_rpm * math.tau / 60
-        return self.torque_knm(self.rated_speed_rpm, self.efficiency) * kw_per_knm
+        return self.input_torque_knm * self.efficiency * self.rated_speed_rpm * math.tau / 60
 
 
 @dataclass(frozen=True)

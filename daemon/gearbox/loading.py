@@ -8,8 +8,8 @@ from typing import Annotated, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from gearwatch.daemon.errors import SettingsError
-from gearwatch.daemon.gearbox._based_on import fitted, read_with_bases
-from gearwatch.daemon.gearbox._doubts import rating_doubts
+from gearwatch.daemon.gearbox._based_on import RATING_KEYS, fitted, read_with_bases
+from gearwatch.daemon.gearbox._doubts import rating_doubts, unmarked_copy
 from gearwatch.daemon.gearbox.assembly import assemble
 from gearwatch.daemon.gearbox.description import Description, RatingKeys
 from gearwatch.daemon.gearbox.faults import at_most_one, within
@@ -66,9 +66,10 @@ def options_of(choice: GearboxChoice) -> GearboxOptions:
 
 def gearbox_files(choice: GearboxChoice, folder: Path) -> list[Path]:
     """The files that `load_gearbox` reads, whether or not they exist."""
-    path = _path_of(options_of(choice), folder)
+    options = options_of(choice)
+    path = _path_of(options, folder)
     try:
-        return list(read_with_bases(path, path).files)
+        return [path] if options.preset else list(read_with_bases(path, path).files)
     except SettingsError:
         return [path]
 
@@ -83,16 +84,23 @@ def load_gearbox(choice: GearboxChoice, folder: Path, oil_changes: Sequence[OilC
         )
     origin = f"preset {options.preset}" if options.preset else path
     description = read_with_bases(path, origin)
+    resized = bool(description.assumed_for_kw) and not description.assumed_keys["head"] & RATING_KEYS
+    by_torque = resized and description.header.rated_torque_knm is not None
     if _has_parts_of_its_own(description):
         description = fitted(description, options)
     oil_changes = [options.oil, *oil_changes] if options.oil else oil_changes
     with within(origin):
-        gearbox = replace(assemble(description, oil_changes, options.failure_free), preset=options.preset)
+        gearbox = assemble(description, oil_changes, options.failure_free)
+    gearbox = replace(gearbox, preset=options.preset, resized=resized, rated_torque_stated=by_torque)
     with within(f"gearbox {options.preset or options.file}"):
         dynamic_factor = options.dynamic_factor or description.header.dynamic_factor or 1.0
         gearbox = with_dynamic_factor(rescaled(gearbox, options), dynamic_factor)
         gearbox = with_life_factors(gearbox, options.life_factor, options.life_factors)
-    return replace(gearbox, warnings=(*gearbox.warnings, *rating_doubts(gearbox, description.assumed_for_kw)))
+    return replace(
+        gearbox,
+        warnings=(*gearbox.warnings, *rating_doubts(gearbox, description.assumed_for_kw)),
+        notes=(*gearbox.notes, *unmarked_copy(description)),
+    )
 
 
 def _path_of(options: GearboxOptions, folder: Path) -> Path:

@@ -74,7 +74,7 @@ class Gearbox:
     ratio_range: tuple[float, float] = (1.0, math.inf)
     """The lowest and highest whole ratio that other gears in its last stage could give."""
     resized: bool = False
-    """Whether its parts were scaled to a rated power or torque from outside its file, and so grow with that setting."""
+    """Whether its parts were scaled to a rated power or torque other than their own, and so grow with that setting."""
     rated_torque_stated: bool = False
     """Whether that setting was a torque, as on a gearbox's nameplate, and no power, which an uprating changes."""
     warnings: tuple[str, ...] = ()

@@ -30,6 +30,7 @@ def rescaled(gearbox: Gearbox, rating: RatingKeys) -> Gearbox:
         on_output_shaft = math.isclose(component.speed_rpm or 0, output_rpm, rel_tol=_SAME_SPEED)
         return faster * ratio / gearbox.ratio if on_output_shaft else faster
 
+    resized = bool(given(rating, "rated_torque_knm", "rated_power_kw"))
     scaled = replace(
         gearbox,
         rated_torque_knm=rating.torque_knm(speed_rpm, efficiency, otherwise_kw=gearbox.rated_power_kw),
@@ -38,8 +39,8 @@ def rescaled(gearbox: Gearbox, rating: RatingKeys) -> Gearbox:
         efficiency=efficiency,
         components=tuple(_sped_up(component, speed_factor(component)) for component in gearbox.components),
         stages=(),  # Their torques and forces belong to the original size.
-        resized=bool(given(rating, "rated_torque_knm", "rated_power_kw")),
-        rated_torque_stated=rating.rated_torque_knm is not None,
+        resized=gearbox.resized or resized,
+        rated_torque_stated=rating.rated_torque_knm is not None if resized else gearbox.rated_torque_stated,
     )
     if rating.speed_curve is not None:
         return replace(scaled, speed_curve=rating.checked_speed_curve(scaled.rated_power_kw, speed_rpm))

@@ -72,6 +72,8 @@ def gearbox_notes(gearbox: Gearbox, result: TurbineResult) -> Iterator[str]:
     """What a reader should know of the gearbox's description."""
     if gearbox.assumed:
         yield _assumed_note(gearbox, result["components"])
+    elif gearbox.assumed_figures:
+        yield "Every part is described, but some figures behind them are assumed. `gearwatch gearbox show` lists those."
     yield from gearbox.notes
 
 

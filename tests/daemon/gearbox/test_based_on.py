@@ -138,3 +138,22 @@ def test_a_base_lies_beside_its_file_and_is_watched_with_it(tmp_path):
 def test_a_mistake_is_told_with_its_file_and_place(tmp_path, text, message):
     with pytest.raises(SettingsError, match=rf"gearbox\.toml: .*{message}"):
         gearbox_of(tmp_path, text)
+
+
+@pytest.mark.parametrize(("line", "noted"), [("", True), ("assumed = false", False)])
+def test_a_copy_of_a_preset_must_say_whether_it_is_assumed(tmp_path, line, noted):
+    text = preset_files()["generic-2mw"].read_text(encoding="utf-8").replace("assumed = true", line, 1)
+    assert ["those of a preset" in note for note in gearbox_of(tmp_path, text).notes] == [True] * noted
+
+
+@pytest.mark.parametrize(
+    ("rating", "expected"),
+    [
+        ("rated_speed_rpm = 16", (False, False)),
+        ("rated_power_kw = 2100", (True, False)),
+        ("rated_torque_knm = 1500", (True, True)),
+    ],
+)
+def test_a_rating_in_the_file_is_watched_for_an_uprating_like_one_in_park_toml(tmp_path, rating, expected):
+    ours = gearbox_of(tmp_path, GENERIC + rating, ratio=100)
+    assert (ours.resized, ours.rated_torque_stated) == expected
