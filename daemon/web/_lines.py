@@ -1,6 +1,8 @@
 """The turbines' series as lines of text. They are nearly all of a scrape."""
 
 from collections import defaultdict
+from itertools import groupby
+from operator import itemgetter
 
 from gearwatch.daemon.results import Status, TurbineResult
 from gearwatch.daemon.web.exposition import heading, label_set, number
@@ -34,7 +36,8 @@ class TurbineLines:
 
 def _lines(park: str, turbine: str, result: TurbineResult) -> dict[str, str]:
     lines: dict[str, str] = defaultdict(str)
-    for name, labels, value in turbine_points(result):
-        pairs = ("park", park), ("turbine", turbine), *labels.items()
-        lines[name] += f"gearwatch_{name}{label_set(pairs)} {number(value)}\n"
+    for labels, points in groupby(turbine_points(result), itemgetter(1)):  # Such as all those of one component.
+        written = label_set([("park", park), ("turbine", turbine), *labels.items()])
+        for name, _, value in points:
+            lines[name] += f"gearwatch_{name}{written} {number(value)}\n"
     return lines

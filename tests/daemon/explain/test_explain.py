@@ -43,6 +43,15 @@ def rows(turbine, share=0.8, oil_c=55.0, runs=lambda row: True):
     return [(at, name, power * runs(row), speed, oil_c) for row, (at, name, power, speed) in enumerate(loaded)]
 
 
+def varied(turbine, share=1.0, warmer_k=0.0, seed=0):
+    """Loads and temperatures that rise together, in an order of their own."""
+    levels = np.random.default_rng(seed).permutation(np.linspace(0.1, 0.9, ROWS)).tolist()
+    return [
+        (at, name, power * level, speed, 45 + 25 * level + warmer_k)
+        for (at, name, power, speed), level in zip(steady(ROWS, share, turbine), levels, strict=True)
+    ]
+
+
 @pytest.fixture(scope="module")
 def tracked(tmp_path_factory):
     """It is read while a writer holds the state, as the daemon would."""
@@ -57,6 +66,9 @@ def tracked(tmp_path_factory):
         rows("Idle", share=0),
         rows("Short")[: ROWS // 2],
         rows("Unknown", oil_c=None),
+        varied("Varied"),
+        varied("Varied heavy", share=1.1, seed=1),
+        varied("Varied hot", warmer_k=8, seed=2),
     ]
     park.write("a.csv", [row for own in turbines for row in own], "time,turbine,power,speed,oil")
     park.ingest()
@@ -102,6 +114,13 @@ def test_a_bearing_has_the_factors_of_iso_281(tracked, turbine, time, share, oil
     assert found["factors"] == pytest.approx(expected, rel=1e-3)
     assert found["ratio"] == pytest.approx(np.prod([*found["factors"].values()]))
     assert cause in " ".join([found["summary"], *found["notes"]])
+
+
+@pytest.mark.parametrize(("turbine", "cause"), [("Varied heavy", "load"), ("Varied hot", "oil")])
+def test_varying_loads_and_temperatures_at_other_times_are_put_down_to_the_one_cause(tracked, turbine, cause):
+    found = tracked.explain(turbine, against="Varied", component="bearing")
+    assert found["ratio"] > 1.2
+    assert found["factors"] == pytest.approx({"time": 1, "load": 1, "oil": 1, cause: found["ratio"]}, rel=1e-3)
 
 
 def test_missing_data_is_not_passed_off_as_a_standstill(tracked):
