@@ -32,7 +32,7 @@ class Kind:
     utc_type: int | None = None
     """The code of a column type whose times come in the session's zone, without saying so."""
     streams: bool = True
-    """Whether an answer is fetched in parts. Otherwise it is fetched whole, and a look at its first row needs a LIMIT."""
+    """Whether the first row of an answer can be fetched without the rest. Otherwise that takes a LIMIT."""
     interrupt: Callable[[Any], None] = lambda connection: None
     """Ends, from another thread, a query that the driver would wait for without end."""
 

@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
+import numpy as np
 import polars as pl
 import pyarrow as pa
 
@@ -29,17 +31,27 @@ def _column(name: str, cells: Sequence[Any], in_utc: bool) -> pl.Series:
     if first is None:
         return pl.Series(name, dtype=pl.Null).extend_constant(None, len(cells))
     try:
+        if isinstance(first, float):
+            return pl.Series(name, cells, pl.Float64)
         if isinstance(first, Decimal):
             return pl.Series(name, [None if cell is None else float(cell) for cell in cells], pl.Float64)
         if isinstance(first, datetime):
-            zone = "UTC" if in_utc or first.tzinfo else None
-            return pl.Series(name, pa.array(cells, pa.timestamp("us", zone)))
-        if isinstance(first, int | float | str | date | time | timedelta):
+            return _times(cells, "UTC" if in_utc or first.tzinfo else None).alias(name)
+        if isinstance(first, str):
+            return pl.Series(name, cells, pl.String)
+        if isinstance(first, int | date | time | timedelta):
             column = pl.Series(name, pa.array(cells))
             return column.cast(pl.Int64) if column.dtype == pl.Boolean else column
-    except (pa.ArrowException, OverflowError):
+    except (pa.ArrowException, OverflowError, TypeError):
         pass
     return pl.Series(name, [None if cell is None else _text(cell) for cell in cells], pl.String)
+
+
+def _times(cells: Sequence[Any], zone: str | None) -> pl.Series:
+    """A column of times. They are slow to convert, so one that the rows of many turbines share is converted once."""
+    runs = [(moment, len(list(run))) for moment, run in groupby(cells)]
+    moments, counts = zip(*runs, strict=True)
+    return pl.Series(pa.array(moments, pa.timestamp("us", zone))).gather(np.repeat(np.arange(len(runs)), counts))
 
 
 def _text(cell: object) -> str:

@@ -20,7 +20,7 @@ from gearwatch.daemon.settings.database import DatabaseUrl
 
 Result = TypeVar("Result")
 
-_BATCH_ROWS = 5000
+_BATCH_CELLS = 40_000
 _LOOK_S = 0.1
 
 
@@ -68,6 +68,7 @@ class Session:
     def has_rows(self, query: str, parameters: Mapping[str, Any]) -> bool:
         """Whether a query gives any row. Raises DatabaseError."""
         statement = text(query if self._kind.streams else f"SELECT 1 FROM ({query}\n) AS answer LIMIT 1")
+        statement = statement.execution_options(stream_results=self._kind.streams)
         return self.run(lambda connection: connection.execute(statement, parameters).first() is not None)
 
     def run(self, step: Callable[[Connection], Result]) -> Result:
@@ -114,7 +115,7 @@ class Session:
         for statement in self._kind.session:
             connection.exec_driver_sql(statement.format(ms=round(1000 * self._timeout_s)))
         connection.commit()  # PostgreSQL would undo the settings with the first rollback.
-        return connection.execution_options(stream_results=self._kind.streams)
+        return connection
 
     def _disconnect(self) -> None:
         connection, self._connection = self._connection, None
@@ -123,12 +124,11 @@ class Session:
                 connection.invalidate()  # Unlike `close`, this waits for no answer.
 
     def _fetch(self, query: Executable, parameters: Mapping[str, Any] | None, connection: Connection) -> pl.DataFrame:
-        result = connection.execute(query, parameters)
-        names, utc_type = list(result.keys()), self._kind.utc_type
-        in_utc = [column[0] for column in result.cursor.description if column[1] == utc_type] if utc_type else []
-        frames = [frame_of(names, [], in_utc)]
-        for rows in result.partitions(_BATCH_ROWS):
-            if self._given_up:
-                raise too_slow(self._timeout_s)
-            frames.append(frame_of(names, rows, in_utc))
+        with connection.execute(query, parameters) as result:
+            cursor, utc_type = result.cursor, self._kind.utc_type  # The driver's own rows spare a copy of each.
+            names = list(result.keys())
+            in_utc = [column[0] for column in cursor.description if column[1] == utc_type] if utc_type else []
+            frames = [frame_of(names, [], in_utc)]
+            while not self._given_up and (rows := cursor.fetchmany(1 + _BATCH_CELLS // len(names))):
+                frames.append(frame_of(names, rows, in_utc))
         return stacked(frames)
