@@ -16,9 +16,13 @@ def test_a_wheel_has_every_source_file_and_runs_outside_the_checkout(tmp_path):
     source, target = tmp_path / "source", tmp_path / "site"
     for package in PACKAGES:
         shutil.copytree(CHECKOUT / package, source / package, ignore=shutil.ignore_patterns("__pycache__", ".*"))
-    for name in ("pyproject.toml", "README.md"):
+    for name in ("pyproject.toml", "setup.py", "README.md"):
         shutil.copy(CHECKOUT / name, source)
-    expected = {f"gearwatch/{path.relative_to(source)}" for path in source.glob("*/**/*") if path.is_file()}
+    expected = {f"gearwatch/{path.relative_to(source).as_posix()}" for path in source.glob("*/**/*") if path.is_file()}
+    # Git for Windows writes a symbolic link as a text file that holds its target.
+    (source / "deploy").mkdir()
+    (link := source / "daemon/cli/shipped/deploy/container").rename(source / "deploy/container")
+    link.write_text("../../../../deploy/container")
 
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, source]
     subprocess.run(build, check=True, capture_output=True)

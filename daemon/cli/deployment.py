@@ -14,10 +14,12 @@ _SHIPPED = Path(__file__).with_name("shipped")
 def deploy_files(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="They go into FOLDER/deploy.")] = Path(),
 ) -> None:
-    """Write the files for systemd, Prometheus, Grafana and containers.
+    """Write the files for systemd, Windows, Prometheus, Grafana and containers.
 
     A file that is there and differs is never replaced.
     """
+    if not (_SHIPPED / "deploy/container").is_dir():
+        raise UserError("This copy runs from a checkout without symbolic links. Take the files from its folder deploy.")
     files = {folder / file.relative_to(_SHIPPED): file.read_bytes() for file in _files_in(_SHIPPED)}
     files[folder / ".dockerignore"] = (_SHIPPED / "deploy/container/Dockerfile.dockerignore").read_bytes()
     try:

@@ -1,7 +1,7 @@
 """A database's rows as a table, and how a new answer joins the rows that a mirror has."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import groupby
@@ -29,7 +29,7 @@ def _column(name: str, cells: Sequence[Any], in_utc: bool) -> pl.Series:
     """Numbers and times keep their type. All else becomes text, as does a column of SQLite that mixes types."""
     first = next((cell for cell in cells if cell is not None), None)
     if first is None:
-        return pl.Series(name, dtype=pl.Null).extend_constant(None, len(cells))
+        return pl.Series(name, cells, pl.Null)
     try:
         if isinstance(first, float):
             return pl.Series(name, cells, pl.Float64)
@@ -51,16 +51,16 @@ def _times(cells: Sequence[Any], zone: str | None) -> pl.Series:
     """A column of times. They are slow to convert, so one that the rows of many turbines share is converted once."""
     runs = [(moment, len(list(run))) for moment, run in groupby(cells)]
     moments, counts = zip(*runs, strict=True)
-    return pl.Series(pa.array(moments, pa.timestamp("us", zone))).gather(np.repeat(np.arange(len(runs)), counts))
+    return pl.Series(pa.array(moments, pa.timestamp("us", zone)).take(np.repeat(np.arange(len(runs)), counts)))
 
 
 def _text(cell: object) -> str:
     return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
 
 
-def stacked(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+def stacked(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
     """Several tables as one, with each column in a type that holds all its values."""
-    return pl.concat(frames, how="diagonal_relaxed")
+    return frames[0] if len(frames) == 1 else pl.concat(frames, how="diagonal_relaxed")
 
 
 def key_columns(rows: pl.DataFrame, spec: ReadSpec) -> list[str]:

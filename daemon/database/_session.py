@@ -20,7 +20,7 @@ from gearwatch.daemon.settings.database import DatabaseUrl
 
 Result = TypeVar("Result")
 
-_BATCH_CELLS = 40_000
+_BATCH_CELLS = 200_000
 _LOOK_S = 0.1
 
 
@@ -128,7 +128,7 @@ class Session:
             cursor, utc_type = result.cursor, self._kind.utc_type  # The driver's own rows spare a copy of each.
             names = list(result.keys())
             in_utc = [column[0] for column in cursor.description if column[1] == utc_type] if utc_type else []
-            frames = [frame_of(names, [], in_utc)]
+            frames = []
             while not self._given_up and (rows := cursor.fetchmany(1 + _BATCH_CELLS // len(names))):
                 frames.append(frame_of(names, rows, in_utc))
-        return stacked(frames)
+        return stacked(frames or [frame_of(names, [])])
