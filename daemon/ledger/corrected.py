@@ -55,7 +55,7 @@ class CorrectedStore(SampleStore):
         return joined(parts) if parts else None
 
     def foremost(self, turbine: str, days: range) -> Rows | None:
-        """Each sample's stored values that go before its others, once the files that are excluded are left out."""
+        """The merged samples without the excluded files, and before any other correction."""
         tables = [table for table in self._corrections.tables_for(turbine) if table.file and table.exclude is True]
         rows = self.stored(turbine, days)
         return rows and merge(self._db, self._under(tables, rows))

@@ -23,7 +23,7 @@ from gearwatch.kernels.arrays import Bools, Ints
 
 @dataclass(frozen=True)
 class Arrival:
-    """Rows of one file and one interval. Those without any value only withdraw what the file gave before."""
+    """New rows of one file, all of one length. A row without any value only withdraws what the file gave before."""
 
     rows: Rows
     file: int
@@ -33,7 +33,11 @@ class Arrival:
     """Whether the file's stored rows of these samples were unfinished, so that other values are no conflict."""
 
     def join(self, old: Rows | None, earlier: Collection[int], tally: Counter[str]) -> Rows:
-        """All the rows afterwards. `earlier` are the origins of the file's former contents."""
+        """Put the new rows among the stored ones, and give them all. `tally` counts what became of the new ones.
+
+        They replace the file's own rows of the same samples, also those of its former contents, whose origins are
+        `earlier`. Other files' rows stay beside them. A new row with forgotten values is itself marked as forgotten.
+        """
         filled = self.rows.has_values()
         new = self.rows if filled.all() else self.rows[filled]
         if old is None or old.start_us[-1] < self.rows.start_us[0] or not (_places(old, self.rows) >= 0).any():
@@ -54,7 +58,7 @@ class Arrival:
         return together(old, overridden, new.marked(resent, FORGOTTEN))
 
     def _merged(self, stored: Rows, new: Rows, tally: Counter[str]) -> tuple[Rows, Rows]:
-        """The file's rows that a later one overrides with other values, and one row for each of its samples."""
+        """Merge one file's rows. Gives those that a later row overrides with other values, and one for each sample."""
         own = together(stored, new)
         if not own.repeats.any():
             return own[:0], own

@@ -54,7 +54,7 @@ class Block(NamedTuple):
 
     @property
     def signal_names(self) -> list[str]:
-        """Those that it has a column for."""
+        """The signals that it has a column for."""
         return list(_names_in(self.signals))
 
 
@@ -147,7 +147,7 @@ def _layout(opened: _Opened) -> tuple[int, bytes]:
 
 
 def _unpack_alike(forms: bytes, opened: list[_Opened]) -> Rows:
-    """Each column is put together as bytes first: NumPy would hand over the interpreter's lock for every piece."""
+    """Unpack blocks of one layout. Columns are joined as bytes, since NumPy would release the GIL for each piece."""
     names, bits = opened[0][0].signal_names, opened[0][0].signals
     signal_forms, has_hidden, has_runs = forms or [PLAIN] * len(names), bool(bits & HAS_HIDDEN), bool(bits & _HAS_RUNS)
     sizes = [*[8] * (0 if has_runs else _LEADING), *map(bytes_per_value, signal_forms), *[8] * has_hidden]

@@ -10,7 +10,7 @@ _MOST_BYTES = 2**32
 
 
 class _Codecs(threading.local):
-    """Each thread's own. Making one takes longer than using it on a day's rows."""
+    """A compressor and a decompressor for each thread. Making them takes longer than using them on a day's rows."""
 
     def __init__(self) -> None:
         self.compress = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
@@ -21,7 +21,7 @@ _codecs = _Codecs()
 
 
 def compressed(data: bytes) -> bytes:
-    """One frame."""
+    """The data as one frame."""
     return _codecs.compress(data)
 
 

@@ -25,7 +25,7 @@ def distinct(numbers: Ints) -> tuple[list[int], Ints]:
 
 
 def origins_in(rows: Rows) -> set[int]:
-    """All that gave any of the rows."""
+    """The origins that gave any of the rows."""
     return set().union(*_groups(rows)[0])
 
 
@@ -149,7 +149,7 @@ def _united(these: Ints, those: Ints, shared: dict[int, Origins]) -> Ints:
 
 
 def _label(origins: Iterable[int], shared: dict[int, Origins]) -> int:
-    """The same origins always have the same label, so rows from different blocks can be put together. 0 for none."""
+    """The number that stands for some origins, or 0 for none. It is a hash, and so the same in every block."""
     group = tuple(sorted(set(origins)))
     if len(group) < 2:
         return sum(group)

@@ -113,7 +113,7 @@ class Writer:
             return self._clear(self._find_damage(at_start=False))
 
     def _find_damage(self, *, at_start: bool) -> Damage:
-        """Look through a connection of its own, which has no pages in its cache and cannot change the file."""
+        """Check the file through a new connection, which has no pages in its cache and cannot change it."""
         with reading_file(self.path) as db:
             is_large = self.path.stat().st_size > _MOST_BYTES_CHECKED
             is_quick = at_start and is_large and _check_format(db, self.path) == FORMAT_VERSION
@@ -132,7 +132,7 @@ class Writer:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """Everything in the block is stored, or nothing. Nothing is, once the files have been swapped."""
+        """Store all of the block's writes, or none. Raises SwappedError if the state's files have been replaced."""
         with explained(self.path):
             self._guard.check()
             self.db.execute("BEGIN IMMEDIATE")
@@ -159,7 +159,7 @@ class Writer:
 
 
 def take_lock(state_dir: Path) -> sqlite3.Connection:
-    """An exclusive SQLite transaction is a lock that works on every system and ends with its process."""
+    """Take the writer's lock. It is an SQLite transaction, which works on every system and ends with its process."""
     state_dir.mkdir(parents=True, exist_ok=True)
     lock = sqlite3.connect(state_dir / LOCK_FILE, timeout=0, isolation_level=None, check_same_thread=False)
     try:
@@ -193,7 +193,7 @@ def check_pages(db: sqlite3.Connection) -> None:
 
 
 def _open_read_only(path: Path) -> sqlite3.Connection:
-    """Reading in WAL mode needs a log and its index beside the file, for which there may be no right or no room."""
+    """Open a state for reading, also where SQLite has no right or no room to make its log beside it."""
     log = Path(f"{path}-wal")
     try:
         return _connect_read_only(path, "mode=ro")
@@ -248,7 +248,7 @@ def upgrade(db: sqlite3.Connection, path: Path) -> None:
 
 
 def _create(path: Path) -> None:
-    """Build the file under another name, so that an empty state file is always a damaged one."""
+    """Make a new state. It is built under another name, so that an empty state file always means damage."""
     draft = Path(f"{path}.new")
     for leftover in (draft, f"{draft}-journal", f"{path}-wal", f"{path}-shm"):
         Path(leftover).unlink(missing_ok=True)

@@ -106,7 +106,7 @@ def twins(db: sqlite3.Connection, checksum: str, later_than_ns: int = -(2**63)) 
 
 
 def first_seen_ns(db: sqlite3.Connection, checksum: str, modified_ns: int) -> int:
-    """The rank of a file that has certain bytes."""
+    """The earliest time of modification at which some bytes were seen: `modified_ns`, or a stored file's."""
     (earliest_ns,) = db.execute("SELECT min(modified_ns) FROM files WHERE checksum = ?", (checksum,)).fetchone()
     return modified_ns if earliest_ns is None else min(modified_ns, int(earliest_ns))
 

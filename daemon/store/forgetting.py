@@ -1,4 +1,4 @@
-"""Taking values out of account and back in. A forgotten row stays stored, so that a copy of it stays out too."""
+"""Marking rows as forgotten, and undoing that. They stay stored, so that a copy of them can be kept out too."""
 
 import sqlite3
 from collections.abc import Collection, Sequence
@@ -32,7 +32,7 @@ _TELLING_LOAD = 100  # Below this, an error of a few per cent hides in the round
 
 
 def forgotten(db: sqlite3.Connection, rows: Rows, foremost: Rows | None = None) -> Rows:
-    """The rows without the values that count now. Clearly different ones, which lay beneath these, take their place.
+    """Mark the rows as forgotten, except those that clearly differ from the values that count. These count next.
 
     `foremost` are the values that count, where a correction or a former name makes them others than the rows' own.
     """
@@ -54,15 +54,16 @@ def recalled(rows: Rows) -> Rows:
 
 
 def readmitted(rows: Rows, origins: Collection[int]) -> Rows:
-    """Let the idle rows of some origins count where the loaded rows next to them correct forgotten ones.
+    """Count the idle rows of a corrected export, although they equal the forgotten ones. `origins` are its files.
 
-    A wrong export and a right one read the same at rest. Leaving those rows out would charge calm as average wind.
+    A wrong export and a right one read the same at rest. So an idle row counts if the nearest loaded row on either side
+    differs from the forgotten one. Otherwise each calm would become a gap, and be charged as average wind.
     """
     return _readmitted(rows, origins, (rows.marks == 0) & beside(rows, rows.marks & FORGOTTEN > 0))
 
 
 def resent(new: Rows, old: Rows) -> Bools:
-    """Which of some rows that count have values that are forgotten among others."""
+    """Which of the `new` rows repeat values that are forgotten among the `old` ones."""
     if old.hidden is None or not len(new):
         return np.zeros(len(new), dtype=np.bool_)
     both = together(old[is_banned(old)], new)
@@ -85,7 +86,7 @@ def joined(names: Sequence[Rows]) -> Rows:
 
 
 def is_banned(rows: Rows) -> Bools:
-    """The rows whose copies stay out."""
+    """Which rows are forgotten, and not overridden. A new row with their values does not count."""
     return np.asarray(rows.marks & ~WITHDRAWN == FORGOTTEN)
 
 
@@ -99,7 +100,10 @@ def is_loaded(rows: Rows, steps: float = _CLEAR_LOAD) -> Bools:
 
 
 def _readmitted(rows: Rows, origins: Collection[int], corrects: Bools) -> Rows:
-    """A file that holds nothing but rest, such as a calm day's, goes by the other files, where it repeats one."""
+    """Unmark each origin's idle rows that lie next to a row which `corrects` a forgotten one.
+
+    A file without any load, such as a calm day's, is judged by the other files' loaded rows.
+    """
     corrections, loaded_us = rows[corrects], rows.start_us[is_loaded(rows, _TELLING_LOAD)]
     repeated_us = rows.start_us[rows.repeats | (by_origins(rows, len) > 1)]
     for origin in origins if len(corrections) else ():

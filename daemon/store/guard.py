@@ -15,7 +15,10 @@ def has_write_ahead_log(header: bytes) -> bool:
 
 
 class Guard:
-    """SQLite itself goes on writing to a deleted file, and would lay its old log over a new one."""
+    """Stops a writer whose files have been swapped.
+
+    SQLite itself would go on writing to a deleted file, or lay its old log over a new one.
+    """
 
     def __init__(self, db: sqlite3.Connection, path: Path, lock: Path) -> None:
         self._db, self._path, self._log = db, path, Path(f"{path}-wal")

@@ -7,7 +7,7 @@ _WRITERS_KEPT = 10_000
 
 
 class Lineage:
-    """Signs the commits of one writer."""
+    """Counts one writer's commits under a random id, which `descends` looks for."""
 
     def __init__(self) -> None:
         self._id = secrets.token_hex(8)

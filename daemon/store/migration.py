@@ -85,7 +85,7 @@ def _copy_files(db: sqlite3.Connection) -> None:
 
 
 def _checksum_in(bookmark: str | None, size: int) -> str | None:
-    """A bookmark's digest covers the whole file, unless its last line has no end."""
+    """A file's checksum, if its bookmark's digest covers all of it. It does not where the last line has no end."""
     mark = json.loads(bookmark or "{}")
     return str(mark["digest"]) if mark.get("offset") == size else None
 

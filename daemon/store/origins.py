@@ -22,7 +22,7 @@ _FIRST_OF_ITS_TIME = (
 
 
 class Origin(NamedTuple):
-    """They sort by rank. Path and settings break ties, whatever was read first."""
+    """What is known of the file that rows came from. Origins sort by rank, and then by path and settings."""
 
     modified_ns: int
     path: str
@@ -36,7 +36,7 @@ def former_origin(modified_ns: int) -> int:
 
 
 def new_former(db: sqlite3.Connection, path: str, modified_ns: int) -> int:
-    """A `former_origin` that is remembered to be a certain file's. Files of the same time are a nanosecond apart."""
+    """Make the origin for a file's overwritten rows, and save its path. Origins of one time lie a nanosecond apart."""
     db.execute("INSERT OR IGNORE INTO paths (path) VALUES (?)", (path,))
     (number,) = db.execute("SELECT id FROM paths WHERE path = ?", (path,)).fetchone()
     origin = former_origin(max(modified_ns, 2))

@@ -46,7 +46,7 @@ class Rows:
     start_us: Ints
     interval_us: Ints
     origin: Ints
-    """Where each row came from: see `SampleStore`."""
+    """Where each row came from: see `origins`, and `shared`."""
     signals: Mapping[str, Floats]
     hidden: Ints | None = None
     """Why each row does not count, or 0 if it does. None where all count."""
@@ -77,11 +77,11 @@ class Rows:
         return replace(self, hidden=self.marks | chosen * bits) if chosen.any() else self
 
     def counting(self) -> "Rows":
-        """Those that are not hidden."""
+        """The rows that are not hidden."""
         return self if self.hidden is None else replace(self[self.hidden == 0], hidden=None)
 
     def between(self, start_us: int, end_us: int) -> "Rows":
-        """Those that start in a period."""
+        """The rows that start in a period."""
         first, end = self.start_us.searchsorted((start_us, end_us)).tolist()
         return self if end - first == len(self) else self[first:end]
 
@@ -225,16 +225,16 @@ def matched(rows: Rows, these: Bools, those: Bools, comparison: Comparison) -> B
 
 
 def is_superseded(this: Floats, that: Floats) -> Bools:
-    """That row has a value for every signal that this one has."""
+    """Where `that` row has a value for every signal that `this` one has."""
     return np.asarray((np.isnan(this) | ~np.isnan(that)).all(axis=0))
 
 
 def is_copy(this: Floats, that: Floats) -> Bools:
-    """That row has the same value for every signal that this one has."""
+    """Where `that` row has the same value for every signal that `this` one has."""
     return np.asarray((np.isnan(this) | (this == that)).all(axis=0))
 
 
 def agrees(this: Floats, that: Floats) -> Bools:
-    """The rows have signals in common, and the same values for them."""
+    """Where two rows have signals in common, and the same values for them."""
     common = ~np.isnan(this) & ~np.isnan(that)
     return np.asarray(common.any(axis=0) & (~common | (this == that)).all(axis=0))

@@ -17,7 +17,7 @@ _WORD_BYTES = 8
 
 
 def packed_runs(columns: Sequence[Ints], bounds: Sequence[int]) -> list[bytes]:
-    """Those of each block, whose rows lie between two of the `bounds`. None at all where they would not pay."""
+    """The packed runs of each block, whose rows lie between two `bounds`. Empty if runs would save too little."""
     if bounds[-1] < _LEAST_ROWS:
         return []
     firsts = np.union1d(run_starts(*columns), bounds[:-1])

@@ -100,7 +100,7 @@ class SampleStore:
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
-        """Within the block, new files' rows wait, and are stored together. Read the samples only through this store."""
+        """Within the block, hold new files' rows back to store them together. Only this object sees them meanwhile."""
         self._waiting = Waiting()
         try:
             yield
@@ -208,7 +208,7 @@ class SampleStore:
                 self._changed[turbine].update(())
 
     def reconsider(self, file: int, since_ns: int = 0) -> None:
-        """Note that a file's rank has changed, which may turn its contests with the files of a time or later."""
+        """Note the days on which a file's new rank may decide a conflict with one ranked `since_ns` or later."""
         self._reranked.add(file)
         for turbine in self.spans(file):
             self._store_waiting(turbine)
@@ -227,7 +227,7 @@ class SampleStore:
                     self._changed[turbine].update(days_in(rows.start_us))
 
     def detach(self, file: int, origin: int) -> None:
-        """Keep what a file has given under another origin, because the file no longer holds it."""
+        """Hand a file's stored rows over to another origin, because the file has been overwritten."""
         self._let_go(file, lambda _, rows: reassigned(rows, lambda group: (origin if o == file else o for o in group)))
 
     def withdraw(self, file: int, vanished: Collection[int]) -> list[tuple[str, Rows]]:
@@ -266,9 +266,9 @@ class SampleStore:
                 self._changed[turbine].update(range(max(first_day, days.start), min(last_day + 1, days.stop)))
 
     def forget(self, turbine: str, start_us: int, end_us: int, foremost: Rows | None = None) -> int:
-        """Take the values of the samples that start in a period out of account, and give the number of those.
+        """Stop counting the values of the samples that start in a period, and give the number of those samples.
 
-        A copy of them stays out, while a correction counts, as do other values that lay beneath them.
+        The same values do not count if they come again. Other values do, also those that had lost to them.
         """
         samples = self.count(turbine, start_us, end_us)
         self.edit(turbine, start_us, end_us, lambda rows: forgetting.forgotten(self._db, rows, foremost))
@@ -354,7 +354,7 @@ class SampleStore:
         return unpack(list(map(Block._make, blocks))) if blocks else None
 
     def _save(self, turbine: str, days: range, rows: Rows) -> None:
-        """Replace what `_load` gave. Where rows trickle in, each day gets a block, so that a poll rewrites little."""
+        """Replace the blocks that `_load` gave. A few days get a block each, so that the next poll rewrites little."""
         self._db.execute(f"DELETE {_BLOCKS_OF}", _place(turbine, days))
         save_blocks(self._db, turbine, rows, _BLOCK_ROWS if len(days) > _FEW_DAYS else 0)
 

@@ -32,7 +32,7 @@ class _Values:
 
 
 def objection(state: sqlite3.Connection, backup: sqlite3.Connection) -> str | None:
-    """Why the backup must stay, if it must."""
+    """Why the state must not replace the backup, or None if it may."""
     continued = descends(state, backup)
     names = park_name(backup), park_name(state)
     if not continued and all(names) and names[0] != names[1]:
@@ -86,7 +86,7 @@ def _runs_of_days(turbine: str, *states: sqlite3.Connection) -> Iterator[range]:
 
 
 def _blocks_touching(db: sqlite3.Connection, turbine: str, days: range) -> list[Block]:
-    """The last block that begins before the days may reach into them."""
+    """A turbine's blocks that begin within some days, and the last one before, which may reach into them."""
     earliest = "SELECT coalesce(max(day), :first) FROM main.blocks WHERE turbine = :turbine AND day <= :first"
     found = db.execute(
         f"{_BLOCKS} WHERE turbine = :turbine AND day >= ({earliest}) AND day < :end ORDER BY day",

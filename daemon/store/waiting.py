@@ -18,7 +18,7 @@ class _Pile(NamedTuple):
 
 
 class Waiting:
-    """By turbine. A copy costs little, and stays as it was."""
+    """The rows that wait, by turbine. A copy is cheap and unaffected by later changes, so it can undo them."""
 
     def __init__(self, piles: dict[str, _Pile] | None = None) -> None:
         self._piles = piles or {}
@@ -27,11 +27,11 @@ class Waiting:
         return Waiting(self._piles.copy())
 
     def turbines(self) -> list[str]:
-        """Those that have any."""
+        """The turbines that have rows waiting."""
         return list(self._piles)
 
     def add(self, turbine: str, rows: Rows) -> int:
-        """Gives how many rows the turbine has then."""
+        """Add rows to a turbine's, and give how many it has waiting."""
         rest = self._piles.get(turbine)
         self._piles[turbine] = _Pile(rows, rest, len(rows) + (rest.rows if rest else 0))
         return self._piles[turbine].rows

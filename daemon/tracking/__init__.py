@@ -1,1 +1,1 @@
-"""The one writer's work: reading exports, and keeping ledgers and results in step with them."""
+"""Reading the sources into the state, and keeping ledgers and results in step with them. Begin at `tracker`."""

@@ -41,9 +41,10 @@ class _Applied(TypedDict):
 
 
 class Audit:
-    """Keeps the stored findings in step, and remembers the sums over the days that seldom change.
+    """Counts, for each turbine and day, the samples that conflict, are forgotten or are corrected.
 
-    After a rollback its memory is wrong, so a new one must take over.
+    Each count is stored as a `Finding`, which is no inspector's finding. Sums over the older days stay in memory.
+    After a rollback those are wrong, so make a new audit.
     """
 
     def __init__(self, db: sqlite3.Connection, checkpoint: Callable[[], None]) -> None:
@@ -52,7 +53,7 @@ class Audit:
         self._findings: dict[str, list[Finding]] = {}
 
     def update(self, park: Park, store: CorrectedStore, turbine: str, changed_days: set[int]) -> set[int] | None:
-        """Look again at the days whose samples or corrections have changed, and give them. None stands for all."""
+        """Count again on the days whose samples or corrections have changed. Gives those days, or None for all."""
         tables = {table.key: table for table in park.corrections.tables_for(turbine)}
         names = park.corrections.names_of(turbine)
         now: _Applied = {
@@ -79,13 +80,13 @@ class Audit:
         return changed_days
 
     def findings(self, turbine: str) -> list[Finding]:
-        """All of a turbine's. Like ones may come in two parts."""
+        """A turbine's findings, summed over its days. The older and the latest days may be summed apart."""
         if turbine not in self._findings:
             self._findings[turbine] = findings.sum_findings(self._db, turbine, ALL_DAYS)
         return self._findings[turbine]
 
     def contested_days(self, turbine: str, days: range) -> list[int]:
-        """Where a file's rank may matter only because of a former name or a correction of some files."""
+        """The days on which files give different values once former names and corrections are applied."""
         return findings.days_with(self._db, turbine, _CONTESTED_KIND, days)
 
     def drop(self, turbine: str) -> None:
@@ -158,7 +159,7 @@ class Audit:
 
 
 def _by_day(kind: str, rows: Rows) -> Iterator[tuple[int, Finding]]:
-    """The samples that some rows describe."""
+    """For each day of some rows, a finding that counts their samples."""
     start_us, interval_us = rows.start_us[~rows.repeats], rows.interval_us[~rows.repeats]
     days = days_in(start_us)
     bounds = [*start_us.searchsorted(np.array(days, dtype=np.int64) * DAY_US).tolist(), len(start_us)]
@@ -180,7 +181,7 @@ def _missed(table: CorrectionTable, copies: list[tuple[Origin, Rows]]) -> dict[i
 def _stopped(
     kind: str, period: tuple[int, int], days: range, affected: dict[int, Finding]
 ) -> Iterator[tuple[int, Finding]]:
-    """A standstill affects each of its days, with or without samples."""
+    """A finding for each day of a declared standstill, with or without samples."""
     for day in days:
         start_us, end_us = max(period[0], day * DAY_US), min(period[1], (day + 1) * DAY_US)
         if start_us < end_us:

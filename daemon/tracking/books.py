@@ -34,7 +34,7 @@ _ASSESSED_AT_ONCE = 50
 
 
 class Books:
-    """The samples, ledgers and results of a state, and what the writer remembers of them between polls."""
+    """Recomputes ledgers and results from the stored samples, and keeps the results in memory between polls."""
 
     def __init__(self, db: sqlite3.Connection, checkpoint: Callable[[], None]) -> None:
         self.db = db
@@ -50,7 +50,7 @@ class Books:
         self.turbines: dict[str, TurbineResult] = results.load_results(db)
 
     def stale(self, park: Park) -> list[str]:
-        """The turbines whose result is missing, follows from other settings, or should go."""
+        """The turbines whose result is missing, was computed under other settings, or must be removed."""
         store = CorrectedStore(self.db, park)
         return [
             turbine
@@ -156,7 +156,7 @@ class Books:
         return whole_status(report, self.turbines, self._additions)
 
     def compare(self, park: Park, now_us: int, *, settled: bool = True) -> ParkFigures:
-        """Work out what follows from all the turbines together, once all are `settled` or for the time being."""
+        """Compute the figures that need all the turbines. Until these are `settled`, the last heat figures stand."""
         compared = self._comparison.additions(park, self.turbines, settled=settled)
         with_heat = {name: cast(TurbineResult, {**own, **compared[name]}) for name, own in self.turbines.items()}
         figures, additions = assess_fleet(park, with_heat, now_us, AHEAD_OF_UTC_US)
@@ -179,7 +179,7 @@ class Books:
 
 
 def _key(park: Park, turbine: str) -> str:
-    """Changes whenever a turbine's result may, other than through its samples."""
+    """A digest of the settings that a turbine's result depends on."""
 
     def own_key(turbine: str) -> str:
         names, tables = park.corrections.names_of(turbine), park.corrections.tables_for(turbine)

@@ -35,7 +35,7 @@ class ForgottenRun:
 
 
 def forgotten_runs(samples: SampleStore, file: int, *, same_rows: bool) -> Iterator[ForgottenRun]:
-    """What was forgotten of a file's rows."""
+    """The runs of a file's rows that are forgotten. `same_rows` says that the file has not been overwritten since."""
     spans = samples.spans(file)
     for turbine, days in spans.items():
         if samples.extents(turbine, days, "forgotten") and (
@@ -138,7 +138,7 @@ def _shifts_us(old: Rows, new: Rows, signals: Sequence[str]) -> Ints:
 
 
 def _by_place(run: ForgottenRun, series: dict[str, Rows], heir: str | None) -> _Place | None:
-    """Where the values have changed or tell nothing, the run moves as the file's first row has."""
+    """Place a run whose values cannot be found again: shift it as far as the file's first row has shifted."""
     if run.file_start_us is None or heir is None:
         return None
     shift_us = int(series[heir].start_us[0]) - run.file_start_us

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 
 class Comparison:
-    """Lives as long as the books do, and so may remember what it has read."""
+    """Compares the turbines' temperatures and working days. It remembers what it has read from poll to poll."""
 
     def __init__(self, db: sqlite3.Connection, keeper: LedgerKeeper) -> None:
         self._keeper = keeper
@@ -28,7 +28,7 @@ class Comparison:
     def additions(
         self, park: Park, turbines: Mapping[str, TurbineResult], *, settled: bool = True
     ) -> dict[str, Addition]:
-        """Called before each commit. Until a pass has `settled` all turbines, the last whole comparison stands."""
+        """What the comparison adds to each turbine's result. Until a pass has `settled` all, the last one stands."""
         if settled:
             heat = self._monitor.additions(park, turbines, self._keeper.recomputed_from)
             self._keeper.recomputed_from.clear()
@@ -44,7 +44,7 @@ class Comparison:
         return {name: added(waiting, _own_part(self._last.get(name, {}))) for name in turbines}
 
     def _rating(self, park: Park, turbine: str) -> float:
-        """Data from after an uprating alone fit a raised rating well, so only the edit itself can give it away."""
+        """A turbine's rated power. A rise since the last pass is logged, since the data alone may not show it."""
         plan, before_kw = park.plan_for(turbine), self._last.get(turbine, {}).get("rated_power_kw")
         if before_kw and (warning := raised_rating_warning(plan, before_kw)):
             log.warning("Turbine %s: %s", turbine, warning)
@@ -66,6 +66,6 @@ class Comparison:
 
 
 def _own_part(stored: Addition) -> Addition:
-    """Without the figures that the books work out afresh at each commit."""
+    """The part of a stored addition that came from the comparison, and not from the fleet's figures."""
     own = ("heat", "rated_power_kw", "warnings", "notes")
     return cast(Addition, {key: value for key, value in stored.items() if key in own})

@@ -13,13 +13,16 @@ from gearwatch.daemon.units import SECOND_US
 from gearwatch.daemon.wording import listed, rough_time
 
 Declared = tuple[CorrectionReport, str | None]
-"""With a warning, if it does not do what was meant."""
+"""A declaration's report, and a warning if it does not do what was meant."""
 
 
 def declarations(
     park: Park, findings: Mapping[str, Sequence[Finding]], stored: Mapping[str, int]
 ) -> Iterator[Declared]:
-    """`findings` are by turbine, and `stored` has the accepted rows under each name."""
+    """Report on each correction, former, ignored or retired name, and forgotten period.
+
+    `findings` are by turbine, and `stored` has the number of accepted rows under each name.
+    """
     corrections, by_kind = park.corrections, dict[tuple[str, str], list[Finding]]()
     for name, own in findings.items():
         for finding in own:

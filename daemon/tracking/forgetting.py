@@ -8,7 +8,7 @@ from gearwatch.daemon.store.samples import SampleStore, days_of, period_of
 
 
 def forget(db: sqlite3.Connection, samples: SampleStore, park: Park, turbine: str, start_us: int, end_us: int) -> int:
-    """Take the values that count in a period out of account, and give the number of their samples."""
+    """Stop counting a turbine's present values in a period, and give the number of their samples."""
     store, names, count = CorrectedStore(db, park), park.corrections.names_of(turbine), 0
     if len(names) < 2 and not park.corrections.tables_for(turbine):
         return samples.forget(turbine, start_us, end_us)

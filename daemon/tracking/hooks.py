@@ -9,7 +9,10 @@ from gearwatch.daemon.results import Status
 
 @dataclass(frozen=True)
 class Hooks:
-    """How a pass meets the outside. `checkpoint` is called often, and may raise to stop the pass."""
+    """The functions through which a pass publishes results, shows progress and reads the clock.
+
+    `checkpoint` is called often, and may raise to stop the pass.
+    """
 
     publish: Callable[[Status], None] = lambda status: None
     progress: Callable[[str, float], None] = lambda step, share: None

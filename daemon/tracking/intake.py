@@ -47,7 +47,7 @@ class _OpenFile(NamedTuple):
 class Intake:
     """Takes the files of one pass into the store, inside the caller's transaction.
 
-    A file has grown, has been overwritten, or is read for the first time under its path and settings.
+    There are three cases: a file is new under its path and settings, has grown, or has been overwritten.
     """
 
     def __init__(
@@ -86,7 +86,7 @@ class Intake:
         self._rereading.log_what_stays()
 
     def _stored_record(self, task: Task) -> FileRecord:
-        """A file's record, once it is stored under the present path. Its id is the origin of the file's rows."""
+        """Save a record for a file that is new or has moved, and give it. Its id is the origin of the file's rows."""
         record = self._survey.record_of(task)
         if moved := task.kept_record:
             save_move(self._db, moved.path, record.path)

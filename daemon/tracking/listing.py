@@ -78,7 +78,7 @@ def corrected_frame(
 def _lines(
     db: sqlite3.Connection, turbine: str, rows: Rows, choices: list[tuple[CorrectionTable, Bools]]
 ) -> pl.DataFrame:
-    """The rows have one origin each, and rise in rank within a sample."""
+    """A line for each value of some rows. These must have one origin each, and rise in rank within a sample."""
     corrected, sample, position = applied(rows, choices), sample_numbers(rows), np.arange(len(rows))
     stopped = np.any([np.zeros(len(rows), np.bool_), *(chosen for table, chosen in choices if table.stopped)], axis=0)
     lost = lost_their_load(rows, corrected)

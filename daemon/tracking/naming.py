@@ -12,13 +12,13 @@ from gearwatch.daemon.units import DAY_S, DAY_US, from_us, time_us
 from gearwatch.daemon.wording import rough_time
 
 _LATE_US = 2 * DAY_US
-"""Data that ends this much before the park's is not merely late. A new name's data begins within as much."""
+"""Data that stops this long before the park's has ended. A new name's data begins within this time of that end."""
 _STRAY_SHARE = 0.01  # Of the usual turbine's measured time.
 _STRAY_MOST_S = DAY_S
 
 
 def name_warnings(park: Park, turbines: Mapping[str, TurbineResult]) -> Iterator[str]:
-    """Warnings on names that seem to be mistaken, each with the lines that end it."""
+    """Warn of names that seem to be mistaken. Each warning has the lines for park.toml that mend the mistake."""
     measured = {name: result for name, result in turbines.items() if result["last_sample"]}
     split = dict(_split_by_rename(park, measured))
     yield from split.values()
@@ -56,7 +56,7 @@ def name_warnings(park: Park, turbines: Mapping[str, TurbineResult]) -> Iterator
 
 
 def _most_alike(name: str, others: Collection[str]) -> str:
-    """A new name most often keeps the turbine's number."""
+    """The other name that is most like a name. One with the same number goes first."""
 
     def numbers(text: str) -> list[int]:
         return list(map(int, re.findall("[0-9]+", text)[-1:]))
@@ -67,7 +67,7 @@ def _most_alike(name: str, others: Collection[str]) -> str:
 
 
 def _split_by_rename(park: Park, turbines: Collection[str]) -> Iterator[tuple[str, str]]:
-    """A source's `rename` reaches only the files that are still there, and leaves the older samples to a ghost."""
+    """Warn of a name that `rename` has replaced, but under which the samples of deleted files are still stored."""
     renames = [dict(source.spec().rename) for source in park.sources]
     targets = {new for rename in renames for new in rename.values()}
     for old, new in renames[0].items() if renames else ():

@@ -24,7 +24,10 @@ class _Figures(ParkFigures):
 
 
 def park_figures(park: Park, books: Books, now_us: int, *, complete: bool = True) -> _Figures:
-    """The part of a report that follows from the samples. Until a pass is complete, a correction may lack its own."""
+    """The park's figures, row counts and corrections.
+
+    Warnings on corrections and names wait until the pass is `complete`, since their samples may be still to come.
+    """
     figures, declared = books.compare(park, now_us, settled=complete), books.corrections(park)
     if complete:
         figures["warnings"] += [*(warning for _, warning in declared if warning), *name_warnings(park, books.turbines)]
@@ -45,7 +48,7 @@ class Pass:
         self.is_done = False
 
     def advance(self, until: float) -> None:
-        """Do at least one step, go on until a time, and leave the books fit to commit."""
+        """Read files or recompute turbines until a monotonic time, and at least one. Then the caller can commit."""
         with self._books.samples.gathering():
             while self._tasks:
                 self._read_next()

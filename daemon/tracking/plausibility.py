@@ -75,7 +75,7 @@ class Plausibility:
 
 
 def _judge(rows: Rows, gearbox: Gearbox) -> tuple[Bools, Bools]:
-    """The producing rows, and the implausible ones among them. The signals that a row lacks may be in another table."""
+    """The producing rows, and the implausible ones among them. A missing signal is no fault: it may be elsewhere."""
     samples = Operation(rows, gearbox)
     if samples.verdict.max(initial=operation.IDLE) < operation.NO_LOAD:
         return samples.verdict != operation.IDLE, np.zeros(len(rows), dtype=np.bool_)

@@ -3,6 +3,7 @@
 import logging
 import sqlite3
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from gearwatch.daemon.store import files
 from gearwatch.daemon.store.copies import reassigned
@@ -18,6 +19,9 @@ from gearwatch.daemon.units import BEGINNING_US, iso_time
 
 log = logging.getLogger(__name__)
 
+Result = TypeVar("Result")
+"""Deprecated, and not used."""
+
 
 @dataclass
 class Inheritance:
@@ -25,13 +29,13 @@ class Inheritance:
 
     ranks_ns: dict[str | None, int] = field(default_factory=dict)
     """By checksum."""
-    unpacked_rank_ns: int | None = None
-    """The rank that the file had before it was compressed."""
     forgotten: list[ForgottenRun] = field(default_factory=list)
     copies: list[tuple[str, Rows]] = field(default_factory=list)
     """By turbine, the rows of files that are gone which were withdrawn along with the file's own."""
     maybe_purged: list[tuple[str, Rows]] = field(default_factory=list)
     """By turbine, the old rows of a mirror's first file. The database may no longer have the earliest of them."""
+    unpacked_rank_ns: int | None = None
+    """The rank that the file had before it was compressed."""
 
 
 class Rereading:
@@ -60,10 +64,10 @@ class Rereading:
         return left
 
     def hand_on(self, task: Task, file: int, left: Inheritance, *, is_corrected: bool) -> None:
-        """Once a file has been read again, forget what was forgotten, and put back the other files' rows that hold.
+        """After a file has been read again, forget its forgotten rows again, and put back the copies that are sound.
 
-        A copy in a file that is gone was misread just as the file was, unless the new reading gives the same again.
-        If a correction names the file, its new rows cannot stand in for the copies, so all of these stay.
+        A deleted file's copy of a row was misread if the row was, so it returns only if the new reading gives the same.
+        If the file `is_corrected`, all copies return: the correction may exclude its rows, and leave nothing else.
         """
         forget_again(self._samples, file, task.key[0], left.forgotten, task.source.rename.items())
         for turbine, copies in left.copies:

@@ -14,10 +14,12 @@ from gearwatch.kernels.arrays import Ints
 
 
 class Resending:
-    """Sets a file's earlier rows apart, and withdraws those that come again with the same values as another turbine's.
+    """Finds the rows of an overwritten file that have kept their time and values, and changed their turbine.
 
-    A file's name may also be used again for another turbine's export, and any two turbines agree at rest. So the file
-    must be the same one, sent again: most of it keeps its names, or all of it comes again from the same start.
+    Make one before the new rows are stored: it hands the old ones over to the origin `former`. Then `note` each batch.
+
+    Equal rows alone prove little, since any two turbines agree at rest, and a file's name may be used again for another
+    turbine. So rows are withdrawn only if most of the file is unchanged, or all of it comes again from the same start.
     """
 
     def __init__(self, samples: SampleStore, file: int, former: int) -> None:
@@ -67,7 +69,10 @@ class Resending:
         return losers
 
     def _renamed(self, turbine: str, gained: Ints) -> tuple[Ints, bool]:
-        """A turbine's samples that have gone to another, if most of those it lost have, and whether any has load."""
+        """The times of a turbine's rows that now name another, and whether any of them has load.
+
+        Gives none unless they are most of the rows that the turbine has lost, since a few may agree by chance.
+        """
         starts_us, lost, loaded = [np.empty(0, dtype=np.int64)], 0, False
         for rows in self._samples.rows_of(turbine, [self._former], days_of(self._first_us, self._end_us)):
             rows = rows.between(self._first_us, self._end_us)

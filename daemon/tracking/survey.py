@@ -52,7 +52,7 @@ class Task:
 
 
 class Survey:
-    """The exports at the start of one pass, and their records. `records` follows the pass as it reads them."""
+    """The files that the sources have at the start of a pass, and their `records`, which `Intake` keeps up to date."""
 
     def __init__(
         self,

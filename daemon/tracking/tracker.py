@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class Tracker:
-    """The one writer of a park's state. Whatever it commits has samples, ledgers, results and files in step."""
+    """Makes passes over a park. In each of its commits, the samples, ledgers, results and records of files agree."""
 
     def __init__(self, writer: Writer, hooks: Hooks | None = None) -> None:
         self._writer = writer
@@ -82,7 +82,7 @@ class Tracker:
                         return status
 
     def forget(self, park: Park, turbines: Collection[str], start_us: int, end_us: int) -> dict[str, int]:
-        """Take a period's values from some turbines, and give the number of samples that each has lost."""
+        """Stop counting some turbines' values in a period, and give the number of samples that each has lost."""
         return self._edit(
             park, turbines, lambda books, name: forget(books.db, books.samples, park, name, start_us, end_us)
         )
@@ -104,7 +104,7 @@ class Tracker:
 
     @contextmanager
     def _open_books(self) -> Iterator["Books"]:
-        """The books are kept only if the block succeeds: after a rollback they would be ahead of the store."""
+        """Lend out the books. If the block fails they are thrown away, since they remember what was rolled back."""
         from gearwatch.daemon.tracking.books import Books
 
         books, self._books = self._books, None

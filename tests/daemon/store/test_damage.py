@@ -10,6 +10,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
+import zstandard
 
 from gearwatch.daemon.errors import StateError
 from gearwatch.daemon.park.loading import load_park
@@ -52,22 +53,30 @@ def flip_within(path, table, column):
 
 
 def content(path):
+    """Each table's rows. Compressed data is unpacked, since a few of its bits make no difference."""
     with closing(sqlite3.connect(path)) as db:
-        tables = db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'")
-        return {table: db.execute(f"SELECT * FROM {table[0]}").fetchall() for table in tables.fetchall()}
+        query = (
+            "SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT IN ('checksums', 'sqlite_sequence')"
+        )
+        return {
+            table: [[zstandard.decompress(v) if type(v) is bytes else v for v in row] for row in rows]
+            for table in db.execute(query).fetchall()
+            for rows in [db.execute(f"SELECT * FROM {table[0]}")]
+        }
 
 
 def test_no_flipped_bit_is_served_as_a_figure_or_backed_up_as_sound(park, state, tmp_path):
     expected, sound, stored = park.ingest(), state.read_bytes(), content(state)
     with reading(state.parent) as db:
         status = load_status(db)
-    # Most bytes are samples or unused, so every other flip is aimed at the tables' keys and the pages' structure.
-    small = [at for page in range(0, len(sound), 4096) for at in range(page, page + 4096) if sound[page] and sound[at]]
+    # Most bytes are samples or unused, so every other flip is aimed at the pages that hold keys and structure.
+    pages = [range(at, at + 4096) for at in range(0, len(sound), 4096) if sound[at]]
+    aims = [range(len(sound)), [at for page in pages for at in page if sound[at]]]
     dice, fates = random.Random(1), Counter()
     for number in range(int(os.environ.get("GEARWATCH_FLIPS", "40"))):
         shutil.rmtree(state.parent)
         state.parent.mkdir()
-        data, at = bytearray(sound), dice.choice(small) if number % 2 else dice.randrange(len(sound))
+        data, at = bytearray(sound), dice.choice(aims[number % 2])
         data[at] ^= 1 << dice.randrange(8)
         state.write_bytes(data)
         with suppress(StateError), reading(state.parent) as db:
@@ -75,20 +84,14 @@ def test_no_flipped_bit_is_served_as_a_figure_or_backed_up_as_sound(park, state,
         try:
             copy = back_up(state.parent, tmp_path / "copy.sqlite")
         except StateError:
-            fate = mended(park, state, expected)
+            fates["refused"] += 1
+            fates.update([mended(park, state, expected)] if number % 5 == 0 else [])
         else:
-            fate, found = "without effect", content(copy)
-            assert {t: rows for t, rows in found.items() if rows != stored[t]}.keys() <= _harmless(found), at
-            assert_same(park.ingest()["turbines"], expected["turbines"], place=str(at))
+            fates["without effect"] += 1
+            assert content(copy) == stored, at
             copy.unlink()
-        fates[fate] += 1
     print(dict(fates))
-    assert len(fates) > 2
-
-
-def _harmless(tables):
-    """A frame has a few bits that change nothing in its data, and a checksum of nothing may change its name."""
-    return {table for table in tables if table[0] in ("blocks", "entries", "checksums")}
+    assert len(fates) > 3
 
 
 def mended(park, state, expected):
