@@ -36,7 +36,7 @@ def print_tables(study: Replacement, console: Console) -> None:
     console.print(paragraph(title, console.width), style="bold")
     rows = (
         [
-            *(name, "see finding" if own.findings else own.advice, own.repair_class),
+            *(name, _advice_cell(own), own.repair_class),
             *map(money, (own.run_cost, own.replace_cost, own.saving, own.planned_cost)),
             money(own.break_even_cost) if own.break_even_cost > 0 else "never pays",
         ]
@@ -102,6 +102,10 @@ def _choice_json(study: Replacement, name: str) -> dict[str, Any]:
         "until": iso_time(own.until_us),
         "findings": own.findings,
     }
+
+
+def _advice_cell(choice: Choice) -> str:
+    return "see finding" if choice.findings else choice.advice + ", but see finding" * bool(choice.other_findings)
 
 
 def _all_parts(study: Replacement) -> list[str]:

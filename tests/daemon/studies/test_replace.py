@@ -78,6 +78,7 @@ def test_a_park_is_listed_by_saving_after_its_open_findings(park, study):
 
     other_part = study(turbine="T1", component=["shaft"], plot=park.folder / "one.svg")
     assert (other_part["advice"], "spalling" in other_part["text"]) == ("run", True)
+    assert "T1 run, but see finding" in study(component=["shaft"], as_json=False)
     assert "Replace shaft" in (park.folder / "one.svg").read_text()
 
 
