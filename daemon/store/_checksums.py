@@ -46,7 +46,7 @@ def stored(db: sqlite3.Connection, table: str) -> dict[bytes, int]:
 def computed(db: sqlite3.Connection, table: str) -> dict[bytes, int]:
     """The checksums of what a table holds now, by part."""
     query = f"SELECT CAST({part_sql(table)} AS BLOB), sum({hash_sql(db, table)}) FROM main.{table} AS it NOT INDEXED"
-    own = "WHERE name NOT LIKE 'sqlite_%'" if table == SCHEMA else ""
+    own = "WHERE name NOT LIKE 'sqlite_stat%'" if table == SCHEMA else ""  # ANALYZE adds these.
     return {part: total for part, total in db.execute(f"{query} {own} GROUP BY 1") if total}
 
 
