@@ -2,6 +2,7 @@
 
 import logging
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -53,7 +54,7 @@ def test_a_line_end_in_a_name_starts_no_log_line(capsys):
     assert capsys.readouterr().err == "error: a\\nforged.csv, b\\n.csv: Paste this:\n  [[correction]]\n"
 
 
-@pytest.mark.skipif(os.uname().machine != "x86_64", reason="polars checks only x86 processors")
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="polars checks only x86 processors")
 def test_a_processor_without_avx2_gets_a_remedy(park):
     park.write("a.csv", steady(10))
     command = [sys.executable, "-c", OLD_PROCESSOR, "ingest", "-c", park.config]
