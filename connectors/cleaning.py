@@ -11,6 +11,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from gearwatch.connectors import limits
+from gearwatch.connectors._cell_units import converted, first_unit, without_units
+from gearwatch.connectors._quality import is_good
 from gearwatch.connectors.clock import DAY_US, EARLIEST_US, Clock, with_parts
 from gearwatch.connectors.dates import NO_TIME, Habits, Stamps
 from gearwatch.connectors.doubts import heading_doubts
@@ -19,7 +21,7 @@ from gearwatch.connectors.heading import key, tidy
 from gearwatch.connectors.holding import Holder, Tail
 from gearwatch.connectors.layout import find_layout, names_of
 from gearwatch.connectors.numbers import Numbers
-from gearwatch.connectors.origin import partitions, turbine_of
+from gearwatch.connectors.origin import farm_of, partitions, turbine_of
 from gearwatch.connectors.samples import HEAT_SIGNALS, LOAD_SIGNALS, Account, RefusedError, Samples
 from gearwatch.connectors.series import Rows, Series, as_text, groups, joined
 from gearwatch.connectors.spacing import Spacing
@@ -29,13 +31,13 @@ from gearwatch.connectors.zones import Zone
 
 Floats = NDArray[np.float64]
 
-_MOST_JITTER_US = 10 * 10**6
+_MOST_JITTER_US = 60 * 10**6
 _LONGEST_ID = 100
 
 
 @dataclass
 class Conventions:
-    """What a table's earlier rows have shown, and its later ones are read by."""
+    """What a table's rows so far have shown of how it is written. It is kept for reading rows that are appended."""
 
     decimal_marks: dict[str, str] = field(default_factory=dict)
     date_order: DateOrder | None = None
@@ -78,6 +80,7 @@ class Cleaner:
         self.positions = [position for position in layout.positions if position < len(own)]
         in_rows = layout.turbine is not None or any(TURBINE in column.name for column in spec.columns)
         self._turbine = None if in_rows else turbine_of(spec, table.heading, path, member)
+        self._farm = farm_of(spec, path, member)
         self._renamed = {key(old): new for old, new in spec.rename}
         self.numbers = numbers = Numbers(spec.decimal, table.usual_decimal, spec.missing, known.decimal_marks)
         self.clock = Clock(
@@ -99,19 +102,28 @@ class Cleaner:
         self.unreadable_examples: dict[str, str] = {}
 
     def doubts(self) -> Iterator[str]:
-        """What the heading and the times so far say against the settings."""
+        """Warnings where the heading or the times read so far contradict the settings."""
         yield from heading_doubts(self._spec, self._heading, self.layout)
         yield from self.clock.doubts()
         if self._spacing.doubt:
             yield self._spacing.doubt
 
     def clean(self, frame: pl.DataFrame, account: Account) -> list[Samples]:
-        """Raises UndecidedError, before it counts anything, if later rows must show how these are written."""
+        """Turn a batch of cells into each turbine's samples, and count the rows that give none.
+
+        Raises UndecidedError, before it counts anything, if later rows must show how these are written.
+        """
         layout = self.layout
         cells = frame.to_dict() | {at: pl.repeat(v, len(frame), eager=True) for at, v in self._constants.items()}
         self._check_twins(cells)
         series = list(self._series(cells))
-        read = self.numbers.read([self._own_cells(cells[str(position)], series) for position in layout.numbers])
+        bad = {at: ~is_good(cells[str(at)], self._spec.good_qualities) for at in set(layout.qualities.values())}
+        flagged = {position: bad[at] for position, at in layout.qualities.items()}
+        own = [self._own_cells(cells[str(position)], series, flagged.get(position)) for position in layout.numbers]
+        read = [
+            result if result[1] is None else self._with_units(position, column, series) or result
+            for position, column, result in zip(layout.numbers, own, self.numbers.read(own), strict=True)
+        ]
         time = with_parts(cells[str(layout.time)], [cells[str(position)] for position in layout.time_parts])
         date = cells.get(str(layout.date))
         stamps = self.clock.read(time, date)
@@ -124,25 +136,27 @@ class Cleaner:
         faults = Faults(time, date, self.clock.dates.unknown_zone, account)
         by_turbine: defaultdict[str, list[Samples]] = defaultdict(list)
         for part in series:
-            if part.turbine and layout.turbine == len(self._heading.names) - 1:
-                name, seen = part.turbine.strip(), self._known.last_ids
-                seen[name] = seen.get(name, 0) + len(stamps.us[part.rows])
             if not part.signals:
                 account.dropped.update({"other_tag": len(stamps.us[part.rows])} if part.tag else {})
-            elif samples := self._samples(
-                part._replace(turbine=self._id_of(part.turbine)), stamps, values, faults, account
-            ):
+                continue
+            empty_before = account.dropped["empty"]
+            if samples := self._samples(part, stamps, values, faults, account):
                 by_turbine[samples.turbine].append(samples)
+            if flagged:
+                _count_bad_quality(part, flagged, account.dropped["empty"] - empty_before, account)
+        if layout.turbine == last:
+            for name, rows in as_text(cells[str(last)]).drop_nulls().str.strip_chars().value_counts().rows():
+                self._known.last_ids[name] = self._known.last_ids.get(name, 0) + rows
         self.turbines |= account.turbines
         limits.check_turbines(len(self.turbines))
         return [joined(parts) for parts in by_turbine.values()]
 
     def held(self, account: Account, *, at_end: bool) -> Iterator[list[Samples]]:
-        """The batches of a source with `hold`, for which `clean` gives nothing."""
+        """The samples of a source with `hold` that are ready. For such a source, `clean` only collects values."""
         return self._holder.samples(account, at_end=at_end) if self._holder else iter(())
 
     def plain_numbers(self) -> tuple[int, ...]:
-        """The columns of values, once nothing more is to be learned from their text."""
+        """The columns that may be parsed straight to numbers, because their decimal mark is known to be a point."""
         return tuple(self.layout.numbers) if self.numbers.has_points and not self.layout.twins else ()
 
     def ends_early(self, position: int, cell: str) -> bool:
@@ -167,24 +181,44 @@ class Cleaner:
 
     def _series(self, cells: Mapping[str, pl.Series]) -> Iterator[Series]:
         layout = self.layout
-        labels = [as_text(cells[str(position)]) for position in (layout.turbine, layout.tag) if position is not None]
-        for names, rows in groups(labels, are_turbines=layout.tag is None):
-            turbine = self._turbine if layout.turbine is None else names[0] or self._spec.turbine
+        positions = [at for at in (*layout.farm, layout.turbine, layout.tag) if at is not None]
+        for names, rows in groups([as_text(cells[str(at)]) for at in positions], are_turbines=layout.tag is None):
+            farm = [*filter(None, [self._farm]), *names[: len(layout.farm)]]
+            turbine = self._turbine if layout.turbine is None else names[len(layout.farm)] or self._spec.turbine
             if layout.value is None:
-                yield from (Series(own or turbine, "", rows, signals) for own, signals in layout.signals.items())
+                for own, signals in layout.signals.items():
+                    yield Series(self._id_of(*farm, own or turbine), "", rows, signals)
             elif meaning := names_of(self._spec).meaning(names[-1] or ""):
-                yield Series(meaning[1] or turbine, meaning[0].signal, rows, {meaning[0]: layout.value})
+                column, own = meaning
+                yield Series(self._id_of(*farm, own or turbine), column.signal, rows, {column: layout.value})
             else:
-                yield Series(turbine, names[-1] or "", rows, {})
+                yield Series(None, names[-1] or "", rows, {})
 
-    def _own_cells(self, column: pl.Series, series: list[Series]) -> pl.Series:
-        """A historian's other tags may hold words, which are no fault."""
-        if all(part.signals for part in series):
+    def _own_cells(self, column: pl.Series, series: list[Series], bad: NDArray[np.bool_] | None) -> pl.Series:
+        """A column of values, emptied where the quality is bad or the tag unwanted, since words there are no fault."""
+        if bad is None and all(part.signals for part in series):
             return column
-        wanted = np.zeros(len(column), np.bool_)
+        unwanted = np.zeros(len(column), np.bool_) if bad is None else bad.copy()
         for part in series:
-            wanted[part.rows] = bool(part.signals)
-        return column.set(pl.Series(~wanted), None)
+            unwanted[part.rows] |= not part.signals
+        return column.set(pl.Series(unwanted), None)
+
+    def _with_units(
+        self, position: int, cells: pl.Series, series: list[Series]
+    ) -> tuple[Floats, pl.Series | None] | None:
+        """Like `Numbers.read`, for cells that carry units: they are converted to the settings'. None if none does."""
+        if first_unit(cells) is None:
+            return None
+        rows_by_unit: defaultdict[str, NDArray[np.bool_]] = defaultdict(lambda: np.zeros(len(cells), np.bool_))
+        for part in series:
+            for column in (column for column, at in part.signals.items() if at == position):
+                rows_by_unit[column.unit][part.rows] = True
+        values, unreadable = np.full(len(cells), np.nan), None
+        for unit, rows in rows_by_unit.items():
+            bare, units = without_units(cells.filter(rows), unit)
+            ((numbers, words),) = self.numbers.read([bare])
+            values[rows], unreadable = converted(numbers, units, unit), unreadable if words is None else words
+        return values, unreadable
 
     def _count_values(self, name: str, values: Floats, unreadable: pl.Series | None) -> None:
         self.values[name] += len(values) - int(np.count_nonzero(np.isnan(values)))
@@ -224,7 +258,7 @@ class Cleaner:
         return Samples(turbine, spec.interval_us, self._starts(utc_us), named) if len(utc_us) else None
 
     def _empty(self, signals: Mapping[Column, Floats]) -> NDArray[np.bool_]:
-        """The weather goes on while a turbine's link is down, and makes no sample of such a row."""
+        """The rows without a value. The heat signals do not count, as the weather is logged while the link is down."""
         apart = self._spec.separate_tables or self._holder
         telling = [numbers for column, numbers in signals.items() if apart or column.signal not in HEAT_SIGNALS]
         first, *others = telling or signals.values()
@@ -266,16 +300,26 @@ class Cleaner:
             account.blanks.append(Samples(turbine, self._spec.interval_us, start_us, signals))
 
     def _starts(self, utc_us: NDArray[np.int64]) -> NDArray[np.int64]:
-        """Stamps that jitter around a whole multiple of the interval are moved onto it."""
+        """The start of each row's interval. A stamp that is a little off the interval's grid is moved onto it."""
         interval_us = self._spec.interval_us
         off_us = utc_us - (utc_us + interval_us // 2) // interval_us * interval_us
         if off_us.any():
             utc_us = np.where(np.abs(off_us) <= min(interval_us // 10, _MOST_JITTER_US), utc_us - off_us, utc_us)
         return utc_us - interval_us if self._spec.stamp == "end" else utc_us
 
-    def _id_of(self, name: str | None) -> str | None:
-        name = tidy(name or "")
+    def _id_of(self, *parts: str | None) -> str | None:
+        """A turbine's id from its farm, if it has one, and its own name. None if a part is missing."""
+        tidied = [tidy(part or "") for part in parts]
+        name = "-".join(tidied) if all(tidied) else ""
         return self._renamed.get(key(name), name) if 0 < len(name) <= _LONGEST_ID and name.isprintable() else None
+
+
+def _count_bad_quality(part: Series, flagged: Mapping[int, NDArray[np.bool_]], empty: int, account: Account) -> None:
+    """Of a series' `empty` rows, count those apart whose values were all of bad quality."""
+    if all(position in flagged for position in part.signals.values()):
+        bad = np.logical_and.reduce([flagged[position][part.rows] for position in part.signals.values()])
+        if count := min(int(np.count_nonzero(bad)), empty):
+            account.dropped.update(empty=-count, bad_quality=count)
 
 
 def _extent(time: str) -> tuple[int, int]:

@@ -14,6 +14,7 @@ from typing import IO, Any, NamedTuple, cast
 import polars as pl
 
 from gearwatch.connectors import limits
+from gearwatch.connectors._opening import open_export
 from gearwatch.connectors.discovery import is_ignored
 from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.connectors.table import Hints, Table
@@ -70,6 +71,15 @@ def _is_our_bug(error: BaseException) -> bool:
     *_, (innermost, _) = traceback.walk_tb(error.__traceback__)
     raised_by_us = innermost.f_globals.get("__name__", "").startswith("gearwatch.")
     return isinstance(error, ImportError) or (raised_by_us and isinstance(error, _BUGS))
+
+
+def is_sqlite(path: str) -> bool:
+    """Whether a file is a SQLite database. One that cannot be opened is none."""
+    try:
+        with open_export(path) as file:
+            return file.read(len(_SQLITE)) == _SQLITE
+    except OSError:
+        return False
 
 
 def tables_in(stream: IO[bytes], name: str, size: int, hints: Hints) -> Iterator[Found]:

@@ -47,7 +47,7 @@ class Habits:
 
 @dataclass
 class Written:
-    """What the cells of a column say."""
+    """The dates and the times of day in a column's cells."""
 
     day: NDArray[np.int64]
     """Since 1970."""
@@ -59,7 +59,7 @@ class Written:
 
     @classmethod
     def empty(cls, rows: int) -> "Written":
-        """Cells that say nothing."""
+        """So many cells without a date or a time."""
         day, clock_us = np.zeros((2, rows), np.int64)
         return cls(day, clock_us, np.zeros(rows, np.bool_), np.zeros(rows, np.int8), np.zeros(rows, np.bool_))
 
@@ -89,7 +89,7 @@ class Dates:
         return Stamps(np.where(written.sound, written.day * DAY_US + written.clock_us, NO_TIME), written.in_utc)
 
     def written(self, text: pl.Series, *, clock_alone: bool = False) -> Written:
-        """Cells are read in the declared format where they fit it, and otherwise in any form."""
+        """Read a column's cells: in the declared format where they fit it, and otherwise in any known form."""
         written = Written.empty(len(text))
         if self._format:
             self._read_as_declared(self._format, text, written)
@@ -101,7 +101,7 @@ class Dates:
         return written
 
     def doubts(self) -> Iterator[str]:
-        """What the rows so far say against themselves."""
+        """Warnings where the rows so far write their dates in ways that do not go together."""
         if len(examples := [*map(quoted, self._habits.examples.values())]) > 1:
             mixes = f"It mixes date forms, such as {examples[0]} and {examples[1]}."
             if self._habits.swapped:
@@ -179,7 +179,7 @@ class Dates:
         self._habits.periods = periods
 
     def _compare_forms(self, text: pl.Series, written: Written) -> None:
-        """A spreadsheet converts the dates that it can take for its own order, and leaves the others as text."""
+        """Notice mixed forms of date. A spreadsheet converts those that fit its own order, and leaves the rest."""
         habits, kinds = self._habits, written.kind * written.sound
         had_converted = bool(habits.examples.keys() - {Kind.YEAR_LAST.name})
         codes = kinds.tobytes()

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from gearwatch.connectors import limits
-from gearwatch.connectors.heading import Heading, filled, has_values, header_by_shape, heading_at
+from gearwatch.connectors._header_rows import MOST_HEADER_ROWS, best_heading, headless_heading, headless_start
+from gearwatch.connectors.heading import Heading, filled, has_values, header_by_shape
 from gearwatch.connectors.samples import RefusedError
 from gearwatch.connectors.table import Hints
 
@@ -112,7 +113,7 @@ def _marked_encoding(head: bytes) -> str | None:
 
 
 def _is_utf8(head: bytes) -> bool:
-    """A damaged byte among sound UTF-8 leaves it UTF-8."""
+    """Whether bytes are UTF-8, but for a few damaged ones."""
     if head.isascii():
         return True
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
@@ -131,17 +132,20 @@ def _detect_in(head: bytes, encoding: str | None, hints: Hints, *, whole: bool) 
     if not enough and (found is None or found[0] + _ROWS_LOOKED_AT > len(lines)):
         return None
     limits.check_heading((hints.header_line or 0) - 1)
-    index, separator = found or _by_shape(lines, separators, hints)
+    index, separator, headless = (*found, False) if found else _by_shape(lines, separators, hints)
     limits.check_heading(index)
-    rows = [split(line, separator) for line in lines[index : index + _ROWS_LOOKED_AT]]
-    heading = heading_at(rows, 0, lines[:index])
+    top = max(index - MOST_HEADER_ROWS, 0)
+    rows = [*[()] * top, *(split(line, separator) for line in lines[top : index + _ROWS_LOOKED_AT])]
+    heading = headless_heading(rows, index, lines) if headless else best_heading(rows, index, lines, hints)
     below = [row for row in rows[heading.lines :] if len(row) >= len(heading.names) - 1 and has_values(row)]
-    padded = Counter(len(row) for row in below if len(row) > len(heading.names) and not filled(row[len(rows[0]) :]))
+    padded = Counter(
+        len(row) for row in below if len(row) > len(heading.names) and not filled(row[len(heading.names) :])
+    )
     width, count = padded.most_common(1)[0] if padded else (0, 0)
     return Dialect(
         encoding=encoding,
         separator=separator,
-        heading=replace(heading, lines=index + heading.lines),
+        heading=heading,
         header_line=index + 1,
         width=width if 2 * count > len(below) else len(heading.names),
         has_comments=not below or not all(row[0].startswith("#") for row in below),
@@ -162,20 +166,24 @@ def _by_names(lines: Sequence[str], separators: Sequence[str], hints: Hints) -> 
     return (best[0][2], best[1]) if best else None
 
 
-def _by_shape(lines: Sequence[str], separators: Sequence[str], hints: Hints) -> tuple[int, str]:
+def _by_shape(lines: Sequence[str], separators: Sequence[str], hints: Hints) -> tuple[int, str, bool]:
+    """The header's line, the separator, and whether there is no header, so that the line is the first of the data."""
     first = _candidates(lines, hints)[:1]
     if hints.header_line is None:
         for separator in sorted(separators, key=lambda mark: _is_rare(mark, lines)):
-            if (index := header_by_shape([split(line, separator) for line in lines])) is not None:
-                return index, separator
+            rows = [split(line, separator) for line in lines]
+            if (index := header_by_shape(rows)) is not None:
+                return index, separator, False
+            if (index := headless_start(rows)) is not None and not (separator == SPACES and index):
+                return index, separator, True
         first = range(next((index for index, line in enumerate(lines) if line.strip()), 0), len(lines))
     if not first:
         raise RefusedError(f"it has no line {hints.header_line} for its header. Correct `header_line`.")
-    return first[0], max(separators, key=lambda mark: mark != SPACES and lines[first[0]].count(mark))
+    return first[0], max(separators, key=lambda mark: mark != SPACES and lines[first[0]].count(mark)), False
 
 
 def _is_rare(separator: str, lines: Sequence[str]) -> bool:
-    """Whether it is only in a few cells, as a stray tab is. Spaces are in any text, and so come last too."""
+    """Whether a separator is in few lines only, as a stray tab is. Spaces count as rare, being in any text."""
     return separator == SPACES or 10 * sum(separator in line for line in lines) < sum(map(bool, lines))
 
 

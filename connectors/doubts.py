@@ -69,7 +69,7 @@ def zone_setting(stated: str) -> str | None:
 
 
 def _agree(stated: str, timezone: str) -> bool:
-    """People write CET for that offset all year, and for the zone that has it in winter."""
+    """Whether a file's zone fits the source's. CET may mean that offset all year, or a zone that has it in winter."""
     if stated.upper() not in UTC_LETTERS and (minutes := zone_letters(timezone).get(stated.upper())) is not None:
         return timedelta(minutes=minutes) in _offsets(timezone)
     return (zone := zone_setting(stated)) is not None and _offsets(zone) == _offsets(timezone)

@@ -63,7 +63,7 @@ def _first_rows(table: Table, columns: Collection[str] | None, most: int) -> pl.
     except RefusedError:
         if table.dialect["format"] != "Parquet":
             raise
-        # Flags and lists are no signals, and must not hide the other columns.
+        # Lists are no signals, and must not hide the other columns.
         positions = [at for at in positions if _is_readable(table, at)]
         frames = list(_frames(table, positions, most))
     names = {str(at): table.heading.names[at] for at in positions}

@@ -27,6 +27,8 @@ class Heading:
     lines: int = 0
     from_1904: bool = False
     """Whether it is in a workbook that counts its days from 1904."""
+    name_rows: int = 1
+    """How many rows the names stand in. If none, the columns are named by their positions."""
 
     def unit_cell(self, position: int) -> str:
         """What the units row says of a column."""
@@ -35,6 +37,11 @@ class Heading:
     def stated(self, label: str) -> str | None:
         """The value of the first line above the header that reads "label: value"."""
         return next(filter(None, (labelled(line, label) for line in self.preamble)), None)
+
+
+def by_position(position: int) -> str:
+    """The name of a column that has none: "column 1" for position 0."""
+    return f"column {position + 1}"
 
 
 def labelled(line: str, label: str) -> str | None:
@@ -49,7 +56,7 @@ def tidy(name: str) -> str:
 
 
 def key(name: str) -> str:
-    """What is left of a name when the ways to write it are set aside."""
+    """A name in the form in which names are compared: without letter case, padding or a leading #."""
     return _remembered_key(name) if len(name) <= 100 else _key(name)  # A damaged file's lines must not pile up.
 
 

@@ -25,7 +25,7 @@ _NEVER = -(2**62)
 
 @dataclass
 class Tail:
-    """One signal's latest values: all that later ones need."""
+    """One signal's latest values, which are kept because they hold into the intervals to come."""
 
     times_us: list[int] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
@@ -62,7 +62,7 @@ class Holder:
             self._latest_us = max(self._latest_us, int(times_us.max()))
 
     def samples(self, account: Account, *, at_end: bool) -> Iterator[list[Samples]]:
-        """Those that are due: all at the table's end, and before it the whole intervals if many values are waiting."""
+        """The samples that are ready: all at the table's end, and before it whole intervals if many values wait."""
         if not at_end and self._count < _MOST_WAITING:
             return
         self._count = 0

@@ -4,10 +4,10 @@ import difflib
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-from gearwatch.connectors.heading import Row, key, tidy
+from gearwatch.connectors.heading import Row, by_position, key, tidy
 from gearwatch.connectors.samples import LOAD_SIGNALS, Need, RefusedError, SkippedError
 from gearwatch.connectors.spec import TURBINE, Column, ReadSpec
 from gearwatch.connectors.table import Hints, quoted
@@ -32,6 +32,9 @@ class Layout:
     left_out: tuple[str, ...] = ()
     """Ids in a wide file's names that lack some of the signals."""
     time_parts: tuple[int, ...] = ()
+    farm: tuple[int, ...] = ()
+    qualities: Mapping[int, int] = field(default_factory=dict)
+    """For each column of values that has a quality column, that one."""
 
     @cached_property
     def numbers(self) -> list[int]:
@@ -42,7 +45,7 @@ class Layout:
     def positions(self) -> list[int]:
         """All the columns to read."""
         roles = (self.time, self.date, self.turbine, self.tag, *self.numbers, *(twin for _, twin in self.twins))
-        return sorted({position for position in roles if position is not None} | set(self.time_parts))
+        return sorted({at for at in roles if at is not None} | {*self.time_parts, *self.farm, *self.qualities.values()})
 
 
 class Names:
@@ -57,11 +60,13 @@ class Names:
             if TURBINE in column.name
         ]
         roles = (spec.time_column, spec.date_column, spec.turbine_column, spec.tag_column, spec.value_column)
-        self._roles = {key(name) for name in (*roles, *spec.time_parts) if name}
+        qualities = {column.quality for column in spec.columns if column.quality}
+        self._roles = {key(name) for name in (*roles, *spec.time_parts, *spec.farm_columns, *qualities) if name}
+        self._qualities = [_pattern(name) for name in qualities if TURBINE in name]
 
     def meaning(self, name: str) -> tuple[Column, str | None] | None:
         """The signal that a name stands for, and the turbine if it holds one."""
-        if key(name) in self._roles:
+        if key(name) in self._roles or any(pattern.fullmatch(tidy(name)) for pattern in self._qualities):
             return None
         for pattern, column in self._patterns:
             if match := pattern.fullmatch(tidy(name)):
@@ -119,7 +124,16 @@ def find_layout(spec: ReadSpec, names: tuple[str, ...]) -> Layout:
     if spec.turbine_column and not (spec.turbine or spec.turbine_pattern or spec.turbine_preamble):
         turbine = header.need(spec.turbine_column, "turbine")
     parts = tuple(header.need(name, "time_parts") for name in spec.time_parts)
-    return Layout(time, date, turbine, tag, value, signals, tuple(dict.fromkeys(header.twins)), tuple(left_out), parts)
+    farm = tuple(header.need(name, "farm") for name in spec.farm_columns)
+    by_turbine = signals if value is None else {None: dict.fromkeys(spec.columns, value)}
+    qualities = {
+        position: header.need(header.name_for(column.quality, own), "quality")
+        for own, columns in by_turbine.items()
+        for column, position in columns.items()
+        if column.quality
+    }
+    twins = tuple(dict.fromkeys(header.twins))
+    return Layout(time, date, turbine, tag, value, signals, twins, tuple(left_out), parts, farm, qualities)
 
 
 class _Header:
@@ -138,6 +152,13 @@ class _Header:
         self.twins += [(first, other) for other in others]
         return first if places else None
 
+    def name_for(self, template: str, turbine: str | None) -> str:
+        """The name that a template with {turbine} has for one turbine."""
+        if turbine is None or TURBINE not in template:
+            return template
+        matches = filter(None, map(_pattern(template).fullmatch, self.names))
+        return next((match[0] for match in matches if match[1].strip() == turbine), template.replace(TURBINE, turbine))
+
     def need(self, name: str, role: str) -> int:
         if (position := self.find(name)) is None:
             raise RefusedError(
@@ -148,6 +169,8 @@ class _Header:
     def lacks(self, wanted: Sequence[str]) -> str:
         """Say that some columns are missing, and suggest the most similar one that the source does not use yet."""
         lack = f"no column {' or '.join(map(quoted, wanted))}."
+        if self.names[:1] == (by_position(0),) and not any(map(self._wanted.uses, self.names)):
+            return f"{lack} It has no header row. Add one, or give the columns by their positions, as in time = 1."
         unused = {key(name)[:200]: name for name in reversed(self.names) if not self._wanted.uses(name)}
         for name in wanted:
             for close in difflib.get_close_matches(key(name), unused, n=1):

@@ -52,7 +52,7 @@ def _number(mark: str) -> str:
 
 
 def _minus_first(column: pl.Series) -> pl.Series:
-    """Spreadsheets may write −5 as (5) or 5-."""
+    """The cells with (5) and 5- rewritten as -5, which spreadsheets mean by them."""
     if column.dtype == pl.String and column.str.contains(_LEDGER_MINUS).any():
         return column.str.replace(_LEDGER_MINUS, "-$1$2")
     return column

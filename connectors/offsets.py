@@ -29,7 +29,7 @@ class Offsets(NamedTuple):
 
     @classmethod
     def around(cls, zone: str, times_us: Times) -> "Offsets":
-        """Those that hold at some times, whether these are local or in UTC."""
+        """The offsets that hold at some times, whether these are local or in UTC."""
         if not len(times_us):
             return _offsets(zone, 0, 0)
         first, last = int(times_us.min()) // 10**6 - _DAY_S, int(times_us.max()) // 10**6 + _DAY_S
@@ -72,7 +72,7 @@ def _offsets(zone: str, first_span: int, last_span: int) -> Offsets:
 
 @lru_cache(maxsize=1024)
 def _changes_s(zone: str, span: int) -> tuple[int, ...]:
-    """`zoneinfo` does not list a zone's changes, so they are searched for. No two lie within a day."""
+    """When a zone's offset changes. `zoneinfo` does not list that, so it is searched for, a day at a time."""
     days = range(span * _SPAN_S, (span + 1) * _SPAN_S + 1, _DAY_S)
     offsets = [_offset_s(zone, day) for day in days]
     return tuple(

@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 from gearwatch.connectors.heading import Heading
 from gearwatch.connectors.samples import Need, RefusedError
-from gearwatch.connectors.spec import TURBINE, ReadSpec
+from gearwatch.connectors.spec import FARM, TURBINE, ReadSpec
 from gearwatch.connectors.table import quoted
 
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
@@ -29,7 +29,24 @@ def partitions(path: str) -> dict[str, str]:
 def turbine_in_path(spec: ReadSpec, path: str) -> str | None:
     """The turbine that a file's path or its source names, without a look inside the file. None if neither does."""
     named = spec.turbine_pattern and _named_by_path(spec, spec.turbine_pattern, path.replace("\\", "/"), "")
-    return partitions(path).get(spec.turbine_column or "") or named or spec.turbine
+    turbine = partitions(path).get(spec.turbine_column or "") or named or spec.turbine
+    return "-".join(filter(None, [spec.farm_pattern and _farm_in(spec.farm_pattern, path), turbine])) or None
+
+
+def farm_of(spec: ReadSpec, path: str, member: str) -> str | None:
+    """The farm that `farm_pattern` finds in the path of a table or of its file. None if the source has no such key."""
+    if spec.farm_pattern is None:
+        return None
+    if farm := _farm_in(spec.farm_pattern, path) or _farm_in(spec.farm_pattern, f"{path}/{member}"):
+        return farm
+    raise RefusedError(
+        f"its path does not fit farm_pattern = {quoted(spec.farm_pattern)}. Correct that.", need=Need("farm_pattern")
+    )
+
+
+def _farm_in(pattern: str, path: str) -> str | None:
+    match = _path_pattern(pattern.replace(FARM, TURBINE)).search(path.replace("\\", "/"))
+    return match[1] if match else None
 
 
 def turbine_of(spec: ReadSpec, heading: Heading, path: str, member: str) -> str:
@@ -53,7 +70,7 @@ def turbine_of(spec: ReadSpec, heading: Heading, path: str, member: str) -> str:
 
 
 def _named_by_path(spec: ReadSpec, pattern: str, path: str, member: str) -> str | None:
-    """A sheet or a member gives the id before its file does, unless what it gives is plainly none."""
+    """The id that a pattern finds: in the sheet's or the member's name, unless that is no id, else in the path."""
     by_file = _path_pattern(pattern).search(path)
     by_member = _path_pattern(pattern).search(f"{path}/{member}".replace("\\", "/")) if member else None
     if by_member and by_file and by_member[1] not in dict(spec.rename) and _NO_ID.fullmatch(by_member[1]):

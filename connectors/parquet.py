@@ -63,11 +63,11 @@ def _series(position: str, array: Any, name: str) -> pl.Series:
     array.validate(full=True)  # polars trusts text to be UTF-8, and indices to lie in their dictionary.
     if pa.types.is_dictionary(array.type):
         array = array.dictionary_decode()
-    if pa.types.is_nested(array.type) or pa.types.is_boolean(array.type):
+    if pa.types.is_nested(array.type):
         raise RefusedError(f"column {quoted(name)} holds {array.type}. Name a column of numbers, text or times.")
     if pa.types.is_timestamp(array.type) and array.type.tz:
         array = array.view(pa.timestamp(array.type.unit, "UTC"))
-    elif pa.types.is_binary(array.type) or pa.types.is_null(array.type):
+    elif pa.types.is_binary(array.type) or pa.types.is_null(array.type) or pa.types.is_boolean(array.type):
         array = array.cast(pa.string())
     elif pa.types.is_float16(array.type):
         array = array.cast(pa.float32())

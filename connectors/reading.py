@@ -22,6 +22,7 @@ from gearwatch.connectors.table import Table, UndecidedError, quoted
 from gearwatch.connectors.text import STILL_COPIED, TextTable
 
 _MOST_UNDECIDED_ROWS = 3_000_000  # Twelve days at 1 Hz are a third of this, and the thirteenth settles the date order.
+_FEW_ROWS = 100
 _ACCEPTED = "accepted"
 _PADDING = bytes(24)  # More zeros than a zip file can end in.
 
@@ -60,13 +61,13 @@ class Reading:
         self.continues = False
         """Whether the file still holds all that the bookmark covered, so that only the rest is given."""
         self.repeats = False
-        """Whether it does hold all that, and is given from its start all the same, as dropped rows have come due."""
+        """Whether an unchanged file is given again from its start, because rows dropped as future are now due."""
         self.revises = False
         """Whether it continues, and may give samples again that were given before their line or interval had ended."""
         self.held_back = False
         """Whether to read it again even if its size and its modification time stay as they are."""
         self.account = Account()
-        """Of the new rows. A count is negative where it undoes that of a line which has been read again."""
+        """What became of the new rows. A count is negative where it undoes that of a line which has been read again."""
         self.tables: list[TableRead] = []
         self.skipped: list[tuple[str, SkippedError]] = []
 
@@ -102,7 +103,7 @@ class Reading:
 
     @property
     def checksum(self) -> str:
-        """Of the file's bytes, once all the batches have been taken."""
+        """The checksum of the file's bytes, once all the batches have been taken."""
         return self._mark.checksum or self._mark.digest
 
     @property
@@ -121,7 +122,10 @@ class Reading:
             raise RefusedError(f"it ends in zeros. {STILL_COPIED} So far, {error}", passing=True) from error
 
     def _is_padded(self, *, as_text: bool) -> bool:
-        """A copy may get its full size first. Other files than exports may end in zeros for good, but are not text."""
+        """Whether the file ends in zeros, as a copy does that gets its full size before its content.
+
+        With `as_text` the rest must be text, since other kinds of file may end in zeros for good.
+        """
         with refusing():
             self._file.seek(0)
             head = self._file.read(2**16).rstrip(b"\0")
@@ -181,7 +185,10 @@ class Reading:
             yield from self._read_last_line(growing, cleaner)
 
     def _read_last_line(self, table: TextTable, cleaner: Cleaner) -> Iterator[list[Samples]]:
-        """A line without its end is read again next time, so nothing but its samples and its count is kept of it."""
+        """Read a last line that has no line end, unless it seems unfinished.
+
+        It is read again next time, so the bookmark stays before it, and notes how it was counted.
+        """
         account, layout, mark = Account(), cleaner.layout, self._mark
         position, cell = table.last_cell() if table.rest else (-1, "")
         may_grow = bool(table.rest) and table.rest_may_grow(cleaner.positions)
@@ -193,7 +200,7 @@ class Reading:
             yield from _cleaned(table.last_frames(cleaner.positions, account), cleaner, account)
         mark.has_zeros |= table.has_holes
         self.held_back = unfinished or table.padded or mark.has_zeros
-        placing = (layout.turbine, layout.tag, layout.time, layout.date, *layout.time_parts)
+        placing = (layout.turbine, layout.tag, layout.time, layout.date, *layout.time_parts, *layout.farm)
         mark.open_bytes = len(table.rest) if account.rows and position in placing else 0
         before, self._mark.last_line = self._mark.last_line, {_ACCEPTED: account.rows, **account.dropped}
         self.account.add(account)
@@ -204,13 +211,13 @@ class Reading:
 
 
 def _advance(mark: Bookmark, digest: xxhash.xxh3_128, lines: bytes) -> None:
-    """No method of `Reading`: its table holds this, and the two would keep each other in memory."""
+    """Move a bookmark past some lines. As a method of `Reading` it would make a reference cycle with the table."""
     digest.update(lines)
     mark.offset += len(lines)
 
 
 def _cleaned(frames: Iterable[pl.DataFrame], cleaner: Cleaner, account: Account) -> Iterator[list[Samples]]:
-    """Batches that can be read in two ways wait for the one that settles it."""
+    """Clean each batch. One that can be read in two ways is joined with the next, until a row settles it."""
     waiting: tuple[pl.DataFrame, UndecidedError] | None = None
     for frame in frames:
         frame = pl.concat([waiting[0], frame], how="vertical_relaxed") if waiting else frame
@@ -229,9 +236,10 @@ def _cleaned(frames: Iterable[pl.DataFrame], cleaner: Cleaner, account: Account)
 
 
 def _refuse_if_mostly_faulty(cleaner: Cleaner, account: Account) -> None:
-    """A few bad rows are dropped. Where most are bad, the settings do not fit the file, and the rest may be misread."""
+    """Refuse a table in which most rows or values are bad: its settings do not fit, so the rest may be misread."""
     faulty = {reason: account.dropped[reason] for reason in account.examples}
-    if sum(faulty.values()) > account.rows + account.dropped["empty"] + account.dropped["other_tag"]:
+    valueless = account.dropped["empty"] + account.dropped["bad_quality"]
+    if sum(faulty.values()) > account.rows + valueless + account.dropped["other_tag"]:
         reason = max(faulty, key=faulty.__getitem__)
         raise RefusedError(f"most of its rows are faulty. {account.examples[reason]}", need=account.needs.get(reason))
     for name, count in cleaner.unreadable.items():
@@ -241,13 +249,15 @@ def _refuse_if_mostly_faulty(cleaner: Cleaner, account: Account) -> None:
                 "Check the column's name and `decimal`, or add the text to `missing`.",
                 need=Need("missing", cell=cleaner.unreadable_examples[name]),
             )
-    if account.dropped["other_tag"] and not account.rows + account.dropped["empty"]:
+    if account.dropped["other_tag"] and not account.rows + valueless:
         raise SkippedError("it holds no load data: none of its tags is named in [source.columns].")
 
 
 def _warnings(table: Table, cleaner: Cleaner, account: Account) -> Iterator[str]:
     yield from cleaner.doubts()
     yield from account.warnings
+    if account.dropped["bad_quality"] > max(account.rows, _FEW_ROWS):
+        yield "Most of its rows have a quality that is not in `good`, and count as gaps. Check that list."
     yield from (f"Some rows were dropped. {example}" for example in account.examples.values())
     for name, example in cleaner.unreadable_examples.items():
         yield f"Column {quoted(name)} holds text such as {quoted(example)}, which counts as missing."

@@ -24,7 +24,7 @@ class Series(NamedTuple):
 
 
 def as_text(ids: pl.Series) -> pl.Series:
-    """Ids that are stored as floats read 7, as they do elsewhere, and not 7.0."""
+    """Ids as text. One that is stored as a float reads 7, as it does in other files, and not 7.0."""
     if ids.dtype == pl.String:
         return ids
     return ids.fill_nan(None).cast(pl.String).str.strip_suffix(".0") if ids.dtype.is_float() else ids.cast(pl.String)

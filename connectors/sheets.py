@@ -9,7 +9,8 @@ import fastexcel
 import polars as pl
 
 from gearwatch.connectors import limits
-from gearwatch.connectors.heading import header_by_shape, heading_at, key
+from gearwatch.connectors._header_rows import best_heading, headless_heading, headless_start
+from gearwatch.connectors.heading import header_by_shape, key
 from gearwatch.connectors.samples import Account, RefusedError, SkippedError
 from gearwatch.connectors.table import BATCH_ROWS, Hints, quoted
 
@@ -27,12 +28,16 @@ class SheetTable:
         limits.check_heading(above)
         rows = [[cell or "" for cell in row] for row in cells.head(above + _ROWS_LOOKED_AT).iter_rows()]
         scores = [hints.score(row) for row in rows]
-        index = scores.index(max(scores)) if max(scores) > 1 else header_by_shape(rows) or 0
+        index = scores.index(max(scores)) if max(scores) > 1 else header_by_shape(rows)
         if hints.header_line:
             index = min(hints.header_line, len(rows)) - 1
-        heading = heading_at(rows, index, ["\t".join(row).strip() for row in rows[:index]])
+        lines = ["\t".join(row).strip() for row in rows]
+        if index is None and (start := headless_start(rows)) is not None:
+            heading, header = headless_heading(rows, start, lines), "none"
+        else:
+            heading, header = best_heading(rows, index or 0, lines, hints), f"row {(index or 0) + 1}"
         self.heading = replace(heading, from_1904=from_1904)
-        self.dialect = {"format": "xlsx", "sheet": name, "header": f"row {index + 1}"}
+        self.dialect = {"format": "xlsx", "sheet": name, "header": header}
         self.usual_decimal: str | None = "."
         self._cells, self._hints = cells.slice(self.heading.lines), hints
 
@@ -70,7 +75,7 @@ def sheet_cells(
 
 
 def _rows_above_names(cells: pl.DataFrame, hints: Hints) -> int:
-    """Those above the first row that names the time and another wanted column, or 0 if none does."""
+    """How many rows stand above the first that names the time and another wanted column; 0 if none does."""
     if hints.time_column is None or any(
         hints.score([cell or "" for cell in row]) > 1 for row in cells.head(10).iter_rows()
     ):
@@ -81,7 +86,7 @@ def _rows_above_names(cells: pl.DataFrame, hints: Hints) -> int:
 
 
 def _check_extent(archive: zipfile.ZipFile) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell far out would take all the memory."""
+    """Refuse a sheet that spans too many cells. It is loaded as a rectangle, which one stray cell can make huge."""
     limits.check_size(sum(member.file_size for member in archive.infolist()), limits.HELD_BYTES)
     for member in archive.namelist():
         if "worksheets/" in member:

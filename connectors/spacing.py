@@ -20,7 +20,7 @@ class Spacing:
     def __init__(self, interval_us: int, ends: dict[str, list[int]]) -> None:
         self._interval_us, self._ends = interval_us, ends
         self.doubt: str | None = None
-        """The first."""
+        """The first warning about the spacing."""
 
     def follow(self, series: str, times_us: Times) -> None:
         """Take a series' next stamps, in any order."""

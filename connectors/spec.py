@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 TURBINE = "{turbine}"
 """Stands for a turbine's id in the name of a column or a tag."""
+FARM = "{farm}"
+"""Stands for a farm's name in a path."""
 
 POWER_UNITS = {"W": 1e-3, "kW": 1.0, "MW": 1e3}
 ENERGY_UNITS = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3}
@@ -23,6 +25,7 @@ TORQUE_UNITS = {"Nm": 1e-3, "kNm": 1.0, "MNm": 1e3}
 SPEED_UNITS = {"rpm": 1.0, "rad/s": 30 / math.pi}
 TEMPERATURE_UNITS = {"degC": 1.0, "degF": 5 / 9, "K": 1.0}
 UNIT_SCALES = POWER_UNITS | ENERGY_UNITS | TORQUE_UNITS | SPEED_UNITS | TEMPERATURE_UNITS
+UNIT_KINDS = (POWER_UNITS, ENERGY_UNITS, TORQUE_UNITS, SPEED_UNITS, TEMPERATURE_UNITS)
 UNIT_ZEROS = {"degF": 32.0, "K": 273.15}
 """A signal is (value - zero) × scale."""
 
@@ -45,9 +48,15 @@ class Column:
     unit: str
     required: bool = True
     scale: float | None = None
+    wraps_at: float | None = None
+    """What the logger adds to a negative value, because it stores no sign."""
+    quality: str | None = None
+    """The column that says whether each value is good."""
 
     def in_fixed_units(self, values: "NDArray[np.float64]", interval_us: int) -> "NDArray[np.float64]":
         """The column's values in the unit of its signal."""
+        if self.wraps_at:
+            values = values - self.wraps_at * ((2 * values >= self.wraps_at) & (values < self.wraps_at))
         scale, zero = UNIT_SCALES[self.unit] * (self.scale or 1), UNIT_ZEROS.get(self.unit, 0.0)
         scale *= 3600e6 / interval_us if self.unit in ENERGY_UNITS else 1
         return values if (scale, zero) == (1, 0) else (values - zero) * scale
@@ -88,6 +97,9 @@ class ReadSpec:
     time_of_day: TimeOfDay | None = None
     hold_us: int | None = None
     time_parts: tuple[str, ...] = ()
+    good_qualities: tuple[str, ...] = ()
+    farm_columns: tuple[str, ...] = ()
+    farm_pattern: str | None = None
 
 
 @lru_cache(maxsize=64)

@@ -38,7 +38,7 @@ class TextTable:
             "format": "text",
             "encoding": self._dialect.encoding or "utf-8",
             "separator": SEPARATOR_NAMES[self._dialect.separator],
-            "header": f"line {self._dialect.header_line}",
+            "header": f"line {self._dialect.header_line}" if self.heading.name_rows else "none",
         }
         self.guessed_encoding = hints.encoding is None and not self.dialect["encoding"].startswith("utf")
         self.plain_numbers: Callable[[], tuple[int, ...]] = tuple

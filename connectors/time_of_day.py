@@ -46,7 +46,7 @@ _LOOKS: dict[TimeOfDay, str] = {
 
 
 def seconds_of(numbers: Floats, meaning: TimeOfDay) -> Floats:
-    """Since midnight, and NaN where that is no time of day."""
+    """The seconds since midnight that numbers stand for, and NaN where that is no time of day."""
     seconds = _SECONDS[meaning](numbers)
     return np.where((seconds >= 0) & (seconds <= _DAY_S), seconds, np.nan)
 

@@ -65,7 +65,7 @@ def settled_order(groups: Sequence[Cells], order: DateOrder | None, cell: Callab
 
 
 def _may_be_the_year(first: Ints, last: Ints) -> bool:
-    """21/01/13 may also begin with its year, unless that is the field which moves."""
+    """Whether dates such as 21/01/13 may begin with their year. They cannot if the first field is what moves."""
     return bool((last < 100).any()) and len(np.unique(first)) <= len(np.unique(last))
 
 

@@ -21,7 +21,7 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True)
 class Form:
-    """What a shape shows."""
+    """Where a date's fields stand in cells of one shape, which is their pattern of digits and letters."""
 
     kind: Kind
     digits: Mapping[str, range]
@@ -88,7 +88,7 @@ def form_of(shape: str, *, clock_alone: bool = False) -> Form | None:
 
 
 def _patterns(shape: str, *, clock_alone: bool) -> Iterator[tuple[Kind, str]]:
-    """The commonest come first, since each takes a while to compile."""
+    """The patterns to try on a shape. The commonest come first, since each takes a while to compile."""
     clocks = [f"{_BEFORE_CLOCK}{clock}{_AFTER_CLOCK}" for clock in _CLOCKS]
     if clock_alone:  # "00-01" is a period of an hour there.
         yield from ((Kind.NO_DATE, rf"\s*{clock}{_ZONE}") for clock in clocks[:3] + clocks[4:])

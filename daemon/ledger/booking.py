@@ -107,6 +107,7 @@ def _tally_samples(
         Tally.FAULTY_STATISTICS: faulty_statistics,
         Tally.FAULTY_OIL: samples.faulty_oil,
         Tally.DEEPLY_NEGATIVE: samples.impossible_power,
+        Tally.DEAD_LINK: samples.dead_link,
         Tally.CONTRADICTED_TORQUE: samples.contradicted,
         **{tally: samples.verdict == verdict for verdict, tally in _GAP_TALLIES.items()},
     }
@@ -135,11 +136,12 @@ def _tallied_signs(tallies: Floats, plan: LedgerPlan, samples: Operation, bounds
             tallies[Tally.ENERGY_J], tallies[Tally.MEASURED_S], plan.gearbox.rated_power_kw
         ),
         Sign.ALL_FROZEN: tallies[Tally.FROZEN_S] > 0,
+        Sign.DEAD_LINK: tallies[Tally.DEAD_LINK] > 0,
         Sign.IMPOSSIBLE_POWER: tallies[Tally.DEEPLY_NEGATIVE] > 0,
     }
     for tally in _GAP_TALLIES.values():
         if np.count_nonzero(gaps := tallies[tally]):
-            gaps = gaps - tallies[Tally.DEEPLY_NEGATIVE]
+            gaps = gaps - tallies[Tally.DEEPLY_NEGATIVE] - tallies[Tally.DEAD_LINK]
             shown[Sign[tally.name]] = gaps >= np.maximum(tallies[Tally.LOADED], _LEAST_GAPS)
     if samples.contradicted.any():
         contradicted_us = _period_sums(samples.contradicted * rows.interval_us, bounds)

@@ -8,6 +8,7 @@ import numpy as np
 
 from gearwatch.connectors.samples import STATISTICS
 from gearwatch.daemon.gearbox.model import Gearbox
+from gearwatch.daemon.ledger._dead_link import dead_link
 from gearwatch.daemon.store.rows import Rows
 from gearwatch.daemon.store.samples import ALL_DAYS, SampleStore
 from gearwatch.daemon.units import DAY_US, SECOND_US
@@ -46,8 +47,9 @@ def rated_values(gearbox: Gearbox) -> dict[str, float]:
 class Operation:
     """What each sample says about a gearbox's load, in shares of rated. Rotor signals go before generator ones.
 
-    Where they are `checked`, as for all figures, an impossible value is missing, and a torque that power and speed
-    contradict is not believed. A file is judged without that, so that a wrong unit is refused and not papered over.
+    Where they are `checked`, as for all figures, an impossible value is missing, a dead link's zeros are a gap, and a
+    torque that power and speed contradict is not believed. A file is judged without that, so that a wrong unit is
+    refused and not papered over.
     """
 
     def __init__(self, rows: Rows, gearbox: Gearbox, *, checked: bool = False) -> None:
@@ -58,7 +60,7 @@ class Operation:
         self.power = self.share("power_kw")
         self.measured_torque = self._torque()
         self.measured_speed = self._speed()
-        self.impossible_power = self.contradicted = np.zeros(len(rows), dtype=np.bool_)
+        self.impossible_power = self.contradicted = self.dead_link = np.zeros(len(rows), dtype=np.bool_)
         if checked:
             self._drop_impossible_power()
             self._drop_contradicted_torque()
@@ -66,6 +68,8 @@ class Operation:
         if checked:
             impossible = (self.measured_speed < -operation.STANDSTILL) | (self.measured_speed > operation.MOST_SPEED)
             self.verdict[impossible & (self.verdict == operation.IDLE)] = operation.SPEED_TOO_HIGH
+            self.dead_link = dead_link(rows) & (self.verdict == operation.IDLE)
+            self.verdict[self.dead_link] = operation.NO_LOAD
 
     def share(self, signal: str, statistic: str | None = None) -> Floats:
         """A load signal or one of its statistics, as a share of rated; NaN where it is missing."""

@@ -42,6 +42,8 @@ class Tally(IntEnum):
     """The bits of `signs.Sign`. This and PLATEAU describe one entry, and their sums mean nothing."""
     PLATEAU = auto()
     """The share of rated power at which it stayed for hours at its peak, or else 0."""
+    DEAD_LINK = auto()
+    """Those of NO_LOAD in which every signal read zero."""
 
 
 HEAT_COLUMNS = 14

@@ -5,8 +5,8 @@ from enum import IntEnum, auto
 import numpy as np
 
 from gearwatch.daemon.ledger.loads import Operation, Stretches
-from gearwatch.daemon.units import HOUR_S
-from gearwatch.kernels import checks
+from gearwatch.daemon.units import DAY_US, END_US, HOUR_S, SECOND_US
+from gearwatch.kernels import checks, operation
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 from gearwatch.kernels.compiler import kernel_input
 
@@ -20,6 +20,10 @@ _WIDE_SWING = 0.3
 _PLATEAU_S = 3 * HOUR_S
 _LEAST_PLATEAU = 0.1
 _WHOLE_DAY_S = 20 * HOUR_S
+_LEAST_GAP_US = 20 * 60 * SECOND_US
+_LIGHTER = 0.6
+_MOST_POWER = 1.3
+_LEAST_VALUES = 3  # A code for a missing value is always the same.
 
 
 class Sign(IntEnum):
@@ -58,6 +62,15 @@ class Sign(IntEnum):
     BEARING_IMPLAUSIBLE = auto()
     AMBIENT_STILL = auto()
     AMBIENT_IMPLAUSIBLE = auto()
+    DEAD_LINK = auto()
+    REVERSED = auto()
+    """Its power was negative, and as large and as varied as production is."""
+    IDLED = auto()
+    """It had a sample without load."""
+    GAP_IN_CALM = auto()
+    """The loads beside its gaps were light, and well below its mean."""
+    GAP_IN_WIND = auto()
+    """Most loads beside its gaps were not light."""
 
 
 Signs = dict[Sign, Bools]
@@ -89,6 +102,7 @@ def load_signs(samples: Operation, measured: Stretches, measured_s: Floats, edge
         Sign.TORQUE_ALONE: loads[checks.TORQUE_ALONE_S] >= HOUR_S,
     }
     signs |= _still_signals(samples, edges_us, signs[Sign.TURNING_UNLOADED])
+    signs |= _gap_signs(samples, measured, edges_us) | _reversed_power(samples, edges_us)
     plateau = loads[checks.PLATEAU]
     return signs, plateau * ((loads[checks.PLATEAU_S] >= _PLATEAU_S) & (plateau >= _LEAST_PLATEAU))
 
@@ -98,6 +112,43 @@ def producing(energy_j: Floats, measured_s: Floats, rated_power_kw: float) -> Bo
     return energy_j > _PRODUCING * 1000 * rated_power_kw * measured_s
 
 
+def _counts(times_us: Floats | Ints, edges_us: Ints) -> Ints:
+    """How many of some times lie in each period."""
+    return np.bincount(np.searchsorted(edges_us, times_us, side="right"), minlength=len(edges_us) + 1)[1:-1]
+
+
+def _gap_signs(samples: Operation, measured: Stretches, edges_us: Ints) -> Signs:
+    """The signs of an export that leaves out idle rows: it has none, and its gaps begin and end at a light load."""
+    idle = np.flatnonzero(samples.verdict[measured.sample] == operation.IDLE)
+    signs = {Sign.IDLED: np.diff(np.searchsorted(idle, measured.bounds)) > 0}
+    start_us, end_us = measured.start_us, measured.end_us
+    # A day's signs follow from that day alone, so its first and last samples are judged against midnight.
+    before_us = np.maximum(np.append(0, end_us[:-1]), start_us // DAY_US * DAY_US)
+    after_us = np.minimum(np.append(start_us[1:], END_US), -(-end_us // DAY_US) * DAY_US)
+    borders = np.concatenate(
+        [np.flatnonzero(gap >= _LEAST_GAP_US) for gap in (start_us - before_us, after_us - end_us)]
+    )
+    if len(borders):
+        periods, period = len(edges_us) - 1, np.searchsorted(measured.bounds, borders, side="right") - 1
+        usual = np.diff(np.append(0, np.cumsum(measured.power))[measured.bounds]) / np.diff(measured.bounds).clip(1)
+        power, count = measured.power[borders], np.bincount(period, minlength=periods)
+        light = np.bincount(period, power < checks.LIGHT_LOAD, periods)
+        lighter = np.bincount(period, power, periods) < _LIGHTER * usual * count
+        signs[Sign.GAP_IN_CALM] = (count > 1) & (2 * light > count) & lighter
+        signs[Sign.GAP_IN_WIND] = (count > 1) & (2 * light <= count)
+    return signs
+
+
+def _reversed_power(samples: Operation, edges_us: Ints) -> Signs:
+    if not (samples.impossible_power.any() or (samples.power < -_PRODUCING).any()):
+        return {}
+    power = samples.share("power_kw")
+    rows = np.flatnonzero((power < -_PRODUCING) & (power > -_MOST_POWER))
+    period = np.searchsorted(edges_us, samples.rows.start_us[rows], side="right")
+    firsts = np.unique(np.column_stack([period, power[rows]]), axis=0, return_index=True)[1]
+    return {Sign.REVERSED: _counts(samples.rows.start_us[rows[firsts]], edges_us) >= _LEAST_VALUES}
+
+
 def _still_signals(samples: Operation, edges_us: Ints, turning_unloaded: Bools) -> Signs:
     """A controller holds the power at a cap, and the speed at its ends, but only while the other moves little."""
     load = kernel_input(np.where(np.isnan(samples.power), np.abs(samples.measured_torque), samples.power))
@@ -105,8 +156,7 @@ def _still_signals(samples: Operation, edges_us: Ints, turning_unloaded: Bools) 
     times = kernel_input(samples.rows.start_us, np.int64), kernel_input(samples.rows.interval_us, np.int64)
 
     def periods(start_us: Floats) -> Bools:
-        index = np.searchsorted(edges_us, start_us, side="right")
-        return np.bincount(index, minlength=len(edges_us) + 1)[1:-1] > 0
+        return _counts(start_us, edges_us) > 0
 
     signs = {}
     if len(runs := checks.still_runs(load, speed, *times, float(FROZEN_HOURS * HOUR_S))):

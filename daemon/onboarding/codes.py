@@ -1,18 +1,53 @@
-"""Numbers that a logger writes in place of a missing value, such as 9999, 32767 and -99.99."""
+"""Numbers that are not what they seem: codes for a missing value, such as 9999, and values with a lost sign."""
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from gearwatch.daemon.onboarding.sizes import high
+from gearwatch.daemon.onboarding.sizes import Guess, high
 from gearwatch.kernels.arrays import Floats, Ints
 
 _NINES = re.compile(r"9{3,}")
 # Repeated digits, and the ends of the integer types, wherever the decimal point stands.
 _CODE_DIGITS = re.compile(r"9{2,}8?|8{3,}|7{3,}|3276[78]|6553[45]|214748\d+|429496\d+")
+_WRAPS = (65536, 6553.6, 655.36, 2**32, 2**32 / 10, 2**32 / 100, 2**32 / 1000)
+"""16 and 32 bits, in whole units or with decimals."""
 _LEAST_VARIETY = 20
 _FAR, _GAP = 3.0, 1.6
+
+
+@dataclass(frozen=True)
+class Recoding:
+    """How a power is written: with which sign for production, and what is added to negative values."""
+
+    sign: int = 1
+    wraps_at: float | None = None
+
+    def unwrapped(self, values: Floats) -> Floats:
+        """Values with their signs. The highest one stays if it is far commoner than the others, as a code is."""
+        if self.wraps_at is None:
+            return values
+        wrapped = (2 * values >= self.wraps_at) & (values < self.wraps_at)
+        levels, counts = np.unique(values[wrapped], return_counts=True)
+        if len(levels) > 1 and counts[-1] > 3 * counts[:-1].max():
+            wrapped &= values != levels[-1]
+        return np.asarray(values - self.wraps_at * wrapped)
+
+    def plain(self, values: Floats) -> Floats:
+        """Values with production positive, and consumption negative."""
+        return self.sign * self.unwrapped(values)
+
+    def added_to(self, guess: Guess) -> Guess:
+        """A power's keys and their reason, with those that undo this."""
+        if self.wraps_at:
+            keys, reason = {"wraps_at": self.wraps_at}, f"values just below {self.wraps_at} look like negative ones"
+        elif self.sign < 0:
+            keys, reason = {"scale": -guess.keys.get("scale", 1)}, "production is negative, so `scale` turns the sign"
+        else:
+            return guess
+        return Guess(guess.keys | keys, "; ".join(filter(None, [guess.reason, reason])), guess.shaky)
 
 
 def find_codes(columns: Mapping[str, Floats], kinds: Mapping[str, str]) -> dict[str, set[float]]:
@@ -26,6 +61,17 @@ def find_codes(columns: Mapping[str, Floats], kinds: Mapping[str, str]) -> dict[
             found[load] |= shared
             found[speed] |= shared
     return found
+
+
+def wrap_of(values: Floats) -> float | None:
+    """What a logger that stores no sign has added to the negative values, if some lie just below such a number."""
+    for wrap in _WRAPS:
+        wrapped = (values > 0.98 * wrap) & (values < wrap)
+        others = values[~wrapped & (values < wrap)]
+        varied = len(np.unique(values[wrapped])) > 2  # The two highest values are also common codes.
+        if varied and len(others) and others.min() >= 0 and np.count_nonzero(2 * others >= wrap) <= 0.01 * len(others):
+            return wrap
+    return None
 
 
 def without(values: Floats, codes: set[float]) -> Floats:
@@ -79,10 +125,10 @@ def _spikes_of_nines(levels: Floats, counts: Ints) -> set[float]:
 
 
 def _fixed_speeds(load: Floats, speed: Floats, suspects: set[float]) -> set[float]:
-    """A turbine of fixed speed has one value whenever it is loaded, far above those at which it idles."""
-    loaded = speed[load > 0.2 * high(load)]
+    """The suspects that are true speeds. A turbine of one or two fixed speeds has few values above those of idling."""
+    loaded = speed[(load > 0.2 * high(load)) & (speed > 0)]
     plain = (level for level in suspects if level > 0 and not _CODE_DIGITS.fullmatch(_digits(level)))
-    return {level for level in plain if 2 * np.count_nonzero(loaded == level) > len(loaded)}
+    return {level for level in plain if len(loaded) and level < _GAP * np.median(loaded)}
 
 
 def _shared_codes(load: Floats, speed: Floats) -> set[float]:

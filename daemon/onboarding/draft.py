@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from pydantic import ValidationError
+
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.connectors.table import quoted
+from gearwatch.daemon.settings.database import DatabaseKeys
 from gearwatch.daemon.settings.source import Source
 
 SIMULATION = {"start": "2020-01-01T00:00:00Z", "interval": "50ms"}
@@ -16,6 +19,7 @@ UNNAMED = "T01"
 LOADS = ("power", "torque")
 
 _MOST_RUNNERS_UP = 2
+_PLACE = {"path", *DatabaseKeys.model_fields}
 _UNTIL_KNOWN = {"path": ".", "timezone": "UTC", "stamp": "start", "interval": "10min", "turbine": UNNAMED}
 
 
@@ -53,7 +57,7 @@ class Draft:
 
     def reads(self, name: str) -> bool:
         """Whether a column has a role other than that of a signal."""
-        return name in self.columns.values() or name in self.columns.get("time_parts", ())
+        return name in self.columns.values() or any(name in self.columns.get(key, ()) for key in ("time_parts", "farm"))
 
     def choose(self, key: str, value: Any, doubt: str = "") -> None:
         """Give a key of the source its value."""
@@ -61,10 +65,40 @@ class Draft:
         if doubt:
             self.doubts[key] = doubt
 
+    def make_valid(self) -> None:
+        """Put placeholders where the settings would not load, and say what the user must finish."""
+        for key, column in self.columns.items():
+            if isinstance(column, dict) and (
+                lacking := {k: v for k, v in _placeholders(key).items() if k not in column}
+            ):
+                column |= lacking
+                self.doubts[key] = f"by its name alone; write its real {' and '.join(lacking)}"
+        try:
+            self.spec()
+        except ValueError as error:
+            self.unfinished = self.unfinished or [f"No settings were found that fit: {plain_cause(error)}."]
+            self.keys = _UNTIL_KNOWN | {key: value for key, value in self.keys.items() if key in _PLACE}
+            self.keys = {key: value for key, value in self.keys.items() if key != "path" or "database" not in self.keys}
+            self.columns = {"time": "Time", "power": {"name": "...", "unit": "kW"}}
+            self.doubts = dict.fromkeys([*_UNTIL_KNOWN.keys() - {"path"}, *self.columns], "a placeholder")
+
     def spec(self) -> ReadSpec:
         """The settings as the reader takes them. Raises ValueError."""
         place = {} if "database" in self.keys else {"path": "."}
         return Source.model_validate({**place, **self.keys, "columns": self.columns}).spec()
+
+
+def _placeholders(key: str) -> dict[str, str]:
+    unit = {"power": "kW", "torque": "kNm"}.get(key, "rpm" if key.endswith("speed") else "degC")
+    return {"unit": unit} | ({"shaft": "rotor"} if key in ("torque", "speed") else {})
+
+
+def plain_cause(error: ValueError) -> str:
+    """Why some settings are invalid, without the validator's own wording."""
+    if not isinstance(error, ValidationError):
+        return str(error)
+    first = error.errors()[0]
+    return ": ".join(filter(None, [".".join(map(str, first["loc"])), first["msg"].removeprefix("Value error, ")]))
 
 
 def trial_spec(keys: dict[str, Any], columns: dict[str, Any] | None = None) -> ReadSpec:

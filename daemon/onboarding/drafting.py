@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import mode
 from typing import TypeVar
 
+from gearwatch.connectors.containers import SQLITE_HINT, is_sqlite
 from gearwatch.connectors.discovery import ExportFile, find_exports
 from gearwatch.connectors.glimpse import Glimpse
 from gearwatch.connectors.samples import RefusedError
@@ -18,12 +19,14 @@ from gearwatch.daemon.onboarding.code_pages import legible_glimpses
 from gearwatch.daemon.onboarding.draft import LOADS, UNNAMED, Draft
 from gearwatch.daemon.onboarding.paths import globs_for, shape
 from gearwatch.daemon.onboarding.recognition import draft_of, layout_of
+from gearwatch.daemon.store.database import STATE_FILE
 
 Item = TypeVar("Item")
 
 _MOST_FILES, _MOST_BYTES = 240, 30 * BATCH_BYTES
 _FIRST_ROWS = 100_000
 _NO_EXPORTS = (".toml", ".md", ".sqlite", ".db")
+_TABLE_SUFFIXES = (".csv", ".txt", ".gz", ".zip", ".parquet", ".xlsx")
 _PERIOD = re.compile(r"(?<!\d)(?:19|20)\d\d(?:[-_/]?\d\d){0,2}")
 _MAY_DIFFER = ("separate_tables", "missing")
 
@@ -50,9 +53,11 @@ def draft_sources(folder: Path, home: Path, timezone: str | None = None) -> list
     root = os.path.normpath(folder.absolute())
     files = [file for file in listing.files if not file.path.endswith(_NO_EXPORTS)]
     layouts, refusals = _layouts(files)
+    tabled = {table.path for tables in layouts for table in tables}
+    refusals = [*_database_hints([file for file in listing.files if file.path not in tabled]), *refusals]
     drafted = [pair for tables in layouts for pair in _by_interval(tables, root, timezone)]
     layouts, found = [tables for tables, _ in drafted], [draft for _, draft in drafted]
-    _add_the_files_not_seen(found, files, {table.path for tables in layouts for table in tables})
+    _add_the_files_not_seen(found, files, tabled)
     loads = [draft for draft in found if draft.has_loads and not draft.unfinished]
     loads = loads or [draft for draft in found if draft.has_loads][:1]
     if not loads:
@@ -89,6 +94,20 @@ def _layouts(files: list[ExportFile]) -> tuple[list[list[Glimpse]], list[str]]:
         for table in tables:
             layouts.setdefault(layout_of(table), []).append(table)
     return list(layouts.values()), refusals
+
+
+def _database_hints(files: list[ExportFile]) -> list[str]:
+    """How to use each SQLite file among some, other than gearwatch's own state."""
+    paths = [
+        file.path
+        for file in files
+        if Path(file.path).suffix.lower() not in _TABLE_SUFFIXES and Path(file.path).name != STATE_FILE
+    ]
+    return [
+        f"{path}: {SQLITE_HINT} `gearwatch init sqlite:///{Path(path).as_posix()}` writes one."
+        for path in paths[:_MOST_FILES]
+        if is_sqlite(path)
+    ]
 
 
 def _by_interval(tables: list[Glimpse], root: str, timezone: str | None) -> list[tuple[list[Glimpse], Draft]]:
@@ -137,6 +156,7 @@ def _no_loads(
                 f"{folder}: no file has a column that can be told to be power or torque.",
                 *draft.notes,
                 f"{table.path} has the columns {', '.join(table.cells)[:300]}. Name the right one as `power`.",
+                *(hint for hint in refusals if SQLITE_HINT in hint),
             ]
         )
     draft.keys = {"path": path} | draft.keys

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import polars as pl
 
+from gearwatch.connectors._cell_units import converted, first_unit, without_units
 from gearwatch.connectors.glimpse import Glimpse, glimpses
 from gearwatch.connectors.numbers import MISSING, Numbers
 from gearwatch.connectors.samples import RefusedError
@@ -18,7 +19,13 @@ TABLE = "\0table"
 """The column that holds the number of each row's table. No file can have one of this name."""
 
 _MOST_CELLS = 10_000_000
+_FIRST_CELLS = 200
 _NO_NUMBERS = {*MISSING, "inf", "-inf", "infinity", "-infinity"}
+
+
+def unit_in(column: pl.Series) -> str:
+    """The first unit that a column's first cells carry, as in "640 kW", or "" if they are bare."""
+    return (first_unit(column.drop_nulls().head(_FIRST_CELLS)) or "") if column.dtype == pl.String else ""
 
 
 @dataclass(frozen=True)
@@ -40,9 +47,9 @@ class Excerpt:
 
     @cached_property
     def units(self) -> dict[str, str]:
-        """Each column's cell of the units row."""
+        """Each column's cell of the units row, or else the first unit that its cells carry."""
         cells = {name: t.heading.unit_cell(at) for t in self.tables for at, name in enumerate(t.heading.names)}
-        return {name: cells.get(name, "") for name in self.rows.columns if name != TABLE}
+        return {name: cells.get(name) or unit_in(self.rows[name]) for name in self.rows.columns if name != TABLE}
 
     @cached_property
     def table(self) -> Ints:
@@ -58,8 +65,14 @@ class Excerpt:
         return next((table.cells[name] for table in self.tables if table.cells.get(name)), [])
 
     def numbers(self, column: pl.Series) -> Floats:
-        """A column's values, NaN where there is none."""
+        """A column's values, NaN where there is none. If they carry units, they are all put in the first one."""
         column = column if column.dtype.is_numeric() else column.cast(pl.String, strict=False)
+        if unit := unit_in(column):
+            bare, units = without_units(column, unit)
+            return converted(self._bare_numbers(bare), units, unit)
+        return self._bare_numbers(column)
+
+    def _bare_numbers(self, column: pl.Series) -> Floats:
         try:
             return Numbers(None, self.tables[0].usual_decimal, (), self._marks).read([column])[0][0]
         except UndecidedError:

@@ -17,6 +17,8 @@ from gearwatch.daemon.onboarding.rating import turbine_types
 from gearwatch.daemon.onboarding.summary import Summary, by_turbine, conflict_warnings, conflicts, merged, summarise
 from gearwatch.daemon.onboarding.totals import park_totals
 from gearwatch.daemon.park.loading import load_park
+from gearwatch.daemon.settings.fields import utc_moment
+from gearwatch.daemon.units import to_us
 
 __all__ = ["CONFIRM", "Choices", "FirstSettings", "initialise", "settle", "write_settings"]
 
@@ -55,6 +57,8 @@ def initialise(folder: Path, config: Path, choices: Choices) -> FirstSettings:
 def settle(drafts: list[Draft], place_name: str, config: Path, choices: Choices) -> FirstSettings:
     """Try some drafts on their files, write the settings, and work out what they would track."""
     rows = by_turbine(part for draft in drafts for part in _tried(draft))
+    for draft in (draft for draft in drafts if draft.unfinished):
+        draft.make_valid()
     strays = {stray: reason for draft in drafts for stray, reason in draft.strays.items()}
     joined = {turbine: merged(own) for turbine, own in rows.items() if turbine not in strays}
     samples = {
@@ -64,6 +68,8 @@ def settle(drafts: list[Draft], place_name: str, config: Path, choices: Choices)
     samples = {turbine: own for turbine, own in samples.items() if turbine not in strays}
     types = turbine_types(samples, load_gearbox(PRESET, Path()))
     first_us = min((int(own.start_us[0]) for own in samples.values()), default=None)
+    if days := [draft.keys["history_from"] for draft in drafts if "history_from" in draft.keys]:
+        first_us = to_us(utc_moment(min(days)))  # Only a database's latest rows were sampled.
     first = FirstSettings(park_text(place_name, choices, first_us, types, strays, drafts))
     try:
         config.write_text(first.text, encoding="utf-8", errors="replace")

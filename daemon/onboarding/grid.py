@@ -39,7 +39,7 @@ def common_tick_us(us: Ints) -> int:
     span_us = np.ptp(us) if len(us) else 0
     for tick_us in (tick_us for tick_us in _ROUND_US if tick_us <= span_us):
         off_us = np.abs(us - (us + tick_us // 2) // tick_us * tick_us)
-        if np.mean(off_us <= min(tick_us // 10, 30 * SECOND_US)) >= _FITTING:
+        if np.mean(off_us <= min(tick_us // 10, MINUTE_US)) >= _FITTING:
             return tick_us
     return 1
 
@@ -56,7 +56,7 @@ def grid_us(steps_us: Ints) -> int | None:
     odd = _ROUND_US[-1] < shortest_us < DAY_US and all(abs(shortest_us / us - 1) > 0.1 for us in _ROUND_US)
     for interval_us in sorted([*_ROUND_US, *[shortest_us] * odd], reverse=True):
         multiples = np.maximum(np.round(steps_us / interval_us), 1)
-        fitting = np.abs(steps_us - multiples * interval_us) <= min(interval_us / 4, MINUTE_US)
+        fitting = np.abs(steps_us - multiples * interval_us) <= min(interval_us / 4, 2 * MINUTE_US)
         if fitting.mean() >= _FITTING and abs(np.median(steps_us / multiples) / interval_us - 1) < 0.02:
             # Any stamps lie on a grid of seconds. That is evidence only if many of them are neighbours on it.
             if interval_us >= MINUTE_US or np.mean(multiples == 1) > 0.2:

@@ -11,9 +11,9 @@ import polars as pl
 
 from gearwatch.connectors import limits
 from gearwatch.connectors.heading import tidy
-from gearwatch.connectors.origin import turbine_of
+from gearwatch.connectors.origin import farm_of, turbine_of
 from gearwatch.connectors.samples import RefusedError
-from gearwatch.connectors.spec import ReadSpec
+from gearwatch.connectors.spec import FARM, TURBINE, ReadSpec
 from gearwatch.connectors.table import quoted
 from gearwatch.connectors.units import stated_unit
 from gearwatch.daemon.onboarding import names, vocabulary
@@ -25,6 +25,7 @@ from gearwatch.daemon.onboarding.vocabulary import only_says, suggests
 from gearwatch.kernels.arrays import Floats, Ints
 
 _MOST_COLUMNS = 24
+_MOST_CONTENDERS = 4
 _MANY = 0.1
 """A share of the rows that a repeated hour or a few corrections do not reach."""
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
@@ -32,6 +33,7 @@ _COPY = re.compile(r"(.+?)(?:[ _-]+(?:[ck][oó]p[iy]\w*|副本|backup|old|new)|\
 _LABEL = re.compile(r"[#\s\"]*([^:=;,|\t\"]{1,40})")
 _A_TIME = r"\b(date|datum|fecha|period\w*|interval\w*|slot)\b"
 _A_NAME = r"^(name|nom|nombre|nome|navn|serial( \w+)?|名称)$"
+_A_PLACE_FOR_FILES = r"ar[ck]hi|old|new|alt|neu|curr|aktuell|latest|back|hist|raw|done|process|incom|live|copy|expor|^$"
 _A_KIND = r"typ|\btipo|model|manufact|hersteller|class|group|stat(e|us)\b|zustand|\bmode\b|型|状态|时间|故障"
 
 
@@ -61,6 +63,12 @@ class Naming:
             return False
         several_names = suggests(self.value, _A_NAME) and self.kind == "column" and len(self.ids) > 1
         return is_id_name(self.value) or several_names or self.likeness == names.A_TURBINE
+
+    def within(self, farm: "Naming") -> "Naming":
+        """The same turbines, each with its farm before its id."""
+        pairs, codes = np.unique(farm.codes * len(self.ids) + self.codes, return_inverse=True)
+        ids = [f"{farm.ids[pair // len(self.ids)]}-{self.ids[pair % len(self.ids)]}" for pair in pairs]
+        return replace(self, ids=ids, codes=codes)
 
     def __str__(self) -> str:
         place = {"column": "column", "turbine_preamble": "line", "turbine_pattern": "path"}.get(self.kind)
@@ -148,6 +156,13 @@ def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load
     best, *others = sorted([single, *filter(is_justified, lasting)], key=rank)
     rivals = [str(naming) for naming in others if naming.kind == "column" or naming.kind not in (best.kind, "turbine")]
     best = _without_copies(best, evidence, draft) if best.kind == "turbine_pattern" else best
+    # Where no one naming tells the rows apart, the best may be that of the farms.
+    contenders = sorted(lasting, key=_unlike_a_turbine)[:_MOST_CONTENDERS] if fewest > _MANY else [best]
+    pairs = [(own, _farm(excerpt, own, evidence, draft, root)) for own in contenders if own is not single]
+    if joined := [(own.within(farm), farm) for own, farm in pairs if farm]:
+        best, farm = min(joined, key=lambda pair: round(evidence.clashes(pair[0])[0], 1))
+        _taken_as_farm(farm, draft)
+        rivals = []
     if best is single:
         reason = "nothing names the turbine, so all the files count as this one"
     else:
@@ -160,6 +175,85 @@ def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load
         draft.keys[best.kind] = best.value
     draft.doubts["turbine" if best.kind == "column" else best.kind] = with_runners_up(reason, rivals[:1])
     return best
+
+
+def choose_farm(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load: Floats, root: str) -> Naming | None:
+    """For a table whose names hold the ids: give a draft the key that names the farms, if those share the ids."""
+    evidence = _Evidence(rows, np.unique(ticks, return_inverse=True)[1], load)
+    single = Naming("turbine", UNNAMED, [UNNAMED], np.zeros(len(excerpt.rows), np.int64))
+    farm = _farm(excerpt, single, evidence, draft, root)
+    return farm and _taken_as_farm(farm, draft)
+
+
+def _farm(excerpt: Excerpt, turbines: Naming, evidence: "_Evidence", draft: Draft, root: str) -> Naming | None:
+    """The column or the part of the path under whose values the same ids are different turbines.
+
+    Either it is called a farm, or the rows of one id contradict each other without it.
+    """
+    columns = [name for name in id_columns(excerpt) if not draft.reads(name) and name != turbines.value]
+    farms = [by_column(excerpt, name) for name in columns if not (is_a_field(name) or suggests(name, _A_TIME))]
+    conflicts = evidence.clashes(turbines)[0]
+    if len({(table.path, table.member) for table in excerpt.tables}) > 1:
+        patterns = dict.fromkeys(turbine_patterns(excerpt.tables[0], root))
+        # Without conflicts only a whole folder's name is worth a look.
+        farms += filter(None, (_by_path(excerpt, own) for own in patterns if conflicts > _MANY / 10 or _is_folder(own)))
+    shared = [
+        (farm, joined)
+        for farm in farms
+        if len(farm.ids) > 1 and all(farm.ids) and evidence.lasts(farm)
+        if len((joined := turbines.within(farm)).ids) > len(turbines.ids)
+    ]
+    left = {farm: evidence.clashes(joined)[0] for farm, joined in shared}
+    needed = [
+        farm for farm in left if _is_a_farm(farm) or (conflicts - left[farm] > _MANY and farm.likeness > names.NO_ID)
+    ]
+    if needed:
+        return min(
+            needed, key=lambda farm: (round(left[farm], 1), not _is_a_farm(farm), len(farm.ids), len(farm.value))
+        )
+    for farm in (own for own in left if own.kind != "column" and own.likeness == names.ANY_TEXT):
+        if not any(suggests(own, _A_PLACE_FOR_FILES) for own in farm.ids):
+            draft.warnings.append(
+                f"The folders {quoted(farm.ids[0])} and {quoted(farm.ids[1])} hold the same ids, which count as "
+                f"the same turbines. If they are different farms, add farm_pattern = {quoted(farm.value)} to the source."
+            )
+            break
+    return None
+
+
+def _unlike_a_turbine(naming: Naming) -> tuple[object, ...]:
+    """A key that sorts the namings of turbines before those of farms. A farm's folder holds its turbines' files."""
+    return _is_a_farm(naming), not naming.says_so, naming.value.count("/"), -naming.likeness, len(naming.value)
+
+
+def _is_folder(pattern: str) -> bool:
+    return re.fullmatch(rf"{re.escape(TURBINE)}(/\*)+(\.\w+)*", pattern) is not None
+
+
+def _is_a_farm(naming: Naming) -> bool:
+    if naming.kind == "column":
+        return suggests(naming.value, vocabulary.FARM) and only_says(naming.value, f"{vocabulary.FARM}|{vocabulary.ID}")
+    return all(suggests(own, vocabulary.FARM) and names.likeness(own) > names.NO_ID for own in naming.ids)
+
+
+def _by_path(excerpt: Excerpt, pattern: str) -> Naming | None:
+    """The farms as the reader finds them in each table's path. None if a table has none."""
+    spec = replace(_any_spec(), farm_pattern=pattern.replace(TURBINE, FARM))
+    try:
+        own = [str(farm_of(spec, table.path, table.member)) for table in excerpt.tables]
+    except RefusedError:
+        return None
+    ids, codes = np.unique(own, return_inverse=True)
+    return Naming("turbine_pattern", str(spec.farm_pattern), ids.tolist(), codes[excerpt.table])
+
+
+def _taken_as_farm(farm: Naming, draft: Draft) -> Naming:
+    doubt = f"{' and '.join(farm.ids[:2])} have the same ids, so the farm's name goes before each"
+    if farm.kind == "column":
+        draft.columns["farm"], draft.doubts["farm"] = [farm.value], doubt
+    else:
+        draft.choose("farm_pattern", farm.value, doubt)
+    return farm
 
 
 def _without_copies(naming: Naming, evidence: "_Evidence", draft: Draft) -> Naming:

@@ -13,9 +13,9 @@ from gearwatch.connectors.spec import TURBINE
 from gearwatch.connectors.table import quoted
 from gearwatch.daemon.onboarding import vocabulary
 from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
-from gearwatch.daemon.onboarding.excerpt import Excerpt
+from gearwatch.daemon.onboarding.excerpt import Excerpt, unit_in
 from gearwatch.daemon.onboarding.grid import MINUTE_US, common_tick_us
-from gearwatch.daemon.onboarding.identity import choose_turbine, id_columns, is_id_name
+from gearwatch.daemon.onboarding.identity import choose_farm, choose_turbine, id_columns, is_id_name
 from gearwatch.daemon.onboarding.names import Wide, wide_names
 from gearwatch.daemon.onboarding.sizes import high
 from gearwatch.daemon.onboarding.vocabulary import suggests
@@ -107,6 +107,8 @@ def measurements(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measure
     plain = Measurements(units, values, us[rows], [""], np.zeros(len(rows), np.int64), {}, everywhere)
     if wide := wide_names(units, _id_names(excerpt)):
         draft.warnings += _without_an_id(plain, wide)
+        if farm := choose_farm(excerpt, draft, rows, ticks_of(us[rows]), plain.main_signal(), root):
+            plain = replace(plain, ids=farm.ids, codes=farm.codes[rows])
         return _stacked(plain, wide)
     naming = choose_turbine(excerpt, draft, rows, ticks_of(us[rows]), plain.main_signal(), root)
     return replace(plain, ids=naming.ids, codes=naming.codes[rows])
@@ -142,17 +144,20 @@ def _stacked(plain: Measurements, wide: Wide) -> Measurements:
 
     shown = {template: next(iter(own.values())) for template, own in wide.names.items()}
     units = {template: plain.units[name] for template, name in shown.items()}
-    codes = np.repeat(np.arange(len(rows)), [len(at) for at in rows.values()])
-    us = plain.us[np.concatenate(list(rows.values()))]
-    return Measurements(units, values, us, list(rows), codes, shown, everywhere, plain.staggered)
+    stacked = np.concatenate(list(rows.values()))
+    ids = [f"{farm}-{own}" if farm else own for farm in plain.ids for own in rows]
+    codes = plain.codes[stacked] * len(rows) + np.repeat(np.arange(len(rows)), [len(at) for at in rows.values()])
+    return Measurements(units, values, plain.us[stacked], ids, codes, shown, everywhere, plain.staggered)
 
 
 def _from_tags(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measurements:
     tag, value = draft.columns["tag"], draft.columns["value"]
     rivals = (name for name in excerpt.units if name != value and suggests(name, vocabulary.VALUE))
     draft.doubts |= {"tag": "names the signals", "value": with_runners_up("has their numbers", rivals)}
-    tags, numbers = _text(excerpt, tag), excerpt.numbers(excerpt.rows[value])
+    tags, cells = _text(excerpt, tag), excerpt.rows[value]
     units = dict.fromkeys(_tags(excerpt, tag), "")
+    if unit_in(cells):
+        units |= {name: unit_in(cells.filter(tags == name)) for name in units if vocabulary.signal_of(name)}
     if unit := next((name for name in excerpt.units if suggests(name, _UNIT_COLUMN)), None):
         stated = pl.DataFrame({"tag": tags, "unit": _text(excerpt, unit)}).unique()
         units |= {name: cell for name, cell in stated.rows() if name} if len(stated) <= len(units) + 1 else {}
@@ -161,13 +166,15 @@ def _from_tags(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measureme
     def rows_of(name: str) -> Ints:
         return np.flatnonzero((tags == name).to_numpy() & (us != NO_TIME))
 
+    def numbers_of(name: str) -> Floats:
+        return excerpt.numbers(cells.gather(rows_of(name)))
+
     main = likeliest(units) or next(iter(units))
     wide = wide_names(units, _id_names(excerpt))
     ids: Sequence[str] = [""]
     codes = np.zeros(len(us), np.int64)
-    if not wide:
-        own = rows_of(main)
-        naming = choose_turbine(excerpt, draft, own, ticks_of(us[own]), numbers[own], root)
+    choose = choose_farm if wide else choose_turbine
+    if naming := choose(excerpt, draft, rows_of(main), ticks_of(us[rows_of(main)]), numbers_of(main), root):
         ids, codes = naming.ids, naming.codes
     loads = [name for own in wide.names.values() if main in own.values() for name in own.values()] if wide else [main]
     rows = np.concatenate([rows_of(name) for name in loads])
@@ -177,11 +184,12 @@ def _from_tags(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measureme
 
     @cache
     def nearest(name: str) -> tuple[Floats, Floats]:
-        own = rows_of(name)[np.argsort(place[rows_of(name)], kind="stable")]
+        order = np.argsort(place[rows_of(name)], kind="stable")
+        own = rows_of(name)[order]
         if not len(own):
             return rows * np.nan, rows * np.nan
         at = np.searchsorted((place[own][1:] + place[own][:-1]) / 2, place[rows])
-        return numbers[own][at], np.abs(place[own][at] - place[rows]) * 1000
+        return numbers_of(name)[order][at], np.abs(place[own][at] - place[rows]) * 1000
 
     def values(name: str) -> Floats:
         found, distance_us = nearest(name)

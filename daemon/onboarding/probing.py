@@ -17,7 +17,7 @@ from gearwatch.connectors.samples import LOAD_SIGNALS, Need, RefusedError, Sampl
 from gearwatch.connectors.spec import TURBINE, ReadSpec
 from gearwatch.connectors.table import Hints
 from gearwatch.daemon.errors import UserError
-from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
+from gearwatch.daemon.onboarding.draft import Draft, plain_cause, with_runners_up
 from gearwatch.daemon.onboarding.recognition import recognise
 from gearwatch.daemon.onboarding.sizes import top
 from gearwatch.kernels.arrays import Floats
@@ -75,7 +75,7 @@ def _filled_in(draft: Draft) -> ReadSpec:
     try:
         return draft.spec()
     except ValueError as error:
-        raise UserError(f"{draft.files[0]}: the settings for it are incomplete. {error}") from None
+        raise UserError(f"{draft.files[0]}: the settings for it are incomplete: {plain_cause(error)}.") from None
 
 
 def _each_turbine_first(files: list[str], spec: ReadSpec) -> list[str]:

@@ -15,11 +15,12 @@ from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.connectors.table import quoted
 from gearwatch.daemon.onboarding import grid, vocabulary
+from gearwatch.daemon.onboarding._quality import choose_quality, quality_candidates
 from gearwatch.daemon.onboarding.code_pages import WESTERN, code_page
 from gearwatch.daemon.onboarding.draft import SIMULATION, UNNAMED, Draft
 from gearwatch.daemon.onboarding.excerpt import Excerpt
 from gearwatch.daemon.onboarding.identity import id_columns
-from gearwatch.daemon.onboarding.layouts import find_tags, likeliest, measurements, ticks_of
+from gearwatch.daemon.onboarding.layouts import Measurements, find_tags, likeliest, measurements, ticks_of
 from gearwatch.daemon.onboarding.paths import shape
 from gearwatch.daemon.onboarding.signals import TEMPERATURES, Signals
 from gearwatch.daemon.onboarding.times import choose_time, dated_columns, stamps_of, time_candidates, time_columns
@@ -30,6 +31,7 @@ __all__ = ["SIMULATION", "Draft", "draft_of", "layout_of", "recognise"]
 
 _FEW_COLUMNS = _FEW_ROWS = 30
 _MOST_WORDS = 8
+_AMENDMENTS = {"scale", "wraps_at", "quality"}
 _NAMING_KEYS = ("turbine", "turbine_pattern", "turbine_preamble")
 
 
@@ -65,6 +67,11 @@ def draft_of(tables: Sequence[Glimpse], root: str, timezone: str | None = None) 
         draft.choose("encoding", WESTERN, "a guess: right if the turbines' names are legible")
     if profile := _profile_of(tables[0]):
         _rest_on(profile, draft, tables[0], timezone)
+    if not tables[0].heading.name_rows:
+        draft.warnings.append(
+            f"{tables[0].path} has no header row, so its columns are named by their positions, from 1. Check those in "
+            'park.toml, and add the others that you know, as in speed = { name = 7, unit = "rpm", shaft = "rotor" }.'
+        )
     draft.files = list(dict.fromkeys(table.path for table in tables))
     draft.tables = [f"{table.path}/{table.member}".rstrip("/") for table in tables]
     return draft
@@ -75,7 +82,8 @@ def _columns_of_interest(excerpt: Excerpt) -> set[str]:
     if len(units) <= _FEW_COLUMNS or not likeliest(units):
         return set(units)
     means = [name for name, cell in units.items() if vocabulary.signal_of(name, cell)]
-    return {*means, *vocabulary.statistics_among(units, means), *time_columns(excerpt), *id_columns(excerpt)}
+    roles = *time_columns(excerpt), *id_columns(excerpt), *quality_candidates(units)
+    return {*means, *vocabulary.statistics_among(units, means), *roles}
 
 
 def _read_the_rows(excerpt: Excerpt, draft: Draft, root: str, timezone: str | None) -> None:
@@ -95,10 +103,20 @@ def _read_the_rows(excerpt: Excerpt, draft: Draft, root: str, timezone: str | No
     local_us = stamps.us[known & ~stamps.in_utc]
     grid.choose_zone(draft, excerpt.tables[0].heading, local_us, interval_us, timezone, series)
     Signals(rows, draft, interval_us).choose()
+    choose_quality(
+        excerpt, draft, excerpt.units if "tag" in draft.columns else {**rows.units, **_shared(excerpt, rows)}
+    )
     names = [rows.shown.get(own["name"], own["name"]) for own in draft.columns.values() if isinstance(own, dict)]
     words = list(dict.fromkeys(word for name in names for word in excerpt.words_in(name)))
     if 0 < len(words) <= _MOST_WORDS:
         draft.choose("missing", [*draft.keys.get("missing", []), *words], "these look like codes for a missing value")
+
+
+def _shared(excerpt: Excerpt, rows: Measurements) -> dict[str, str]:
+    """The columns of a wide table that belong to no one turbine."""
+    return (
+        {name: "" for name in excerpt.units if not any(own and own in name for own in rows.ids)} if rows.shown else {}
+    )
 
 
 def _leave_the_time_open(excerpt: Excerpt, draft: Draft, timezone: str | None) -> None:
@@ -160,10 +178,16 @@ def _rest_on(profile: str, draft: Draft, table: Glimpse, timezone: str | None) -
         own = given["columns"].get(name, {})
         if name in TEMPERATURES and own.get("name") not in table.heading.names:
             return True
-        return bool(own.get("name") == column["name"] and own["unit"] != column["unit"]) or "scale" in column
+        return bool(own.get("name") == column["name"] and own["unit"] != column["unit"]) or not _AMENDMENTS.isdisjoint(
+            column
+        )
 
     draft.keys = {"profile": profile} | {name: value for name, value in draft.keys.items() if name not in known}
-    draft.columns = {name: own for name, own in draft.columns.items() if isinstance(own, dict) and adds(name, own)}
+    draft.columns = {
+        name: own
+        for name, own in draft.columns.items()
+        if name in ("farm", "quality") or (isinstance(own, dict) and adds(name, own))
+    }
     draft.doubts["profile"] = "its columns fit"
     if "stamp" in given:
         draft.doubts["profile"] += f"; it takes the stamps for each interval's {given['stamp']}"

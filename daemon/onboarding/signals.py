@@ -11,7 +11,8 @@ from gearwatch.connectors.spec import ENERGY_UNITS, SPEED_UNITS, TURBINE, UNIT_S
 from gearwatch.connectors.table import quoted
 from gearwatch.connectors.units import stated_unit
 from gearwatch.daemon.onboarding import sizes, vocabulary
-from gearwatch.daemon.onboarding.codes import as_written, find_codes, without
+from gearwatch.daemon.onboarding._behaviour import LEAST_ROWS, follows, is_reversed, like_power
+from gearwatch.daemon.onboarding.codes import Recoding, as_written, find_codes, without, wrap_of
 from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
 from gearwatch.daemon.onboarding.layouts import Measurements
 from gearwatch.daemon.onboarding.paths import shape
@@ -22,7 +23,7 @@ TEMPERATURES = ("oil_temperature", "bearing_temperature", "ambient_temperature")
 KINDS = ("power", "energy", "torque", "speed", *TEMPERATURES, "wind")
 
 _MOST_CANDIDATES = 8
-_LEAST_ROWS = 20
+_MOST_UNKNOWN = 64
 _RANGES_C = {"oil_temperature": (-10, 110), "bearing_temperature": (-10, 120), "ambient_temperature": (-45, 50)}
 _SHARE = re.compile(r"(%|percent|prozent)|(?<![a-z])(?:p\.?u\.?|norm\w*)(?![a-z])", re.IGNORECASE)
 
@@ -37,15 +38,18 @@ class Signals:
 
     def __init__(self, measurements: Measurements, draft: Draft, interval_us: int) -> None:
         self._all, self._draft, self._interval_us = measurements, draft, interval_us
-        self._names = {measurements.shown.get(name, name): name for name in measurements.units}
+        self._names = {measurements.shown.get(name, name): name for name in measurements.units if not draft.reads(name)}
         self._units = {shown: measurements.units[name] for shown, name in self._names.items()}
         self._candidates = signal_candidates(self._units)
         if not any(self._candidates[kind] for kind in ("power", "energy", "torque")):
             self._candidates["power"] = self._shaped_like_power()
         kinds = {name: kind for kind, names in reversed(self._candidates.items()) for name in names}
         raw = {name: measurements.values(self._names[name]) for name in kinds}
-        self._codes = find_codes(raw, kinds)
-        self._values = {name: without(values, self._codes[name]) for name, values in raw.items()}
+        self._recodings = {name: self._recoding(name, raw) for name in kinds if kinds[name] in ("power", "energy")}
+        plain = raw | {name: recoding.plain(raw[name]) for name, recoding in self._recodings.items()}
+        codes = find_codes(plain, kinds)
+        self._values = {name: without(values, codes[name]) for name, values in plain.items()}
+        self._codes = {name: set(raw[name][np.isin(plain[name], list(own))].tolist()) for name, own in codes.items()}
         self._chosen: dict[str, str] = {}
 
     def choose(self) -> None:
@@ -68,43 +72,78 @@ class Signals:
         name = self._chosen[key] = names[0]
         column: dict[str, Any] = {"name": self._names[name], **guess.keys}
         if key not in TEMPERATURES and column["unit"] not in ENERGY_UNITS:
-            statistics = vocabulary.statistics_of(name, self._units).items()
-            column |= {kind: self._names[own] for kind, own in statistics if self._is_statistic(kind, own, name)}
+            column |= self._statistics(key, name)
         self._draft.columns[key] = column
         if not all(self._all.everywhere(column[part]) for part in ("name", *STATISTICS) if part in column):
             self._draft.choose("separate_tables", True)
         reason = guess.reason or "by its name, and its values fit"
         self._draft.doubts[key] = with_runners_up(reason, (self._names[other] for other in names[1:]))
 
+    def _statistics(self, key: str, mean: str) -> dict[str, str]:
+        """A load's statistics by kind: those that are named for it and behave so. Any other is mentioned."""
+        signal = key.removeprefix("generator_")
+        named = vocabulary.statistics_of(mean, self._units).values()
+        found: dict[str, str] = {}
+        for name in (*named, *vocabulary.other_statistics(signal, mean, self._units)):
+            kind = vocabulary.statistic(name)
+            if kind in found or any(self._names[name] in own.values() for own in self._signals()):
+                continue
+            if kind and self._is_statistic(kind, name, mean):
+                found[kind] = self._names[name]
+            elif not np.isnan(self._all.values(self._names[name])).all():
+                self._draft.notes.append(
+                    f"{quoted(self._names[name])} is left out: its values fit no std, min or max of "
+                    f"{quoted(self._names[mean])} in the same unit. Means alone understate the damage."
+                )
+        return found
+
+    def _signals(self) -> list[dict[str, Any]]:
+        return [column for column in self._draft.columns.values() if isinstance(column, dict)]
+
     def _is_statistic(self, kind: str, name: str, of: str) -> bool:
-        mean = self._values[of]
-        values, slack = without(self._all.values(self._names[name]), self._codes[of]), 0.02 * high(mean)
+        mean, recoding = self._values[of], self._recodings.get(of, Recoding())
+        slack = 0.02 * high(mean)
+        values = recoding.unwrapped(without(self._all.values(self._names[name]), self._codes[of]))
+        stated = {stated_unit(own, self._units[own]) for own in (name, of)} - {None}
+        written = recoding.sign * mean
         wrong = {
-            "min": values > mean + slack,
-            "max": values < mean - slack,
+            "min": values > written + slack,
+            "max": values < written - slack,
             "std": (values < 0) | (values > 50 * slack),
         }
-        return bool(np.count_nonzero(wrong[kind]) < 0.1 * np.count_nonzero(~np.isnan(values + mean)))
+        return len(stated) < 2 and bool(
+            np.count_nonzero(wrong[kind]) < 0.1 * np.count_nonzero(~np.isnan(values + mean))
+        )
 
     def _shaped_like_power(self) -> list[str]:
-        """Where no name says so: columns that range from nothing up to a plateau of a turbine's size."""
-
-        def fits(values: Floats) -> bool:
-            values = without(values, find_codes({"": values}, {"": "power"})[""])
-            level, known = sizes.plateau(values), values[values > 0]
-            return bool(level and level > 400 and np.mean((known > 0.03 * level) & (known < 0.4 * level)) > 0.1)
-
+        """Where no name says so: the columns that behave like power."""
         unknown = [name for name, cell in self._units.items() if not vocabulary.names_a_signal(name) and not cell]
-        return [name for name in unknown[: 4 * _MOST_CANDIDATES] if fits(self._all.values(self._names[name]))]
+        unknown = unknown[:_MOST_UNKNOWN]
+        raw = {name: self._all.values(self._names[name]) for name in (*unknown, *self._references())}
+        return like_power(
+            unknown, {name: without(own, find_codes({"": own}, {"": "power"})[""]) for name, own in raw.items()}
+        )
+
+    def _references(self) -> list[str]:
+        """The columns that the power should follow."""
+        return [*self._candidates["speed"], *self._candidates["wind"]]
+
+    def _recoding(self, name: str, raw: Mapping[str, Floats]) -> Recoding:
+        """How a column of power or energy is written, where that is not as plain positive numbers."""
+        if wrap := wrap_of(raw[name]):
+            return Recoding(wraps_at=wrap)
+        unit = stated_unit(name, self._units[name])
+        kw_per_unit = sizes.in_kw({"unit": unit or "kW"}, self._interval_us)
+        return Recoding(sign=-1 if is_reversed(raw[name], (raw[own] for own in self._references()), kw_per_unit) else 1)
 
     def _powers(self) -> list[str]:
         """The columns that may be the power, best first. One of energy serves where there is none."""
-        references = [self._values[name] for kind in ("speed", "wind") for name in self._candidates[kind]]
+        references = [self._values[name] for name in self._references()]
         names = list(dict.fromkeys([*self._candidates["power"], *self._candidates["energy"]]))
         if counters := [name for name in names if _is_counter(self._values[name], name in self._candidates["power"])]:
             self._draft.notes += [f"{quoted(counters[0])} is a running total, and no power."] * (counters == names)
         names = [name for name in names if name not in counters and not np.isnan(self._values[name]).all()]
-        following = {name: max((_follows(self._values[name], own) for own in references), default=0) for name in names}
+        following = {name: max((follows(self._values[name], own) for own in references), default=0) for name in names}
         filled = {name: np.count_nonzero(self._values[name] > 0) for name in names}
 
         speeds = [self._values[name] for name in self._candidates["speed"] if high(self._values[name])]
@@ -144,15 +183,13 @@ class Signals:
             guess = Guess(guess.keys, f'{guess.reason}, but it may be energy per interval: "kWh"', shaky=True)
         if guess.shaky:
             self._draft.warnings.append(f"Check the unit of {quoted(name)}: {guess.reason}.")
-        if high(-values) > 5 * high(values) > 0 and sizes.plateau(-values):
-            self._draft.warnings.append(f"{quoted(name)} is negative in production. Export it with the other sign.")
         alike = [other for other in names[1:] if shape(other) == shape(name) and self._names[other] == other]
         if alike and "turbine" not in self._draft.columns:
             self._draft.warnings.append(
                 f"{quoted(name)} is read as the power of one turbine, and {quoted(alike[0])} is left out. "
                 f"If the number in them is a turbine's, write {TURBINE} in its place."
             )
-        self._take("power", names, guess)
+        self._take("power", names, self._recodings[name].added_to(guess))
         return values * sizes.in_kw(guess.keys, self._interval_us)
 
     def _choose_speeds(self, load: Floats | None) -> dict[str, Floats]:
@@ -201,7 +238,7 @@ class Signals:
             guesses = {
                 name: g for name in measured if (g := sizes.torque_unit(self._values[name], power_kw, speeds_rpm))
             }
-            if guesses and "scale" not in self._draft.columns["power"]:
+            if guesses and abs(self._draft.columns["power"].get("scale", 1)) == 1:
                 self._take("torque", list(guesses), next(iter(guesses.values())))
             else:
                 cause = (
@@ -243,19 +280,9 @@ def _is_counter(values: Floats, named_power: bool) -> bool:
     known = values[~np.isnan(values)]
     steps = np.diff(known)
     rising = np.count_nonzero(steps > 0)
-    if rising <= _LEAST_ROWS or np.count_nonzero(steps < 0) > 0.03 * rising:
+    if rising <= LEAST_ROWS or np.count_nonzero(steps < 0) > 0.03 * rising:
         return False
     return not named_power or bool(known.min() > 0.2 * known.max())  # A test run's power also rises, but from nothing.
-
-
-def _follows(values: Floats, reference: Floats) -> float:
-    """The rank correlation of two signals; 0 where they cannot show one."""
-    rows = np.flatnonzero(~np.isnan(values + reference))
-    rows = rows[:: max(len(rows) // 5000, 1)]
-    if len(rows) < _LEAST_ROWS or not (np.ptp(values[rows]) and np.ptp(reference[rows])):
-        return 0.0
-    ranks = np.array([np.searchsorted(np.sort(own[rows]), own[rows]) for own in (values, reference)])
-    return float(np.asarray(np.corrcoef(ranks))[0, 1])
 
 
 def _turns_with(speed: Floats, load: Floats | None, *, is_sure: bool) -> bool:
@@ -263,7 +290,7 @@ def _turns_with(speed: Floats, load: Floats | None, *, is_sure: bool) -> bool:
     if np.isnan(speed).all() or load is None:
         return not np.isnan(speed).all()
     loaded = sizes.without_direct_drives(speed[(load > 0.5 * high(load)) & ~np.isnan(speed)])
-    if len(loaded) < _LEAST_ROWS:
+    if len(loaded) < LEAST_ROWS:
         return is_sure
     low, upper = np.percentile(loaded, [25, 90] if is_sure else [10, 90])
     return bool(0 < upper < (2.5 if is_sure else 1.35) * low)

@@ -81,6 +81,11 @@ def in_kw(keys: dict[str, Any], interval_us: int) -> float:
 
 def power_unit(values: Floats, stated: str | None, is_energy: bool, interval_us: int, rotor_rpm: float) -> Guess:
     """The unit of a column of power or energy. `stated` may also be "%" or "pu". `rotor_rpm` is 0 if unknown."""
+    if stated in (*POWER_UNITS, *ENERGY_UNITS):
+        wild = values * in_kw({"unit": stated}, interval_us) >= _TURBINES_KW[1]
+        # In a unit that is a thousand times too large, nearly all the values of production would be wild.
+        if 2 * len(np.unique(values[wild])) < len(np.unique(values[values > 0])):
+            values = values[~wild]
     level = plateau(values)
     size = level or high(values)
     if not is_energy and (guess := _normalised(size, top(values), stated, rotor_rpm)):

@@ -1,7 +1,8 @@
 """What a column's name suggests. Names propose candidates and break ties; the values decide.
 
 The patterns apply to `words(name)`. They hold English, German, French, Spanish, Portuguese, Italian, Danish and Chinese
-words, and the abbreviations of IEC 61400-25 (which OpenOA uses), FLASC and the vendors.
+words, and the abbreviations of IEC 61400-25 (which OpenOA uses), FLASC and the vendors. Those of IEC 61400-25 rest on
+published layouts, and were not tried on a real export.
 """
 
 import re
@@ -32,20 +33,21 @@ TAG = r"\btag|signal|variab|paramet|datenpunkt|\bpoint\b|channel|kanal|senal|sin
 VALUE = r"^(value|val|wert|messwert|valeur|valor|valore|vaerdi|值|数值)$"
 GENERATOR = r"\bw?gen|\bhss\b|\bds\b|high speed|\bgerador|alternat|rapid|veloce|发电机|發電機|电机|高速"
 ROTOR = r"\bw?rot(or|\b)|\brtr\b|\blss\b|\bmain|\brs\b|low speed|\bhub\b|\blent[oe]?\b|风轮|叶轮|转子|主轴|轮毂|低速"
+FARM = r"park|farm|plant|\bsite\b|\bwf\b|\bwp\b|\bparc|parque|standort|proje[ck]t|usina|impianto|风场|电场|场站"
 PARK = (
     r"park|farm|plant|\bsite\b|\bwf\b|\bparc|parque|total|\bsum|gesamt|\ball\b|i alt|usina|"
     r"全场|风场|电场|合计|总"
 )
 
 _GEAR = (
-    r"gear|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|"
+    r"gear|\bgea\b|\bw?trm\b|\bgbx?\b|\bgb[a-z]\b|\bge\b|getriebe|multiplic|moltiplic|reduct|redut|caixa|engren|\bgost\b|"
     r"齿轮箱|齒輪箱"
 )
 _WIND = (
     r"\bwind(?! ?(turbine|farm|park|power|energ|kraft))|\bvent\b|viento|\bvento\b|\bvind(?!molle|park)|\bws\b|"
     r"\bwd ?spd|\bwspd|anemo|风速|風速"
 )
-_HEAT = r"temp(?!o\b|s\b)|tmp|温|溫"
+_HEAT = r"temp(?!o\b|s\b)|tmp|\btem\b|温|溫"
 TEMPERATURE = rf"{_HEAT}|\bt\b"
 _BEARING = r"bear|\bbrg|lager|palier|roulement|rodamiento|cojinete|rolamento|mancal|cuscinett|leje|\bgb t\b|轴承|軸承"
 _OIL = r"\boil|oil\b|\boe?l\b|oe?l(sumpf)?temp|getriebeoe?l|huile|\bgost\b|sump|aceite|\boleo|\bolio|(?<!\be)olie|油"
@@ -118,7 +120,7 @@ _SIGNALS = {
     "wind": _Signal(_WIND, r"dir|richt|retning|angle|向", (), "speed"),
 }
 _STATISTICS = {
-    "std": r"\bst ?d\w*|\bsd\b|standard|deviaz?t?ion\w*|\bdev\b|"
+    "std": r"\bst ?d\w*|\bs ?d(ev)?\b|\bs dev\b|σ|streuung|standard|deviaz?t?ion\w*|\bdevn?\b|"
     r"\w*abw\w*|\becart( type)?|sigma|\bdesv\w*|padrao|tipica|estandar|spredning|afvigelse|标准差|方差",
     "min": r"\bmin(imum|imale?|im[oa])?\b|最小值?",
     "max": r"\b(max(imum|imale?|im[oa])?|massim[oa]|maks\w*)\b|最大值?",
@@ -127,6 +129,10 @@ _MEAN = (
     r"\b(avg|ave?|average|mean|mittel\w*|moy\w*|med(i[oa])?|prom\w*|gennemsnit\w*|gns|middel\w*|mw|kw|w)\b|平均值?|均值"
 )
 _FOREIGN_UNIT = re.compile(r"[(\[]\s*(m/s(ec)?|km/h|[km]?var?h?|k?[va]|hz|m?bar|[hk]?pa|°|deg|[sh]|sec)\s*[)\]]", re.I)
+_PERIOD = re.compile(r"(?<![\d.])(?:\d+[ _-]?min(?:ute)?s?|10m|600s)(?![a-z])|\bten[ _-]?min(?:ute)?s?", re.IGNORECASE)
+_GLUED = re.compile(
+    r"(power|pwr|pow|speed|spd|rpm|torque|trq|leistung|drehzahl|effekt|\bp)(st?d(?:ev|dev)?|sigma|min|max|avg|mean)\b"
+)
 _PHASE = re.compile(r"(?<![a-z])(?:l[123]|(?:ph|phase|fase)[ _.]?[123abcuvwrst])(?![a-z\d])|[abc]相", re.IGNORECASE)
 _PER_MINUTE = re.compile(r"(?<![a-z])(?:1|[a-z]{1,4}\.?)/mi?n|min\^?-1", re.IGNORECASE)
 _ID = re.compile(r"(?<![A-Za-z0-9])[A-Za-z]{0,4}\d+(?![A-Za-z0-9/])")
@@ -139,13 +145,13 @@ _LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ß": "s
 @lru_cache(maxsize=2**14)
 def words(name: str) -> str:
     """A name as small words without accents, with a space wherever one ends."""
-    name = re.sub(r"\d+ ?min(ute)?s?", " ", _PER_MINUTE.sub(" rpm ", name)).translate(_LETTERS)
+    name = re.sub(r"\d+ ?min(ute)?s?", " ", _PERIOD.sub(" ", _PER_MINUTE.sub(" rpm ", name))).translate(_LETTERS)
     # The park's name in "Windy Hill/T01/Speed" says nothing of the signal, nor does the P in "P01 Yaw angle".
     name = _PLACE.sub("", name)
     name = _LETTER_AND_NUMBER.sub(" ", name) if _LONG_WORD.search(name) else name
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
-    return " ".join(re.findall(r"[a-z]+|[^\W\d_a-z]+", spaced.lower()))
+    return _GLUED.sub(r"\1 \2", " ".join(re.findall(r"[a-z]+|[^\W\d_a-z]+", spaced.lower())))
 
 
 def suggests(name: str, pattern: str) -> bool:
@@ -172,7 +178,7 @@ def candidates(key: str, units: Mapping[str, str]) -> list[str]:
 
     def rank(name: str) -> tuple[bool, bool, bool, bool, int]:
         preferred, one_phase = suggests(name, signal.preferred), bool(_PHASE.search(name))
-        return one_phase, not suggests(name, signal.wanted), not preferred, suggests(name, PARK), len(_core(name))
+        return one_phase, not suggests(name, signal.wanted), not preferred, suggests(name, PARK), len(core(name))
 
     return sorted((name for name, cell in units.items() if _may_be(key, name, cell)), key=rank)
 
@@ -219,13 +225,27 @@ def statistic(name: str) -> str | None:
 
 def statistics_of(mean: str, names: Iterable[str]) -> dict[str, str]:
     """The statistics that are named like a mean."""
-    return {kind: name for name in names if (kind := statistic(name)) and _core(name) == _core(mean)}
+    return {kind: name for name in names if (kind := statistic(name)) and core(name) == core(mean)}
+
+
+def other_statistics(key: str, mean: str, names: Collection[str]) -> list[str]:
+    """The statistics of a kind of signal that are named unlike its mean, and like no other column."""
+    taken = {core(name) for name in names if not (statistic(name) or is_statistic_of(key, name))}
+    others = (name for name in names if core(name) not in taken and is_statistic_of(key, name))
+    return [name for name in others if key == "power" or shaft_of(name) in (None, shaft_of(mean))]
+
+
+def is_statistic_of(key: str, name: str) -> bool:
+    """Whether a name is that of a statistic, or of the variance, of a kind of signal."""
+    rest, count = re.subn("|".join([*_STATISTICS.values(), r"\bvarian[czs]\w*"]), "", words(name))
+    return count > 0 and _may_be(key, rest, "")
 
 
 def statistics_among(names: Iterable[str], means: Iterable[str]) -> list[str]:
-    """The names that are a statistic of one of some means."""
-    cores = set(map(_core, means))
-    return [name for name in names if statistic(name) and _core(name) in cores]
+    """The names that are a statistic of one of some means, or of any load."""
+    names, cores = list(names), set(map(core, means))
+    of_a_load = (name for name in names for key in ("power", "torque", "speed") if is_statistic_of(key, name))
+    return list(dict.fromkeys([*(name for name in names if statistic(name) and core(name) in cores), *of_a_load]))
 
 
 def shaft_of(name: str) -> str | None:
@@ -257,8 +277,8 @@ def with_turbines_left_open(units: Mapping[str, str]) -> dict[str, str]:
 
 
 @lru_cache(maxsize=2**14)
-def _core(name: str) -> str:
+def core(name: str) -> str:
     """What a mean and its statistics have in common."""
-    bare = re.sub(r"[(\[][^)\]]*[)\]]", " ", name)
+    bare = re.sub(r"[(\[][^)\]]*[)\]]", " ", _PERIOD.sub(" ", name))
     rest = re.sub("|".join([*_STATISTICS.values(), _MEAN]), "", words(bare))
     return "".join([*rest.split(), *re.findall(r"\d+", bare)])

@@ -15,6 +15,7 @@ from gearwatch.daemon.prognosis.signal_checks import MOST_CORRECTIONS, Evidence,
 from gearwatch.daemon.prognosis.uprating import highest_plateau, uprating_warning
 from gearwatch.daemon.prognosis.wear import Record, has_no_gearbox
 from gearwatch.daemon.units import DAY_S, DAY_US, HOUR_S, YEAR_S, iso_time, years_and_days
+from gearwatch.daemon.wording import counted
 from gearwatch.kernels.arrays import Floats
 
 __all__ = ["IGNORED_TALLIES", "UNUSABLE_TALLIES", "Evidence", "ignored_values", "notes", "unusable_samples", "warnings"]
@@ -72,7 +73,7 @@ def warnings(
         yield "No usable data. Check that the exports name this turbine in the same way, and that its files are read."
         return
     if tallies[Tally.NEAR_RATED_S] == 0 and not _may_be_calm(tallies, evidence):
-        yield f"{_never_near_rated(gearbox)} Check the units and shafts of the columns, and the gearbox's rated values."
+        yield from _too_little_load(gearbox, evidence)
     if tallies[Tally.OTHER_RATIO] > tallies[Tally.BOTH_SPEEDS] / 2:
         ratio = tallies[Tally.OTHER_RATIO_SUM] / tallies[Tally.OTHER_RATIO]
         yield f"The measured speed ratio is {ratio:.1f}, but the gearbox's is {gearbox.ratio:.1f}. Correct its ratio."
@@ -100,6 +101,12 @@ def notes(plan: TurbinePlan, tallies: Floats, record: Record, evidence: Evidence
     if tallies[Tally.NEAR_RATED_S] == 0 and _may_be_calm(tallies, evidence):
         gearbox = plan.chapter_at(record.now_us).gearbox
         yield f"{_never_near_rated(gearbox)} If the weather was not calm, check the gearbox's rated values."
+    if dead := tallies[Tally.DEAD_LINK]:
+        days = f" {when(evidence.spells_of(Sign.DEAD_LINK))}" if evidence and evidence.calendar[Sign.DEAD_LINK] else ""
+        yield (
+            f"{counted(int(dead), 'sample')}{days} read zero in every signal, the temperatures too, as when a link is "
+            "dead. They count as gaps. If it truly stood still, say so with a correction `stopped = true`."
+        )
     if tallies[Tally.FROM_CURVE_S] > _NOTABLE_SHARE * measured_s:
         yield f"Speed comes from the speed curve for {tallies[Tally.FROM_CURVE_S] / measured_s:.0%} of the time."
     for chapter in plan.chapters:
@@ -108,10 +115,10 @@ def notes(plan: TurbinePlan, tallies: Floats, record: Record, evidence: Evidence
 
 
 def _lost_samples(tallies: Floats, evidence: Evidence | None) -> Iterator[str]:
-    """A reason is worth a warning if it takes a notable share of all samples, or most of them for a week."""
+    """Warnings about unusable samples: for each reason that takes a notable share of all, or most for a week."""
     impossible = tallies[Tally.DEEPLY_NEGATIVE]
     for tally, (_, cause) in (_UNUSABLE | _IGNORED).items():
-        count = tallies[tally] - (impossible if tally == Tally.NO_LOAD else 0)
+        count = tallies[tally] - (impossible + tallies[Tally.DEAD_LINK] if tally == Tally.NO_LOAD else 0)
         if count <= 0:
             continue
         notable = count > _NOTABLE_SHARE * tallies[Tally.LOADED]
@@ -121,7 +128,7 @@ def _lost_samples(tallies: Floats, evidence: Evidence | None) -> Iterator[str]:
             yield f"{count:,.0f} samples {cause}. Most do {when(found)}. To accept that gap, add to park.toml{lines}"
         elif notable:
             yield f"{count:,.0f} samples {cause}."
-    if impossible:
+    if impossible and not (evidence and evidence.reversed_power):
         found = evidence.spells_of(Sign.IMPOSSIBLE_POWER) if evidence else ()
         few = sum(spell.length for spell in found) <= MOST_CORRECTIONS or len(found) == 1
         yield (
@@ -131,12 +138,29 @@ def _lost_samples(tallies: Floats, evidence: Evidence | None) -> Iterator[str]:
         )
 
 
+def _too_little_load(gearbox: Gearbox, evidence: Evidence | None) -> Iterator[str]:
+    """Why a turbine has never come near its rating. Only one that has produced something can have a wrong unit."""
+    if evidence and evidence.reversed_power:
+        return
+    if evidence is None or evidence.calendar[Sign.WORKING] or evidence.calendar[Sign.TRICKLE]:
+        yield f"{_never_near_rated(gearbox)} Check the units and shafts of the columns, and the gearbox's rated values."
+    elif found := evidence.spells_of(Sign.MEASURED, among=Sign.MEASURED, without=evidence.calendar[Sign.DECLARED_STOP]):
+        yield (
+            f"It has had no load at all {when(found)}: it has stood still, or its signal is dead. That time counts as "
+            "rest. If the signal is dead, put `exclude = true` for the last of these lines; if it stood still, add "
+            f"them to park.toml as they are{evidence.lines(found, stopped=True)}"
+        )
+
+
 def _never_near_rated(gearbox: Gearbox) -> str:
     return f"It has never come near its rated load: never {NEAR_RATED:.0%} of {gearbox.rated_power_kw:,.0f} kW."
 
 
 def _may_be_calm(tallies: Floats, evidence: Evidence | None) -> bool:
-    """A turbine that is smaller than its settings say reaches full speed, or levels off, at a light load."""
+    """Whether light wind can explain a short record without high loads.
+
+    It cannot if the turbine reached full speed, or levelled off, at a light load: then it is smaller than its settings.
+    """
     if evidence is None or tallies[Tally.MEASURED_S] > _LONGEST_CALM_S:
         return False
     days = evidence.calendar

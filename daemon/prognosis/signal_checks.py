@@ -22,6 +22,7 @@ MOST_CORRECTIONS = 3
 
 _SWINGING_DAYS = 2
 _YEAR_DAYS = 365
+_CALM_GAP_DAYS = 7
 
 
 class Evidence:
@@ -32,7 +33,7 @@ class Evidence:
 
     @cached_property
     def calendar(self) -> Calendar:
-        """Its plateaus are in shares of the last gearbox's rating."""
+        """The days that show each sign, over all chapters. Its plateaus are in shares of the last gearbox's rating."""
         last = self._totals[-1]
         if all(totals.plan is last.plan for totals in self._totals):
             return last.calendar
@@ -49,27 +50,54 @@ class Evidence:
         days = self.calendar
         if not days[Sign.PRODUCING]:
             return ()
-        explained = days[Sign.WORKING] | days[Sign.DECLARED_STOP] | days[Sign.ALL_FROZEN]
+        explained = days[Sign.WORKING] | days[Sign.DECLARED_STOP] | days[Sign.ALL_FROZEN] | days[Sign.REVERSED]
         return spells(days[Sign.MEASURED] & ~explained, explained, FALLEN_DAYS)
 
     @cached_property
     def frozen_load(self) -> list[Spell]:
-        """A power that stays at zero for weeks is among the `fallen` instead."""
+        """The spells in which power or torque was frozen. One that stays at zero for weeks is `fallen` instead."""
         fallen = _days_of(spell for spell in self.fallen if spell.days & self.calendar[Sign.TURNING_UNLOADED])
         return self._frozen(Sign.LOAD_STILL, Sign.LOAD_FROZEN, fallen)
 
     @cached_property
     def frozen_speed(self) -> list[Spell]:
-        """A turbine of fixed speed has no such spell."""
+        """The spells in which the speed was frozen. A turbine of fixed speed has none."""
         return self._frozen(Sign.SPEED_STILL, Sign.SPEED_FROZEN, 0) if self.calendar[Sign.VARIABLE_SPEED] else []
 
     @cached_property
     def all_frozen(self) -> tuple[Spell, ...]:
-        """Without the days of one frozen signal, on which any calm looks like this."""
+        """The spells in which all signals were frozen. With one signal frozen any calm looks so, and is left out."""
         return self.spells_of(Sign.ALL_FROZEN, without=_days_of(self.frozen_load) | _days_of(self.frozen_speed))
 
+    @cached_property
+    def reversed_power(self) -> list[Spell]:
+        """The spells in which production counted as negative. The calm days in them are included."""
+        days = self.calendar
+        if not (signs := days[Sign.REVERSED] & ~days[Sign.PRODUCING]):
+            return []
+        found = spells(days[Sign.SAMPLED] & ~days[Sign.PRODUCING], days[Sign.PRODUCING])
+        return [spell for spell in found if spell.days & signs and spell.days & days[Sign.IMPOSSIBLE_POWER]]
+
+    @cached_property
+    def without_idle_rows(self) -> list[Spell]:
+        """The spells in which no sample is idle, and the data keeps breaking off as the wind drops."""
+        days = self.calendar
+        if not (calm := days[Sign.GAP_IN_CALM] & ~days[Sign.IDLED]) or days[Sign.MEASURED].bit_count() < 2:
+            return []
+        least = (
+            _CALM_GAP_DAYS if days[Sign.IDLED] else min(_CALM_GAP_DAYS, max(days[Sign.MEASURED].bit_count() // 4, 1))
+        )
+        return [
+            spell
+            for spell in spells(days[Sign.MEASURED] & ~days[Sign.IDLED], days[Sign.IDLED], least)
+            if (spell.days & calm).bit_count() >= max(least, 2 * (spell.days & days[Sign.GAP_IN_WIND]).bit_count())
+        ]
+
     def spells_of(self, sign: Sign, least: int = 1, among: Sign = Sign.SAMPLED, without: int = 0) -> tuple[Spell, ...]:
-        """The spells of a sign, which a day `among` some ends if it does not show it. `without` is a set of days."""
+        """The spells of at least so many days that show a sign, leaving out the set of days `without`.
+
+        A spell ends at a day that shows `among` but not the sign. Other days are passed over.
+        """
         marked = self.calendar[sign] & ~without
         return spells(marked, self.calendar[among], least) if marked else ()
 
@@ -83,13 +111,13 @@ class Evidence:
         return None
 
     def lines(self, found: Sequence[Spell], **action: Any) -> str:
-        """The corrections for some spells: for the longest, if they are many."""
+        """The [[correction]] tables to paste for some spells, or for the longest if they are many."""
         longest = sorted(sorted(found, key=lambda spell: (spell.length, spell.first_day))[-MOST_CORRECTIONS:])
         more = f" (these are the longest of {len(found)} periods)" if len(found) > len(longest) else ""
         return f"{more}:" + "".join(correction_lines(self.turbine, *spell.period_us, **action) for spell in longest)
 
     def _frozen(self, still: Sign, frozen: Sign, without: int) -> list[Spell]:
-        """A day or two prove a signal frozen, and the still days around them show for how long it was."""
+        """The spells of a still signal that hold at least one day on which it was provably frozen."""
         proof = self.calendar[frozen] & ~self.calendar[Sign.ALL_FROZEN] & ~without
         return [spell for spell in self.spells_of(still, without=without) if spell.days & proof] if proof else []
 
@@ -99,16 +127,35 @@ def _days_of(found: Iterable[Spell]) -> int:
 
 
 def when(found: Sequence[Spell]) -> str:
-    """Such as "on 12 days from 2024-03-01 to 2024-03-14"."""
+    """Some spells in words, such as "on 12 days from 2024-03-01 to 2024-03-14"."""
     first, last = (written_time(day * DAY_US) for day in (found[0].first_day, found[-1].end_day - 1))
     days = counted(sum(spell.length for spell in found), "day")
     return f"on {first}" if first == last else f"on {days} from {first} to {last}"
 
 
 def signal_warnings(evidence: Evidence) -> Iterator[str]:
-    """Each fault once: a day that one warning covers is left out of the later ones."""
+    """The warnings about a turbine's signals. A day that one warning covers is left out of the later ones."""
     days = evidence.calendar
     covered = days[Sign.ALL_FROZEN]
+    if found := evidence.reversed_power:
+        covered |= _days_of(found)
+        always = not days[Sign.PRODUCING]
+        lines = evidence.lines(found, scale={"power": -1})
+        yield (
+            f"Its production is negative {when(found)}, so those loads are missing from its damage. Turn the sign in "
+            f"park.toml{':' + correction_lines(evidence.turbine, scale={'power': -1}) if always else lines}"
+        )
+    if evidence.plan.method.estimate_gaps and (found := evidence.without_idle_rows):
+        # An export that is still like that needs lines without an end.
+        goes_on = len(found) == 1 and found[0].end_day == days[Sign.MEASURED].bit_length()
+        open_ended = ":" + correction_lines(evidence.turbine, found[0].period_us[0], stopped="gaps")
+        yield (
+            f"Its export seems to leave out the idle rows {when(found)}: it has none, and its gaps begin and end in "
+            "light wind. Those calms are charged at the usual rate of damage, which overstates the risk. Export all "
+            'rows if you can. Otherwise let gaps count as rest, true outages too: everywhere with gaps = "ignore" '
+            "under [park], or for that time with these lines"
+            + (open_ended if goes_on else evidence.lines(found, stopped="gaps"))
+        )
     for spell in evidence.fallen:
         if warning := _fallen_loads(evidence, spell):
             covered |= spell.days
@@ -185,7 +232,10 @@ def _torque_against_power(evidence: Evidence, covered: int) -> Iterator[str]:
 
 
 def _faulty_sensors(evidence: Evidence, covered: int) -> Iterator[str]:
-    """The heat monitor passes over such days by itself, so a past fault matters only where it is in the damage."""
+    """Warnings about stuck or impossible temperatures.
+
+    The heat monitor passes over such days by itself, so a past fault is reported only where it is in the damage.
+    """
     days = evidence.calendar
     for sensor in SENSORS:
         for sign, fault in (

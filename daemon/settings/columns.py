@@ -1,15 +1,20 @@
 """The [source.columns] table: where the time, the turbine and each signal stand, and in which unit."""
 
 from collections.abc import Iterator
-from typing import Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import BeforeValidator, field_validator, model_validator
 
+from gearwatch.connectors.heading import by_position
 from gearwatch.connectors.samples import STATISTICS
 from gearwatch.connectors.spec import ENERGY_UNITS, POWER_UNITS, SPEED_UNITS, TEMPERATURE_UNITS, TORQUE_UNITS, TURBINE
-from gearwatch.daemon.settings.fields import Name, Positive, Table
+from gearwatch.daemon.settings.fields import Name, Number, Positive, Table
 
 Shaft = Literal["rotor", "generator"]
+
+_Column = Annotated[Name, BeforeValidator(lambda given: by_position(given - 1) if type(given) is int else given)]
+"""A column's name, or in a file without a header its position, from 1."""
+_Several = BeforeValidator(lambda given: [given] if isinstance(given, str | int) else given)
 
 
 class Measured(Table):
@@ -17,14 +22,16 @@ class Measured(Table):
 
     units: ClassVar[dict[str, float]]
 
-    name: Name
+    name: _Column
     unit: str
+    quality: _Column | None = None
+    """The column with the quality of this signal alone."""
 
     @model_validator(mode="before")
     @classmethod
     def _has_a_unit(cls, given: Any) -> Any:
         name = given.get("name", "...") if isinstance(given, dict) else given
-        if isinstance(given, str) or (isinstance(given, dict) and "name" in given and set(given) == {"name"}):
+        if isinstance(given, str | int) or (isinstance(given, dict) and "name" in given and set(given) == {"name"}):
             shaft = ', shaft = "rotor"' if "shaft" in cls.model_fields else ""
             raise ValueError(
                 f'needs its unit, which is never guessed. Write {{ name = "{name}", unit = "..."{shaft} }} '
@@ -46,15 +53,24 @@ class Measured(Table):
 class Load(Measured):
     """A load signal's column, and those of its statistics within each interval."""
 
-    std: Name | None = None
-    min: Name | None = None
-    max: Name | None = None
+    std: _Column | None = None
+    min: _Column | None = None
+    max: _Column | None = None
 
 
 class Power(Load):
     units = POWER_UNITS | ENERGY_UNITS
-    scale: Positive | None = None
-    """A factor on the values, such as the rated power where they are shares of it."""
+    scale: Number | None = None
+    """A factor on the values: the rated power where they are shares of it, or -1 where production is negative."""
+    wraps_at: Positive | None = None
+    """For a logger that stores no sign, and so writes -2 as 65534: 65536."""
+
+    @field_validator("scale")
+    @classmethod
+    def _not_zero(cls, scale: float | None) -> float | None:
+        if scale == 0:
+            raise ValueError("a factor of 0 would turn load into rest. Remove it")
+        return scale
 
 
 class Torque(Load):
@@ -79,13 +95,17 @@ class Temperature(Measured):
 class Columns(Table):
     """The names of a source's columns."""
 
-    time: Name
-    time_parts: tuple[Name, ...] = ()
+    time: _Column
+    time_parts: tuple[_Column, ...] = ()
     """Columns whose cells go on from the time's, such as the minute or the zone."""
-    date: Name | None = None
-    turbine: Name | None = None
-    tag: Name | None = None
-    value: Name | None = None
+    date: _Column | None = None
+    farm: Annotated[tuple[_Column, ...], _Several] = ()
+    """Columns whose cells go before the turbine's id, where that is unique only within a farm."""
+    turbine: _Column | None = None
+    tag: _Column | None = None
+    value: _Column | None = None
+    quality: _Column | None = None
+    """The column with the quality of each row."""
     power: Power | None = None
     torque: Torque | None = None
     speed: Speed | None = None
@@ -130,7 +150,10 @@ class Columns(Table):
             raise ValueError(f"only some names hold {TURBINE}. Write it once in the name of every signal, or in none")
         if self.names_hold_turbines and self.turbine:
             raise ValueError(f"both `turbine` and {TURBINE} in the names give the turbine. Remove one")
-        names += filter(None, (self.time, *self.time_parts, self.date, self.turbine, self.tag, self.value))
+        if self.tag and any(getattr(self, key.partition(".")[0]).quality for key, _, _, _ in self.signals()):
+            raise ValueError("a historian's file has one quality column for all tags. Give `quality` a line of its own")
+        roles = (self.time, *self.time_parts, self.date, *self.farm, self.turbine, self.tag, self.value, self.quality)
+        names += filter(None, roles)
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f'"{twice[0]}" is named twice. Give each key its own column')
         return self

@@ -13,6 +13,7 @@ from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, field_valida
 from gearwatch.connectors.profiles import load_profile, profile_names
 from gearwatch.connectors.spec import (
     ENERGY_UNITS,
+    FARM,
     NUMBER_FORMATS,
     TURBINE,
     Column,
@@ -21,7 +22,7 @@ from gearwatch.connectors.spec import (
     TimeOfDay,
     zone_named,
 )
-from gearwatch.daemon.settings.columns import Columns
+from gearwatch.daemon.settings.columns import Columns, Power
 from gearwatch.daemon.settings.database import DatabaseKeys
 from gearwatch.daemon.settings.fields import Count, Moment, Name, Seconds, Table
 from gearwatch.daemon.settings.toml import nearest
@@ -55,6 +56,7 @@ class Source(DatabaseKeys):
     turbine: Name | None = None
     turbine_preamble: Name | None = None
     turbine_pattern: str | None = None
+    farm_pattern: str | None = None
     rename: dict[Name, Name] = Field(default_factory=dict)
     separate_tables: Annotated[bool, Field(strict=True)] = False
 
@@ -64,6 +66,7 @@ class Source(DatabaseKeys):
     header_line: Count | None = None
     sheet: Name | None = None
     missing: tuple[float | str, ...] = ()
+    good: tuple[bool | float | str, ...] = ()
 
     _declared: frozenset[str] = PrivateAttr(frozenset())
     """The columns that the user named, such as "power.std", as against those of the profile."""
@@ -71,13 +74,9 @@ class Source(DatabaseKeys):
     def spec(self) -> ReadSpec:
         """The settings as the connectors take them."""
         columns = self.columns
-        scales = {"power": columns.power.scale if columns.power else None}
         return ReadSpec(
             time_column=columns.time,
-            columns=tuple(
-                Column(signal, name, unit, key in self._declared, scales.get(key.partition(".")[0]))
-                for key, signal, name, unit in columns.signals()
-            ),
+            columns=tuple(self._column(*signal) for signal in columns.signals()),
             timezone=self.timezone,
             stamp=self.stamp,
             interval_us=round(self.interval * SECOND_US),
@@ -102,7 +101,20 @@ class Source(DatabaseKeys):
             time_of_day=self.time_of_day,
             time_parts=columns.time_parts,
             hold_us=round(self.hold * SECOND_US) if self.hold else None,
+            good_qualities=tuple(map(str, self.good)),
+            farm_columns=columns.farm,
+            farm_pattern=self.farm_pattern,
         )
+
+    def _column(self, key: str, signal: str, name: str, unit: str) -> Column:
+        role, _, part = key.partition(".")
+        table = getattr(self.columns, role)
+        scale, wraps_at = (table.scale, table.wraps_at) if isinstance(table, Power) else (None, None)
+        if scale and scale < 0 and part == "std":
+            scale = -scale
+        elif scale and scale < 0 and part != "name":  # The other sign turns the least value into the greatest.
+            signal = signal.removesuffix(part) + ("max" if part == "min" else "min")
+        return Column(signal, name, unit, key in self._declared, scale, wraps_at, table.quality or self.columns.quality)
 
     def fingerprint(self) -> str:
         """Changes when a file would be read differently, wherever it lies."""
@@ -136,6 +148,11 @@ class Source(DatabaseKeys):
                 'nothing names the turbine. Add turbine = "T01", a `turbine` column under [source.columns], '
                 f'turbine_pattern = "{TURBINE}_*.csv" or turbine_preamble = "Turbine"'
             )
+        has_quality = any(self._column(*signal).quality for signal in self.columns.signals())
+        if has_quality and not self.good:
+            raise ValueError('a quality column needs its good values. Add good = [192] or ["Good"] to the [[source]]')
+        if self.good and not has_quality:
+            raise ValueError('`good` needs a quality column. Add quality = "Quality" under [source.columns]')
         if self.time_format == "seconds" and self.start is None:
             raise ValueError("times in seconds need the time of second 0. Add start = 2024-01-01T00:00:00Z")
         if self.start is not None and self.time_format != "seconds" and (self.time_format or not self.columns.date):
@@ -208,6 +225,13 @@ class Source(DatabaseKeys):
     def _pattern_has_a_turbine(cls, pattern: str | None) -> str | None:
         if pattern is not None and pattern.count(TURBINE) != 1:
             raise ValueError(f'write {TURBINE} once, where the path holds the id, as in "{TURBINE}_*.csv"')
+        return pattern
+
+    @field_validator("farm_pattern")
+    @classmethod
+    def _pattern_has_a_farm(cls, pattern: str | None) -> str | None:
+        if pattern is not None and (pattern.count(FARM) != 1 or TURBINE in pattern):
+            raise ValueError(f'write {FARM} once, where the path holds its name, and * for the rest, as in "{FARM}/*"')
         return pattern
 
     @field_validator("encoding")
