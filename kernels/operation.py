@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gearwatch.kernels.arrays import Floats, Ints
-from gearwatch.kernels.compiler import kernel
+from gearwatch.kernels.compiler import kernel, subroutine
 
 # Verdicts. The first three are measured time, the rest are gaps.
 IDLE, LOADED, SPEED_FROM_CURVE, NO_LOAD, NO_SPEED, TORQUE_TOO_HIGH, SPEED_TOO_HIGH = range(7)
@@ -18,7 +18,7 @@ MOST_SPEED = 2.0
 STANDSTILL = 0.05  # A parked rotor rocks, so a speed this far below zero is no fault.
 
 
-@kernel
+@subroutine
 def _along_curve(power: float, curve_power: Floats, curve_speed: Floats) -> float:
     if power <= curve_power[0]:
         return float(curve_speed[0])
@@ -29,7 +29,7 @@ def _along_curve(power: float, curve_power: Floats, curve_speed: Floats) -> floa
     return float(curve_speed[-1])
 
 
-@kernel
+@subroutine
 def _operating_point(power: float, torque: float, speed: float, curve_speed: float) -> tuple[int, float, float]:
     """It takes no array, whose references numba would count at every call."""
     if power > 0:

@@ -215,7 +215,7 @@ def _farm(excerpt: Excerpt, turbines: Naming, evidence: "_Evidence", draft: Draf
         if not any(suggests(own, _A_PLACE_FOR_FILES) for own in farm.ids):
             draft.warnings.append(
                 f"The folders {quoted(farm.ids[0])} and {quoted(farm.ids[1])} hold the same ids, which count as "
-                f"the same turbines. If they are different farms, add farm_pattern = {quoted(farm.value)} to the source."
+                f"the same turbines. If they are two farms, add farm_pattern = {quoted(farm.value)} to the source."
             )
             break
     return None

@@ -22,7 +22,7 @@ MOST_CORRECTIONS = 3
 
 _SWINGING_DAYS = 2
 _YEAR_DAYS = 365
-_CALM_GAP_DAYS = 7
+_DAYS_WITHOUT_IDLING, _CALM_GAP_DAYS = 7, 3
 
 
 class Evidence:
@@ -84,12 +84,11 @@ class Evidence:
         days = self.calendar
         if not (calm := days[Sign.GAP_IN_CALM] & ~days[Sign.IDLED]) or days[Sign.MEASURED].bit_count() < 2:
             return []
-        least = (
-            _CALM_GAP_DAYS if days[Sign.IDLED] else min(_CALM_GAP_DAYS, max(days[Sign.MEASURED].bit_count() // 4, 1))
-        )
+        is_short = not days[Sign.IDLED] and days[Sign.MEASURED].bit_count() < _DAYS_WITHOUT_IDLING
+        length, least = (1, 1) if is_short else (_DAYS_WITHOUT_IDLING, _CALM_GAP_DAYS)
         return [
             spell
-            for spell in spells(days[Sign.MEASURED] & ~days[Sign.IDLED], days[Sign.IDLED], least)
+            for spell in spells(days[Sign.MEASURED] & ~days[Sign.IDLED], days[Sign.IDLED], length)
             if (spell.days & calm).bit_count() >= max(least, 2 * (spell.days & days[Sign.GAP_IN_WIND]).bit_count())
         ]
 

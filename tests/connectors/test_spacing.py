@@ -50,7 +50,7 @@ def test_rows_whose_values_are_missing_in_a_pattern_are_no_other_spacing(save):
 
 
 @pytest.mark.parametrize("at_once", [4, 500])
-@pytest.mark.parametrize("minutes", [1, 30])
+@pytest.mark.parametrize("minutes", [2, 30])
 def test_a_change_of_spacing_is_told_once_with_its_time(save, minutes, at_once):
     table = rows(31, turbines="A")[:-1] + rows(40, START + 300 * MINUTE, minutes * MINUTE, "A")
     assert as_it_grows(save, lines(table), at_once)[1] == [

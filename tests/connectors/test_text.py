@@ -199,7 +199,7 @@ def test_numbers_that_can_be_read_in_two_ways_need_a_later_row_or_a_setting(save
         (CLEAN + text(header=[*HEADER[:3], HEADER[4], HEADER[3], HEADER[5]]), {}, "line 42 is a second header"),
         (text(number=german), {}, "most of its rows are faulty. Line 2 has 10 fields"),
         (text(time="at %H"), {}, 'The time "at 22" cannot be read'),
-        (text(number="{} kW".format), {}, 'holds text such as "950.25 kW"'),
+        (text(number="{} kVA".format), {}, 'holds text such as "950.25 kVA"'),
         (text(separator=";"), {"decimal": ","}, 'holds text such as "950.25"'),
         (CLEAN, {"header_line": 99}, "no line 99"),
         (bytes(range(256)) * 9, {}, "binary format"),

@@ -49,6 +49,7 @@ class RandomPark:
             self.truth.causes.append("active power|told to be power")
         self._draw_clock()
         self._draw_columns()
+        self._draw_faults()
 
     def pick(self, choices):
         return self.dice.choice(choices.split("|"))
@@ -109,6 +110,58 @@ class RandomPark:
         self.truth.traits += [str(self.code)] * bool(self.code)
         self.id_name = self.pick(habit.turbine)
 
+    def _draw_faults(self):
+        """What makes rows bad, and headers and values odd. The last few exclude each other."""
+        in_rows = self.layout not in ("wide", "historian", "tables")
+        self.quality = None
+        if self.layout != "tables" and self.has("quality", 0.12):
+            name = self.pick("Quality|OPCQuality|Data quality|Qualitaet|QC")
+            self.quality = name, *self.dice.choice([(192, 24), (192, 0), ("Good", "Bad"), ("GOOD", "Uncertain")])
+        self.dead_link = "oil" in self.names and self.has("dead link", 0.2)
+        if self.layout in ("long", "files", "folders") and len(self.ids) > 2 and self.has("two farms", 0.2):
+            self.farms = {t: (("Hill", "Moor")[n % 2], self.ids[n // 2]) for n, t in enumerate(self.ids)}
+        else:
+            self.farms = {}
+        self.header_rows = self.layout == "wide" and self.format != "parquet" and self.has("header rows", 0.4)
+        self.minute_off = self.step == timedelta(minutes=10) and in_rows and self.has("a minute off", 0.08)
+        if self.unit != "kWh" and self.has("deviation", 0.15):
+            bare = (
+                self.names["power"].replace(self.bracket.format(self.unit), "") if self.bracket else self.names["power"]
+            )
+            self.names["deviation"] = bare + self.pick("Std10min| std. dev.|_SD|_stddev_10m| StdAbw| sigma")
+        plain_kw = self.unit == "kW" and not self.normalised
+        oddity = self.pick("negative|wrapped|units in cells|numbered|no header" + "|" * 16)
+        allowed = {"negative": True, "wrapped": plain_kw and not self.code, "units in cells": plain_kw}
+        self.oddity = oddity if allowed.get(oddity, in_rows and plain_kw and self.format != "parquet") else ""
+        if self.oddity in ("numbered", "no header"):
+            self.names = {kind: f"CH_{n:03d}" for n, kind in enumerate(self.names, start=1)}
+            self.truth.causes.append("active power|told to be power|no header row")
+        self.truth.traits += [self.oddity] * bool(self.oddity)
+
+    def _spoil(self, rows):
+        """Make some runs of rows bad, and give which rows are."""
+        count, bad = len(self.times), np.zeros(len(self.times), bool)
+        for row in rows.values() if self.quality else ():
+            row["quality"] = self.quality[1]
+        if self.quality:
+            first = self.dice.randrange(count - 20)
+            bad[first : first + 15] = True
+            frozen = next(iter(rows.values())) | {"quality": self.quality[2]}
+            rows |= {at: dict(frozen) for at in range(first, first + 15) if at in rows}
+        if self.dead_link:
+            first = self.dice.randrange(count - 40)
+            for at in (at for at in range(first, first + 40) if at in rows and not bad[at]):
+                rows[at] |= {kind: 0 for kind in self.names if kind != "model"}
+            bad[first : first + 40] = True
+        return bad
+
+    def _written(self, kw, rated_kw):
+        """A power as the export has it."""
+        values = (kw / rated_kw).round(5) if self.normalised else (kw * self.per_kw).round(6)
+        if self.oddity == "units in cells":
+            return np.array([f"{self._cell(own / 1000)} MW" if own > 999 else f"{self._cell(own)} kW" for own in kw])
+        return {"negative": -values, "wrapped": np.where(kw < 0, 65536 + np.floor(kw), kw)}.get(self.oddity, values)
+
     def _series(self):
         """Each turbine's rows, as values by kind."""
         dice, noise, count = self.dice, self.noise, len(self.times)
@@ -128,7 +181,10 @@ class RandomPark:
             rpm = np.where(running, rated_rpm * np.clip(wind / 9.5, 0.6, 1) * noise.normal(1, 0.002, count), 0)
             torque_knm = np.where(running, power / np.maximum(rpm * ratio * math.tau / 60, 1) / 0.97, 0)
             values = {
-                "power": (power / rated_kw).round(5) if self.normalised else (power * self.per_kw).round(6),
+                "power": self._written(power, rated_kw),
+                "deviation": (
+                    0.1 * np.abs(power) / rated_kw * (1 if self.normalised else rated_kw * self.per_kw)
+                ).round(5),
                 "rotor": rpm.round(2),
                 "generator": (rpm * ratio).round(1),
                 "torque": (torque_knm * (1000 if self.torque_unit == "Nm" else 1)).round(2),
@@ -154,14 +210,15 @@ class RandomPark:
                 }
                 rows[at] |= {"torque": self.code} if "torque" in self.names else {}
             hours = self.step / timedelta(hours=1)
-            measured = present & ~coded
-            self.truth.turbines[turbine] = (
+            measured = present & ~coded & ~self._spoil(rows)
+            self.truth.turbines["-".join(self.farms.get(turbine, [turbine]))] = (
                 measured.sum() * hours,
                 np.maximum(power, 0)[measured].sum() * hours,
                 rated_kw,
             )
             series[turbine] = rows
-        if len(series) > 2 and self.layout in ("long", "wide", "historian") and self.has("park total", 0.2):
+        summable = len(series) > 2 and not self.farms and self.oddity not in ("units in cells", "wrapped")
+        if summable and self.layout in ("long", "wide", "historian") and self.has("park total", 0.2):
             powers = {at: [own[at]["power"] for own in series.values() if at in own] for at in range(count)}
             sums = {at: round(sum(p for p in own if p != self.code), 3) for at, own in powers.items()}
             series[self.pick(self.habit.total)] = {at: {"power": total} for at, total in sums.items()}
@@ -170,6 +227,7 @@ class RandomPark:
     def _stamp(self, at):
         """The time columns of a row."""
         late = timedelta(seconds=self.dice.randint(0, 3) if self.jitter else 0)
+        late = timedelta(minutes=self.dice.choice([-1, 0, 0, 1])) if self.minute_off else late
         moment, name = (self.times[at] + self.step * self.ends + late).astimezone(self.zone), self.time_names[0]
         form = f"{self.date_form} {'%I:%M:%S %p' if self.clock == 'am/pm' else self.hour_form}"
         if self.clock == "apart":
@@ -182,7 +240,17 @@ class RandomPark:
         }
 
     def _named(self, row, kinds=None):
-        return {name: row.get(kind) for kind, name in self.names.items() if kinds is None or kind in kinds}
+        named = {name: row.get(kind) for kind, name in self.names.items() if kinds is None or kind in kinds}
+        return named | ({self.quality[0]: row.get("quality")} if self.quality else {})
+
+    def _id_cells(self, turbine):
+        farm, own = self.farms.get(turbine, (None, turbine))
+        return ({"Wind farm": farm} if farm else {}) | {self.id_name: own}
+
+    def _place(self, turbine):
+        """A turbine's folder, and its id there."""
+        farm, own = self.farms.get(turbine, (None, turbine))
+        return f"{farm}/" if farm else "", own
 
     def write(self, folder):
         """Write the exports, and give the truth."""
@@ -216,11 +284,11 @@ class RandomPark:
         return sorted(rows, key=lambda item: item[1]) if self.by_time else rows
 
     def _long(self, part, day, kinds=None, name="scada"):
-        rows = [self._stamp(at) | {self.id_name: t} | self._named(row, kinds) for t, at, row in self._in_order(part)]
+        rows = [self._stamp(at) | self._id_cells(t) | self._named(row, kinds) for t, at, row in self._in_order(part)]
         yield f"{name}_{day}", {"Sheet1": ([], rows)}
 
     def _tables(self, part, day):
-        grid = {"power", "reactive", "setpoint", "possible"}
+        grid = {"power", "deviation", "reactive", "setpoint", "possible"}
         yield from self._long(part, day, grid, "grid")
         if rest := self.names.keys() - grid:
             yield from self._long(part, day, rest, "turbine")
@@ -230,11 +298,12 @@ class RandomPark:
 
     def _files(self, part, day):
         for turbine, rows in part.items():
-            yield self.file_name.format(id=turbine, day=day), {"Sheet1": ([], self._own_rows(rows))}
+            folder, own = self._place(turbine)
+            yield folder + self.file_name.format(id=own, day=day), {"Sheet1": ([], self._own_rows(rows))}
 
     def _folders(self, part, day):
         for turbine, rows in part.items():
-            yield f"{turbine}/{day}", {"Data": ([], self._own_rows(rows))}
+            yield f"{''.join(self._place(turbine))}/{day}", {"Data": ([], self._own_rows(rows))}
 
     def _preamble(self, part, day):
         for number, (turbine, rows) in enumerate(part.items()):
@@ -245,9 +314,11 @@ class RandomPark:
         yield f"park_{day}", {turbine: ([], self._own_rows(rows)) for turbine, rows in part.items()}
 
     def _wide(self, part, day):
-        columns = [(t, kind) for t in part for kind in self.names if t in self.ids or kind == "power"]
-        names = [self.column_name.format(id=t, name=self.names[kind]) for t, kind in columns]
+        own_names = self.names | ({"quality": self.quality[0]} if self.quality else {})
+        columns = [(t, kind) for t in part for kind in own_names if t in self.ids or kind == "power"]
+        names = [self.column_name.format(id=t, name=own_names[kind]) for t, kind in columns]
         names = [f"{name} ({n})" for n, name in enumerate(names, start=1)] if self.numbered else names
+        names = [(t, own_names[kind]) for t, kind in columns] if self.header_rows else names
         rows = [
             self._stamp(at)
             | {name: part[t].get(at, {}).get(kind) for name, (t, kind) in zip(names, columns, strict=True)}
@@ -258,12 +329,22 @@ class RandomPark:
     def _historian(self, part, day):
         tag, value = self.tag_names
         rows = [
-            {tag: self.column_name.format(id=t, name=self.names[kind])} | self._stamp(at) | {value: cell}
+            {tag: self.column_name.format(id=t, name=self.names[kind])}
+            | self._stamp(at)
+            | {value: cell}
+            | ({self.quality[0]: row.get("quality", self.quality[1])} if self.quality else {})
             for t, at, row in self._in_order(part)
             for kind, cell in row.items()
-            if kind != "model"
+            if kind not in ("model", "quality")
         ]
         yield f"historian_{day}", {"Sheet1": ([], rows)}
+
+    def _header(self, names):
+        """No row, one, or two with each turbine named once, as merged cells leave it."""
+        if not self.header_rows:
+            return [] if self.oddity == "no header" else [list(names)]
+        upper, lower = zip(*(name if isinstance(name, tuple) else ("", name) for name in names), strict=True)
+        return [[own if own != left else "" for left, own in zip(("", *upper), upper, strict=False)], lower]
 
     def _save(self, path, sheets):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -273,7 +354,7 @@ class RandomPark:
                 for name, (preamble, rows) in sheets.items():
                     sheet = book.add_worksheet(name)
                     for at, cells in enumerate(
-                        [*([line] for line in preamble), rows[0], *(row.values() for row in rows)]
+                        [*([line] for line in preamble), *self._header(rows[0]), *(row.values() for row in rows)]
                     ):
                         sheet.write_row(at, 0, list(cells))
         elif self.format == "parquet":
@@ -282,7 +363,8 @@ class RandomPark:
             ).write_parquet(f"{path}.parquet")
         else:
             lines = [
-                self.separator.join(map(self._cell, cells)) for cells in [rows[0], *(row.values() for row in rows)]
+                self.separator.join(map(self._cell, cells))
+                for cells in [*self._header(rows[0]), *(row.values() for row in rows)]
             ]
             content = "\r\n".join([*preamble, *lines, ""]).encode(self.encoding)
             ending, packed = {"csv": (".csv", bytes), "gz": (".csv.gz", gzip.compress), "zip": (".zip", _zipped)}[

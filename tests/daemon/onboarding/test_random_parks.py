@@ -37,6 +37,8 @@ def outcome(seed, folder):
         found = {name: (own["measured_seconds"] / 3600, own["energy_joules"] / 3.6e6) for name, own in results.items()}
         said += [*status["warnings"], *(warning for own in results.values() for warning in own["warnings"])]
     details = f"{truth.traits}\n  true {truth.turbines}\n  found {found}\n  said {said}"
+    if "deviation" in truth.traits and not said and not re.search("std = |is left out", first.text):
+        return SILENT, f"{details}\n  the deviation is not mentioned"
     if is_true(found, truth.turbines):
         return RIGHT, details
     if any(re.search(cause, message) for cause in truth.causes for message in said):
@@ -48,7 +50,8 @@ def is_true(found, turbines):
     """An id may be cut to its number, or keep the park's name. A lone turbine may have any."""
 
     def number(name):
-        return re.findall(r"\d+", name)[-1:] if len(turbines) > 1 else []
+        farm = re.findall(r"^(?:Hill|Moor)-", name) if any("Moor" in own for own in turbines) else []
+        return [*farm, *re.findall(r"\d+", name)[-1:]] if len(turbines) > 1 else []
 
     figures = {str(number(name)): own for name, own in found.items()}
     return len(found) == len(turbines) and all(

@@ -177,13 +177,11 @@ def test_a_timer_in_another_table_is_no_second_power(park):
     Result(park, {"T1_grid.csv": plain(), "T1_turbine.csv": other}).tracks({"T1": A})
 
 
-@pytest.mark.parametrize(
-    ("columns", "words"),
-    [({"Torque": power() / 2}, "No column can be told to be power"), ({"Power": -power()}, "negative in production")],
-)
-def test_a_load_that_the_data_does_not_bear_out_is_warned_of(park, columns, words):
-    result = Result(park, {"T1.csv": {"Time": stamps(), "Rotor speed (rpm)": rotor_rpm(power())} | columns})
-    assert words in result.first.warnings[0]
+def test_a_load_that_the_data_does_not_bear_out_is_warned_of(park):
+    result = Result(
+        park, {"T1.csv": {"Time": stamps(), "Rotor speed (rpm)": rotor_rpm(power()), "Torque": power() / 2}}
+    )
+    assert "No column can be told to be power" in result.first.warnings[0]
 
 
 def test_too_many_lines_above_the_header_are_named(park):
