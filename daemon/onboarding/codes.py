@@ -9,7 +9,7 @@ import numpy as np
 from gearwatch.daemon.onboarding.sizes import Guess, high
 from gearwatch.kernels.arrays import Floats, Ints
 
-_NINES = re.compile(r"9{3,}")
+_REPEATED_DIGITS = re.compile(r"9{3,}|8{3,}|7{3,}")
 # Repeated digits, and the ends of the integer types, wherever the decimal point stands.
 _CODE_DIGITS = re.compile(r"9{2,}8?|8{3,}|7{3,}|3276[78]|6553[45]|214748\d+|429496\d+")
 _WRAPS = (65536, 6553.6, 655.36, 2**32, 2**32 / 10, 2**32 / 100, 2**32 / 1000)
@@ -88,7 +88,7 @@ def as_written(code: float) -> float:
 def _own_codes(values: Floats, kind: str) -> set[float]:
     """Values that stand apart from all that was measured, and either repeat or look like a code."""
     levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-    codes = _spikes_of_nines(levels, counts)
+    codes = _spikes(levels, counts)
     ends = [*range(min(len(levels), 6)), *range(max(len(levels) - 6, 6), len(levels))]
     suspects = [at for at in ends if levels[at] and (counts[at] > 2 or _CODE_DIGITS.fullmatch(_digits(levels[at])))]
     for at in suspects:
@@ -116,12 +116,12 @@ def _stands_apart(level: float, low: float, upper: float, kind: str, *, known_fo
     return level < _FAR * min(low, 0) and -level > least * upper and -level >= 1
 
 
-def _spikes_of_nines(levels: Floats, counts: Ints) -> set[float]:
-    """999 is also a power that a turbine can give, but not many times as often as its neighbours."""
+def _spikes(levels: Floats, counts: Ints) -> set[float]:
+    """Codes among the measured values. A turbine can give 999 kW, but not many times as often as 998."""
     often: list[int] = np.flatnonzero((counts > 4) & (np.abs(levels) > 9)).tolist()
-    nines = [at for at in often if _NINES.fullmatch(_digits(levels[at])) and len(levels) > _LEAST_VARIETY]
-    near = {at: np.delete(counts[max(at - 5, 0) : at + 6], min(at, 5)) for at in nines}
-    return {float(levels[at]) for at in nines if counts[at] > 4 * near[at].max() and at < len(levels) - 1}
+    suspects = [at for at in often if _REPEATED_DIGITS.fullmatch(_digits(levels[at])) and len(levels) > _LEAST_VARIETY]
+    near = {at: np.delete(counts[max(at - 5, 0) : at + 6], min(at, 5)) for at in suspects}
+    return {float(levels[at]) for at in suspects if counts[at] > 4 * near[at].max() and at < len(levels) - 1}
 
 
 def _fixed_speeds(load: Floats, speed: Floats, suspects: set[float]) -> set[float]:

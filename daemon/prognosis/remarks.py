@@ -105,7 +105,7 @@ def notes(plan: TurbinePlan, tallies: Floats, record: Record, evidence: Evidence
         days = f" {when(evidence.spells_of(Sign.DEAD_LINK))}" if evidence and evidence.calendar[Sign.DEAD_LINK] else ""
         yield (
             f"{counted(int(dead), 'sample')}{days} read zero in every signal, the temperatures too, as when a link is "
-            "dead. They count as gaps. If it truly stood still, say so with a correction `stopped = true`."
+            "dead. That time is a gap. If it truly stood still, say so with a correction `stopped = true`."
         )
     if tallies[Tally.FROM_CURVE_S] > _NOTABLE_SHARE * measured_s:
         yield f"Speed comes from the speed curve for {tallies[Tally.FROM_CURVE_S] / measured_s:.0%} of the time."
