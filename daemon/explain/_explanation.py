@@ -115,7 +115,7 @@ def explain(
         other, other_side = broken_down(against)
         ratio, causes = (own.damage / other.damage, factors(db, park, own, other)) if other.damage else (None, None)
         summary = sentences.comparison(own, other, period.closed(results[turbine]), causes)
-        summary += sentences.gaps(own, period.closed(results[turbine]))
+        summary += sentences.gaps(period.closed(results[turbine]), own, other)
         summary += sentences.whole_damage(side["account"], other_side["account"], ratio)
         explanation |= {"summary": summary, "against": other_side, "ratio": ratio, "factors": causes}
         more = [*sentences.notes(other, results[against]), *sentences.comparison_notes(own, other)]

@@ -31,7 +31,7 @@ def summary(own: Breakdown, period: Period) -> str:
     bins = int(from_top.searchsorted(0.5)) + 1
     time_share = own.by_torque.seconds[-bins:].sum() / own.running_s
     return (
-        f"{used}{gaps(own, period)} {_whole(from_top[bins - 1])} of the damage came from the {_whole(time_share)} of its running time "
+        f"{used}{gaps(period, own)} {_whole(from_top[bins - 1])} of the damage came from the {_whole(time_share)} of its running time "
         f"with a torque of {own.by_torque.edges[-bins - 1]:,g} kNm or more."
     )
 
@@ -56,10 +56,13 @@ def comparison(own: Breakdown, other: Breakdown, period: Period, factors: Factor
     return f"{opening} {_amount(ratio, 'measured damage')} that of {other.turbine}{reason}{contrast}."
 
 
-def gaps(own: Breakdown, period: Period) -> str:
-    """A sentence to append where the measured damage is that of only a part of the period."""
-    coverage = own.measured_s / period.seconds
-    return f" The data of {own.turbine} cover {_whole(coverage)} of that time." if coverage * _UNEVEN < 1 else ""
+def gaps(period: Period, *sides: Breakdown) -> str:
+    """A sentence to append where some turbine's measured damage is that of only a part of the period."""
+    coverages = {side.turbine: side.measured_s / period.seconds for side in sides}
+    if min(coverages.values()) * _UNEVEN >= 1:
+        return ""
+    shares = " and ".join(f"{_whole(min(coverage, 1))} for {turbine}" for turbine, coverage in coverages.items())
+    return f" Of that time, the data cover {shares}."
 
 
 def whole_damage(own: Account, other: Account, measured_ratio: float | None) -> str:

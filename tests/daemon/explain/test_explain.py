@@ -125,6 +125,7 @@ def test_varying_loads_and_temperatures_at_other_times_are_put_down_to_the_one_c
 
 def test_missing_data_is_not_passed_off_as_a_standstill(tracked):
     assert "Short has 50 % less data than Base" in " ".join(tracked.explain("Short", against="Base")["notes"])
+    assert "the data cover 100 % for Base and 50 % for Short" in tracked.explain("Base", against="Short")["summary"]
 
 
 def test_a_turbine_without_damage_on_either_side(tracked):
@@ -188,7 +189,7 @@ def test_age_repairs_and_gaps_are_counted_apart(park):
     assert in_days(found) == pytest.approx([4, 0, 0, 10, 1, 15])
     assert in_days(found["against"]) == pytest.approx([4, -1.5, 0, 0, 1, 3.5])
     assert found["summary"].endswith(
-        "The data of T1 cover 27 % of that time. "
+        "Of that time, the data cover 27 % for T1 and 27 % for T2. "
         "With age, repairs and gaps, the present part has 4.3 times as much damage as the other's."
     )
     since_the_repair = open_park(park.config).explain("T2", end="2021-01-05")

@@ -10,6 +10,7 @@ import pytest
 from polars.testing import assert_frame_equal
 from prometheus_client.openmetrics.parser import text_string_to_metric_families
 
+from gearwatch.daemon.api import open_park
 from gearwatch.daemon.history.days import History, day_ends
 from gearwatch.daemon.history.openmetrics import write_openmetrics
 from gearwatch.daemon.history.table import history_table
@@ -60,6 +61,14 @@ def test_measured_damage_stays_when_a_gap_is_estimated_anew(park):
     table = pl.read_parquet(export(park, "a.parquet", "--components"))
     assert table["shaft.measured_damage"].to_list() == pytest.approx([0.024] * 3 + [0.027, 0.030, 0.033])
     assert table["shaft.damage"].diff().min() < 0
+
+
+def test_measured_damage_does_not_even_fall_by_a_rounding(park, monkeypatch):
+    """The history is summed three days at a time, and every third day has no samples."""
+    monkeypatch.setattr("gearwatch.daemon.history.days._DAYS_AT_ONCE", 3)
+    park.write("a.csv", [row for at, row in enumerate(varying(45 * 144)) if at // 144 % 3 or at < 144])
+    park.ingest()
+    assert open_park(park.config).history("T1", components=True)["shaft.measured_damage"].diff().min() == 0
 
 
 def test_the_measured_damage_of_a_period_goes_on_through_a_replacement(park):
