@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from gearwatch.kernels.arrays import Bools, Floats, Ints
-from gearwatch.kernels.compiler import kernel
+from gearwatch.kernels.compiler import kernel, subroutine
 from gearwatch.kernels.seasons import OMEGA, PART_HARMONICS, PARTS, part_of_year
 
 FIRST, END, _MONTH, _SLOT, MOMENTS = range(PARTS, PARTS + 5)
@@ -36,7 +36,7 @@ def no_standstill() -> Floats:
     return np.array([0.0, 0.0, -math.inf, 0.0, -math.inf])
 
 
-@kernel
+@subroutine
 def _add_day(row: Floats, day: int, first: float, end: float, seconds: float, wear: Floats) -> None:
     part, ring = _part_of_year(day), MOMENTS + 3 * len(wear)
     row[part] += seconds
@@ -56,7 +56,7 @@ def _add_day(row: Floats, day: int, first: float, end: float, seconds: float, we
         month[2 + j] += wear[j]
 
 
-@kernel
+@subroutine
 def _copy(source: Floats, target: Floats) -> None:
     """numba takes seconds to compile an assignment to a slice."""
     for i in range(source.shape[0]):

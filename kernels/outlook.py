@@ -10,7 +10,7 @@ import numpy as np
 
 from gearwatch.kernels import weibull
 from gearwatch.kernels.arrays import Floats, Ints
-from gearwatch.kernels.compiler import inlined, kernel
+from gearwatch.kernels.compiler import inlined, kernel, subroutine
 from gearwatch.kernels.seasons import OMEGA, YEAR_S, dot
 
 _NEVER_S = 1e30
@@ -19,10 +19,10 @@ _LINEAR = np.array([[1.0, 0.0, 1.0]])  # One unit of shape 1 without a failure-f
 Work = tuple[Floats, Floats, Floats]
 """Room for each component's present hazard, and for the integrals and the values of a series' terms."""
 
-_hazard, _damage_at = kernel(weibull.hazard), kernel(weibull.damage_at)
+_hazard, _damage_at = subroutine(weibull.hazard), subroutine(weibull.damage_at)
 
 
-@kernel
+@subroutine
 def _area_above_zero(mean: float, amplitude: float, angle: float) -> float:
     """The integral of max(mean + amplitude · cos x, 0) from 0 to `angle`."""
     reach = math.acos(min(max(-mean / amplitude, -1.0), 1.0))
@@ -31,7 +31,7 @@ def _area_above_zero(mean: float, amplitude: float, angle: float) -> float:
     return float(2 * turns * (mean * reach + amplitude * math.sin(reach)) + mean * rest + amplitude * math.sin(rest))
 
 
-@kernel
+@subroutine
 def _cut_off_damage(mean: float, cosine: float, sine: float, start_s: float, seconds: float) -> float:
     amplitude = math.hypot(cosine, sine)
     if amplitude == 0:
@@ -41,7 +41,7 @@ def _cut_off_damage(mean: float, cosine: float, sine: float, start_s: float, sec
     return max(area, 0.0) / OMEGA
 
 
-@kernel
+@subroutine
 def _add_integrals(integrals: Floats, start_s: float, seconds: float, share: float) -> None:
     """Add a share of the integrals of 1, cos ωt, sin ωt, cos 2ωt and so on over a stretch of time."""
     integrals[0] += share * seconds
@@ -124,7 +124,7 @@ def added_hazard(damage: Floats, rates: Floats, lives: Floats, now_s: float, sec
     return float(added_hazards(damage, ahead, lives).sum())
 
 
-@kernel
+@subroutine
 def _first_guess_s(damage: Floats, scales: Floats, rates: Floats, lives: Floats, allowed_hazard: float) -> float:
     """When the weakest component alone would end the life, if there were no seasons."""
     seconds = math.inf
@@ -139,7 +139,7 @@ def _first_guess_s(damage: Floats, scales: Floats, rates: Floats, lives: Floats,
     return seconds
 
 
-@kernel
+@subroutine
 def _growth(
     damage: Floats, scales: Floats, rates: Floats, lives: Floats, now_s: float, seconds: float, work: Work
 ) -> tuple[float, float]:
@@ -166,7 +166,7 @@ def _growth(
     return added, slope
 
 
-@kernel
+@subroutine
 def _life(
     damage: Floats, scales: Floats, rates: Floats, lives: Floats, now_s: float, allowed: float, tried: float, work: Work
 ) -> float:

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from gearwatch.kernels.arrays import Bools, Floats, Ints
-from gearwatch.kernels.compiler import inlined_sum, kernel
+from gearwatch.kernels.compiler import inlined_sum, kernel, subroutine
 
 YEAR_S = 365.25 * 86400
 OMEGA = math.tau / YEAR_S
@@ -126,7 +126,7 @@ def dot(first: Floats, second: Floats) -> float:
     return total
 
 
-@kernel
+@subroutine
 def _fill_profile(profile: Floats, b: float, c: float) -> None:
     """exp(b·cos ωt + c·sin ωt) in each part of the year. Half a year later, the exponent has the other sign."""
     for i in range(PARTS // 2):
@@ -134,7 +134,7 @@ def _fill_profile(profile: Floats, b: float, c: float) -> None:
         profile[i + PARTS // 2] = 1 / profile[i]
 
 
-@kernel
+@subroutine
 def _swing(exposure_s: Floats, cosine: float, sine: float, profile: Floats) -> tuple[float, float]:
     """By Newton's method, the b and c under which the damage's mean cos ωt and sin ωt are the measured ones."""
     b, c = 2 * cosine, 2 * sine  # Right for a small swing in a whole year.

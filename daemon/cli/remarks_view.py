@@ -98,12 +98,12 @@ def show_remarks(terminal: Console, remarks: Iterable[Remark]) -> None:
 
 
 def _own_remarks(result: TurbineResult) -> Iterator[Remark]:
-    if heat := result.get("heat"):
+    if (heat := result.get("heat")) and result["components"]:
         if cost := heat_cost(heat):
             yield "alarm", cost
         yield from (("note", reason) for reason in dict.fromkeys(heat["reasons"].values()))
     yield from (("warning", text) for text in result["warnings"])
-    if result["preset"] and "assumed_risk_share" not in result:  # Without figures, or stored by release 0.2.
+    if result["preset"] and result["components"] and "assumed_risk_share" not in result:  # Stored by release 0.2.
         yield "note", PRESET_CAVEAT.format(preset=result["preset"])
     yield from (("note", text) for text in result["notes"])
     counts = result["unusable_samples"] | result["ignored_values"]

@@ -30,11 +30,11 @@ _YEARS = 4.5
 
 # An invented record, with about as many failures as the published rate gives: turbine, years after the start, event.
 _FAILURES = (
-    ("T03", 0.9, 'other_failure = "oil pump"'),
-    ("T12", 1.9, 'failed = ["high_speed_radial_bearing"]'),
-    ("T06", 2.6, 'other_failure = "shaft seal"'),
-    ("T10", 3.2, 'failed = ["planet_bearing"]'),
-    ("T05", 3.9, 'failed = ["intermediate_thrust_bearing"]'),
+    ("T03", 0.9, 'other_failure = "oil pump"\nrepair_class = "uptower"'),
+    ("T12", 1.9, 'failed = ["high_speed_radial_bearing"]\nrepair_class = "uptower"'),
+    ("T06", 2.6, 'other_failure = "shaft seal"\nrepair_class = "uptower"'),
+    ("T10", 3.2, 'failed = ["planet_bearing"]\nrepair_class = "exchange"'),
+    ("T05", 3.9, 'failed = ["intermediate_thrust_bearing"]\nrepair_class = "uptower"'),
 )
 _FINDING = (
     "T09",
