@@ -42,7 +42,11 @@ def reading(state_dir: Path, *, check_tables: bool = False) -> Iterator[sqlite3.
     with explained(path), reading_file(path) as db:
         is_small = path.stat().st_size <= _MOST_BYTES_CHECKED_BY_READERS
         find_damage(db, Depth.TABLES if check_tables and is_small else Depth.RESULTS).refuse_any()
-        yield db
+        try:
+            yield db
+        except DamagedError:
+            find_damage(db).refuse_any()  # This names the turbine and the days, or says that no sample is lost.
+            raise
 
 
 def state_file(state_dir: Path) -> Path:

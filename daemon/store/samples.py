@@ -154,6 +154,10 @@ class SampleStore:
             if (rows := self.rows(turbine, chunk)) and (own := split(rows, origins)[0]):
                 yield own
 
+    def rows_of_file(self, file: int) -> Iterator[tuple[str, Rows]]:
+        """All the rows that a file gave, a chunk at a time, each with its turbine."""
+        return ((name, rows) for name, days in self.spans(file).items() for rows in self.rows_of(name, [file], days))
+
     def merged(self, turbine: str, days: range) -> Rows | None:
         """One row for each sample that starts in `days`. Of two values, that of the later modified file counts."""
         rows = self.rows(turbine, days)

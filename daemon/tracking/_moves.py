@@ -87,9 +87,7 @@ class Moves:
         return old.bookmark is not None and old.path not in self._present and old.id not in self._claimed
 
     def _has_load(self, old: FileRecord) -> bool:
-        samples = SampleStore(self._db)
-        spans = samples.spans(old.origin).items()
-        return any(is_loaded(rows).any() for name, days in spans for rows in samples.rows_of(name, [old.origin], days))
+        return any(is_loaded(rows).any() for _, rows in SampleStore(self._db).rows_of_file(old.origin))
 
 
 def holds_all_of(old: FileRecord, export: ExportFile, source: Source, hangs: Hangs) -> bool:

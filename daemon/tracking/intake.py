@@ -19,7 +19,6 @@ from gearwatch.daemon.store.samples import SampleStore
 from gearwatch.daemon.tracking._ranks import Ranks
 from gearwatch.daemon.tracking._skipped import looks_like_an_export
 from gearwatch.daemon.tracking._storing import store_samples
-from gearwatch.daemon.tracking._timeout import HungError
 from gearwatch.daemon.tracking.plausibility import Plausibility
 from gearwatch.daemon.tracking.readings import SETTLING_S as SETTLING_S
 from gearwatch.daemon.tracking.readings import Readings
@@ -70,8 +69,6 @@ class Intake:
             record = replace(previous, outcome="skipped", reason=str(error), unfinished=False, is_export=is_export)
         except RefusedError as error:
             record = replace(previous, outcome="refused", reason=str(error), unfinished=error.passing)
-            if isinstance(error, HungError):
-                self._readings.close()  # The next files may be waiting for the thread that hangs.
         still_overdue = record.outcome != "read" and record.unfinished and previous.due_us == OVERDUE_US
         due_us = OVERDUE_US if still_overdue else reading.account.due_us
         record = replace(record, size=task.export.size, seen_ns=task.export.mtime_ns, due_us=due_us)

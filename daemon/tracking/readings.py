@@ -72,12 +72,14 @@ class Readings:
         self._threads, self._survey = park.threads, survey
         self._specs: dict[int, ReadSpec] = {}
         self._begun: dict[Key, _ReadingAhead] = {}
+        self._last: Job[Any] | None = None
 
     def begin(self, tasks: Iterable[Task], now_us: int, *, far_ahead: bool = False) -> None:
         """Start on the files that will be taken next. `close` must follow.
 
         `far_ahead` starts more of them, to use the cores while the caller waits for a commit.
         """
+        self._leave_hung_thread()
         coming = list(islice(tasks, _SMALL_FILES_AT_ONCE))
         if coming and coming[0].key not in self._begun and (small := self._small_files(coming)):
             start([self._add(task, now_us) for task in small]).join(_SMALL_FILES_WAIT_S)
@@ -88,8 +90,10 @@ class Readings:
 
     def take(self, task: Task, now_us: int) -> Reading:
         """A file's reading, which starts now if it has not begun."""
+        self._leave_hung_thread()
         if task.key not in self._begun:
             start([self._add(task, now_us)])
+        self._last = self._begun[task.key].job
         return self._begun.pop(task.key)
 
     def close(self) -> None:
@@ -102,6 +106,12 @@ class Readings:
         if id(task.source) not in self._specs:
             self._specs[id(task.source)] = task.source.spec()
         return self._specs[id(task.source)]
+
+    def _leave_hung_thread(self) -> None:
+        """If the last file that was taken is still being read, start the next ones anew: they may wait behind it."""
+        if self._last and not self._last.ended:
+            self.close()
+        self._last = None
 
     def _small_files(self, tasks: list[Task]) -> list[Task]:
         """The small files at the head of a list, as many as fit in memory if all of them have been overwritten."""

@@ -100,8 +100,8 @@ class Rereading:
         vanished.pop(old.origin, None)
         self._any_overwritten |= settings_changed and old.overwritten
         if task.is_oldest and not holds_all:
-            former = new_former(self._db, old.path, old.modified_ns)
-            left.maybe_purged += [(name, reassigned(rows, lambda _: [former])) for name, rows in self._rows(old.origin)]
+            former, own = new_former(self._db, old.path, old.modified_ns), self._samples.rows_of_file(old.origin)
+            left.maybe_purged += [(turbine, reassigned(rows, lambda _: [former])) for turbine, rows in own]
         if holds_all or task.source.database:  # A mirror's file has all of its period, whatever its bytes.
             left.copies += self._samples.withdraw(old.origin, vanished)
         else:
@@ -110,17 +110,13 @@ class Rereading:
 
     def _keep_purged(self, path: str, file: int, old_rows: list[tuple[str, Rows]]) -> None:
         """Put back the old rows that are earlier than all that a database still has."""
-        first_us = min((int(rows.start_us[0]) for _, rows in self._rows(file)), default=BEGINNING_US)
+        first_us = min((int(rows.start_us[0]) for _, rows in self._samples.rows_of_file(file)), default=BEGINNING_US)
         purged = [(turbine, kept) for turbine, rows in old_rows if (kept := rows.between(BEGINNING_US, first_us))]
         for turbine, rows in purged:
             self._samples.put_back(turbine, rows)
         if purged:
             message = "%s: the database gives no rows before %s any more. Those stay as they were read."
             log.warning(message, path, iso_time(first_us))
-
-    def _rows(self, file: int) -> list[tuple[str, Rows]]:
-        spans = self._samples.spans(file).items()
-        return [(name, rows) for name, days in spans for rows in self._samples.rows_of(name, [file], days)]
 
     def _vanished_files(self) -> dict[int, str]:
         """By id, the paths of the files that are gone, and were read under settings that are no longer in use."""

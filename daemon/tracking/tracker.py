@@ -24,6 +24,9 @@ from gearwatch.daemon.tracking.survey import Key, Survey
 if TYPE_CHECKING:
     from gearwatch.daemon.tracking.books import Books
 
+_USUAL_TURBINES = 200
+_MOST_STEPS = 6
+
 
 class Tracker:
     """Makes passes over a park. In each of its commits, the samples, ledgers, results and records of files agree."""
@@ -71,8 +74,10 @@ class Tracker:
                 with self._writer.transaction():
                     work = Pass(park, books, survey, tasks, readings, self._hooks)
                 while True:
+                    # Each commit reports on every turbine, so a large park commits less often.
+                    step_s = hooks.commit_every_s * min(max(len(books.turbines) / _USUAL_TURBINES, 1), _MOST_STEPS)
                     with self._writer.transaction():
-                        work.advance(until=time.monotonic() + self._hooks.commit_every_s)
+                        work.advance(until=time.monotonic() + step_s)
                         report = work.report(time.monotonic() - started)
                         books.save_report(report)
                     status = books.status(report)

@@ -58,3 +58,11 @@ def test_a_reader_that_has_had_enough_is_no_failure_of_the_state(park):
         assert process.stdout.readline().startswith(b"time,")
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+def test_a_name_that_a_spreadsheet_would_run_gets_an_apostrophe(park, capfd):
+    park.write("a.csv", steady(1, -0.01, turbine="=1+1"))
+    park.ingest()
+    capfd.readouterr()
+    samples("=1+1", config=park.config)
+    assert ",'=1+1,power_kw,-15.7" in capfd.readouterr().out

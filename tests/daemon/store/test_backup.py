@@ -252,3 +252,10 @@ def test_status_and_backup_work_on_a_full_disk(park, state, tmp_path, killed):
     done = subprocess.run(command, cwd=park.folder, capture_output=True, text=True)
     assert (done.returncode, "T1" in done.stdout) == (0, True), done.stderr
     assert rows_in(tmp_path / "copy.sqlite") == 600
+
+
+def test_a_backup_is_read_without_locks(state, copy):
+    with closing(sqlite3.connect(copy, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        assert restore(state, copy).turbines == 1
+        assert back_up(state, copy) == copy
