@@ -11,7 +11,7 @@ from gearwatch.daemon.errors import SettingsError
 
 @contextmanager
 def replacing(path: Path | None) -> Iterator[IO[bytes]]:
-    """A file that takes the place of an earlier one only once it is whole."""
+    """Open an output file, or standard output for None. An earlier file is replaced only once the new one is whole."""
     if path is None:
         yield sys.stdout.buffer
         return

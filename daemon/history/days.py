@@ -50,7 +50,7 @@ class Run(NamedTuple):
 
     @classmethod
     def of(cls, days: "Day | Run") -> "Run":
-        """A single day's numbers stand for arrays of one."""
+        """A run as it is, or a single day as a run. That day's plain numbers serve as arrays of length one."""
         if isinstance(days, Run):
             return days
         last_sample = days.result["last_sample"]
@@ -69,11 +69,11 @@ class Measured(NamedTuple):
 
 
 class History:
-    """One turbine's stored ledgers."""
+    """One turbine's past: its stored ledgers, and the results that they give as of any day."""
 
     def __init__(self, db: sqlite3.Connection, turbine: str, plan: TurbinePlan) -> None:
         self.plan = with_donors(plan, stored_totals(db))
-        """With what its used parts brought from other turbines. Assess this one, and not the park's own."""
+        """The turbine's plan, with the damage that used parts brought from other turbines. The park's lacks that."""
         stored = ledgers.ledgers_of(db, turbine)
         if any(ledger.key not in stored for ledger in ledger_plans(plan)):
             raise UserError("The stored results come from other settings. Run `gearwatch ingest`, or wait for a pass.")
@@ -84,7 +84,7 @@ class History:
 
     @cached_property
     def totals(self) -> list[Totals]:
-        """Those of each chapter's ledger, as of now."""
+        """The totals of each chapter's ledger, as of now."""
         known = self._known_at(END_US, self._furthest)
         return [known[ledger][1] for ledger in ledger_plans(self.plan)]
 
@@ -131,7 +131,10 @@ class History:
     def runs(
         self, times_us: Sequence[int], components: Container[str] | None = None, breaks_us: Sequence[int] = ()
     ) -> Iterator[Run]:
-        """The figures of `days`, some hundred times as fast. A new run begins at each of the rising `breaks_us`."""
+        """The same results as `days`, computed for many days at once, which is some hundred times as fast.
+
+        A new run begins at each of the rising `breaks_us`.
+        """
         starts_us = [chapter.start_us for chapter in self.plan.chapters]
         for at_us, totals in self._running(np.array(times_us, np.int64)):
             ends_us = data_ends_us(totals)

@@ -46,8 +46,9 @@ def write_openmetrics(
     components: bool,
     charted_components: Mapping[str, Container[str]] | None = None,
 ) -> None:
-    """The format wants each metric in one piece and each series in one run, while results come turbine by turbine.
+    """Write the turbines' history as OpenMetrics.
 
+    The format wants each metric in one piece, while results come turbine by turbine, so they are spooled first.
     Without `components`, the charts still get those that `charted_components` names for each turbine.
     """
     wanted = cache(partial(_forms, labels, components=components))
