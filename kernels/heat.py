@@ -98,6 +98,9 @@ def above_peers(residuals_k: Floats) -> Floats:
     return np.where(others < LEAST_PEERS, np.nan, residuals_k - (low + high) / 2)
 
 
+_Smoothed = tuple[Floats, Bools]
+
+
 def unsmoothed() -> Floats:
     """The state of `smooth` before its first day."""
     state = np.zeros(11)
@@ -105,15 +108,23 @@ def unsmoothed() -> Floats:
     return state
 
 
-@kernel
 def smooth(
     state: Floats, days: Ints, daily_k: Floats, loaded_s: Floats, power: Floats, threshold_k: float
-) -> tuple[Floats, Bools]:
+) -> _Smoothed:
     """Go on with some rising days, and give the excess and the alarm after each. A day of NaN changes nothing.
 
     The excess is a mean whose weights fall with age, though the earlier days together keep that of one new day.
     """
     excess_k, alarm = np.full(len(days), np.nan), np.zeros(len(days), np.bool_)
+    _smooth(state, days, daily_k, loaded_s, power, threshold_k, (excess_k, alarm))
+    return excess_k, alarm
+
+
+@kernel
+def _smooth(
+    state: Floats, days: Ints, daily_k: Floats, loaded_s: Floats, power: Floats, threshold_k: float, out: _Smoothed
+) -> None:
+    excess_k, alarm = out  # Making them here would take numba half a second to compile.
     for i in range(len(days)):
         if not math.isnan(daily_k[i]):
             aged = state[WEIGHT] * (1 - DAY_WEIGHT) ** (days[i] - state[LAST_DAY]) if state[DAYS] else 0.0
@@ -128,7 +139,6 @@ def smooth(
             state[LAST_DAY], state[LAST_K] = days[i], daily_k[i]
         if state[DAYS] >= LEAST_DAYS:
             excess_k[i], alarm[i] = state[EXCESS_K], not math.isnan(state[ALARM_DAY])
-    return excess_k, alarm
 
 
 @subroutine
