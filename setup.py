@@ -1,4 +1,4 @@
-"""Lets a checkout without symbolic links, as Git for Windows makes, build the same wheel. The rest is in pyproject.toml."""
+"""Lets a checkout without symbolic links, as Git for Windows makes, build the same wheel. See also pyproject.toml."""
 
 import shutil
 from pathlib import Path

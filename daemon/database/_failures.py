@@ -57,8 +57,15 @@ def query_failure(cause: str, timeout_s: float, *, cut_off: bool) -> DatabaseErr
 
 def cause_of(error: BaseException, password: str | None) -> str:
     """The driver's own words for an error, on one line and without the password."""
-    words = str(getattr(error, "orig", None) or error) or type(error).__name__
+    words = _text_of((getattr(error, "orig", None) or error).args) or type(error).__name__
     for spelling in (password, quote(password, safe=""), repr(password)[1:-1]) if password else ():
         words = words.replace(spelling, "***")
     line = re.split(r"\n(?:LINE \d|Multiple connection attempts)", words)[0]
     return " ".join(line.split())[:_LONGEST_CAUSE].rstrip(".")
+
+
+def _text_of(part: object) -> str:
+    """An error's arguments as text. Drivers give a code and a message, some of them nested or as bytes."""
+    if isinstance(part, tuple):
+        return " ".join(map(_text_of, part))
+    return part.decode(errors="replace") if isinstance(part, bytes) else str(part)

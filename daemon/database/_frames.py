@@ -59,8 +59,12 @@ def _text(cell: object) -> str:
 
 
 def stacked(frames: Sequence[pl.DataFrame]) -> pl.DataFrame:
-    """Several tables as one, with each column in a type that holds all its values."""
-    return frames[0] if len(frames) == 1 else pl.concat(frames, how="diagonal_relaxed")
+    """Several tables as one, with each column in a type that holds all its values. Raises DatabaseError."""
+    try:
+        return frames[0] if len(frames) == 1 else pl.concat(frames, how="diagonal_relaxed")
+    except pl.exceptions.PolarsError as error:
+        cause = str(error).splitlines()[0]
+        raise DatabaseError(f"A column comes in types that do not go together ({cause}). CAST it in `query`.") from None
 
 
 def key_columns(rows: pl.DataFrame, spec: ReadSpec) -> list[str]:
@@ -85,7 +89,7 @@ def updated(old: pl.DataFrame | None, new: pl.DataFrame, keys: Sequence[str]) ->
         return new.sort(keys, maintain_order=True)
     try:
         both = stacked([old, new])
-    except pl.exceptions.PolarsError:  # A column has changed its type. The state still has the old rows.
+    except DatabaseError:  # A column has changed its type. The state still has the old rows.
         return updated(None, new, keys)
     old, new = both[: len(old)], both[len(old) :]
     kept = old.join(new, on=keys, how="anti", nulls_equal=True, maintain_order="left")

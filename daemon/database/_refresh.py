@@ -14,6 +14,7 @@ from gearwatch.daemon.database._periods import ZONE_S, Periods
 from gearwatch.daemon.database._query import Query
 from gearwatch.daemon.database._session import Session
 from gearwatch.daemon.settings.source import Source
+from gearwatch.daemon.units import DAY_S
 
 
 class Refresh:
@@ -32,6 +33,7 @@ class Refresh:
         """
         progress = self._progress
         since_s = min(progress.read_until_s, now_s) - round(self._source.revisit) - ZONE_S
+        since_s -= since_s % min(progress.period_s, DAY_S)  # A query that averages must not get a part of an interval.
         lost = [self._periods.named(name) for name, size in progress.sizes.items() if sizes.get(name) != size]
         latest = self._periods.between(max(since_s, progress.history_from_s), now_s + ZONE_S)
         for done, start_s in enumerate(lost):

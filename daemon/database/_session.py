@@ -42,7 +42,7 @@ def find_password(url: DatabaseUrl, file: str | None, variable: str | None, fold
 
 
 class Session:
-    """One connection, opened at the first query. After an error or a `checkpoint` that raises, it can only be closed.
+    """One connection, opened at the first query and again after one that failed. After a timeout it answers no more.
 
     Each step runs on a thread that can be left behind, since a frozen server defeats the drivers' own time limits.
     """
@@ -74,6 +74,8 @@ class Session:
     def run(self, step: Callable[[Connection], Result]) -> Result:
         """The result of a function of the connection, in a transaction of its own. Raises DatabaseError."""
         self._checkpoint()
+        if self._given_up:
+            raise too_slow(self._timeout_s)
         outcome: Future[Result] = Future()
         threading.Thread(target=self._work, args=[step, outcome], name="database", daemon=True).start()
         deadline_s = time.monotonic() + self._timeout_s
@@ -87,6 +89,8 @@ class Session:
             with suppress(Exception):
                 self._kind.interrupt(self._connection and self._connection.connection.dbapi_connection)
             raise
+        if outcome.exception():
+            self._disconnect()
         return outcome.result()
 
     def close(self) -> None:

@@ -122,6 +122,16 @@ def test_a_first_load_shows_progress_and_goes_on_where_it_was_stopped(park, scad
     assert 0 < steps.count("Loading sqlite:///scada.db") <= 2
 
 
+def test_a_query_that_averages_never_gets_a_part_of_an_interval(park, scada):
+    scada.insert(varying(20 * 1440, step=timedelta(minutes=1)))
+    means = "SELECT substr(ts, 1, 15) || 0 AS ts, turbine, avg(power) AS power, avg(speed) AS speed"
+    park.configure(sources=database_source(scada.url, f"{QUERY.replace('SELECT *', means)} GROUP BY 1"))
+    now = START + timedelta(days=20, minutes=5)
+    first = poll(park, now)["turbines"]
+    assert first["T1"]["measured_seconds"] == 20 * 86400
+    assert_same(poll(park, now)["turbines"], first)
+
+
 def test_a_local_clock_keeps_both_autumn_hours(park, scada):
     rows = varying(2 * DAY, start=START.replace(month=10, day=30))
     scada.insert([(row[0].astimezone(ZoneInfo("Europe/Berlin")), *row[1:]) for row in rows])
@@ -137,7 +147,7 @@ def test_a_correction_of_park_toml_acts_on_a_table_for_each_turbine(park, scada)
     for turbine in (7, 8):
         scada.create(f"T_{turbine}", "power, speed").insert([(r[0], *r[2:]) for r in steady(DAY)], f"T_{turbine}")
     source = database_source(scada.url, QUERY.replace("tenmin", "T_{turbine}"), "turbines = [7, 8]", POWER_COLUMNS)
-    park.configure(sources=source, more='[[correction]]\nturbines = ["8"]\nscale = { power = 0.5 }')
+    park.configure(sources=source, more='[[correction]]\nturbine = "8"\nscale = { power = 0.5 }')
     energies = {name: own["energy_joules"] for name, own in poll(park)["turbines"].items()}
     assert energies == pytest.approx({"7": RATED_KW * 86.4e6, "8": RATED_KW * 43.2e6})
 

@@ -6,6 +6,7 @@ import logging
 import socket
 import sys
 import threading
+import time
 from contextlib import closing, suppress
 from datetime import UTC, datetime
 
@@ -50,8 +51,8 @@ def half_a_year():
         return varying(181 * 144)
     with (SHARED / "data/kelmarsh-1-2021H1.csv").open(encoding="utf-8") as file:
         return [
-            (datetime.strptime(f"{time}Z", "%d/%m/%Y %H:%M%z"), "T1", *(float(x) if x else None for x in (power, rpm)))
-            for _, time, _, power, _, rpm in list(csv.reader(file))[1:]
+            (datetime.strptime(f"{stamp}Z", "%d/%m/%Y %H:%M%z"), "T1", *(float(x) if x else None for x in (power, rpm)))
+            for _, stamp, _, power, _, rpm in list(csv.reader(file))[1:]
         ]
 
 
@@ -78,6 +79,7 @@ def test_the_daemon_keeps_the_figures_of_the_export_through_all_that_happens(par
         daemon.wait_until_ready()
         server.execute("DELETE FROM tenmin WHERE ts < :ts", {"ts": server.stamp(rows[5000][0])})
         server.kill()
+        daemon.wait_for_log("No connection to the database")
         daemon.wait_for(lambda: daemon.metric("gearwatch_failing_sources") == 1, "the alert's metric")
         assert "Check" in daemon.status()["sources"][0]["problem"]
         server.start()
@@ -86,7 +88,7 @@ def test_the_daemon_keeps_the_figures_of_the_export_through_all_that_happens(par
         server.execute("UPDATE tenmin SET power = :power, speed = :speed WHERE ts = :ts", right)
 
         def has_caught_up():
-            daemon.process.send_signal(1)  # SIGHUP asks for a pass.
+            time.sleep(0.3)  # Asking more often would only slow the daemon down.
             energy = daemon.status()["turbines"]["T1"]["energy_joules"]
             return energy == pytest.approx(expected["T1"]["energy_joules"], rel=1e-12)
 
@@ -103,9 +105,9 @@ def test_the_session_cannot_write_and_gives_up_on_a_slow_query(server, tmp_path)
         session.rows(text("SELECT 1"))
         with pytest.raises(DatabaseError, match="(?i)read.only transaction"):
             session.rows(text("SELECT * FROM tenmin FOR UPDATE"))
-    with closing(Session(DatabaseUrl.parse(server.url), PASSWORD, tmp_path, 0.5)) as session:
-        with pytest.raises(DatabaseError, match="no whole answer within 0.5 s"):
-            session.rows(text(f"SELECT {sleep}(5)"))
+    slow = Session(DatabaseUrl.parse(server.url), PASSWORD, tmp_path, 0.5)
+    with closing(slow), pytest.raises(DatabaseError, match="no whole answer within 0.5 s"):
+        slow.rows(text(f"SELECT {sleep}(5)"))
 
 
 def test_a_refused_password_is_tried_again_only_when_it_changes(park, server):
@@ -131,6 +133,17 @@ def test_init_writes_a_source_that_works_and_no_password(park, server):
     result = park.ingest(now_us=lambda: NOW_US)["turbines"]["WT1"]
     assert (result["first_sample"], result["measured_seconds"]) == ("2021-01-01T00:00:00Z", 500 * 600)
     assert_no_password(park.folder, done.output)
+
+
+def test_a_changed_query_goes_on_when_the_former_one_no_longer_runs(park, server):
+    server.insert(steady(12 * 144))
+    park.ingest(now_us=lambda: NOW_US)
+    server.execute("DELETE FROM tenmin WHERE ts < :ts", {"ts": server.stamp(datetime(2021, 1, 4, tzinfo=UTC))})
+    server.execute("ALTER TABLE tenmin RENAME TO renamed")
+    park.configure(sources=database_source(server.url, QUERY.replace("tenmin", "renamed"), WITH_PASSWORD))
+    status = park.ingest(now_us=lambda: NOW_US)
+    server.execute("DROP TABLE renamed")
+    assert (status["sources"][0]["problem"], status["turbines"]["T1"]["measured_seconds"]) == (None, 12 * 86400)
 
 
 def relay(listener, port, most_bytes):
