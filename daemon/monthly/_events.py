@@ -10,7 +10,7 @@ from gearwatch.daemon.monthly._period import Period, date_of
 from gearwatch.daemon.park.loading import Park
 from gearwatch.daemon.park.tables import ALL_COMPONENTS, EventTable
 from gearwatch.daemon.units import DAY_US, to_us
-from gearwatch.daemon.wording import listed
+from gearwatch.daemon.wording import listed, rough_time
 
 
 class Event(NamedTuple):
@@ -45,6 +45,7 @@ def _sentences(event: EventTable) -> Iterator[str]:
         "Failure": event.other_failure,
         "Replaced": parts(event.replaced),
         "Used parts put in": parts(event.used),
+        "Their age": rough_time(event.age) if event.age else None,
         "Serial": event.serial,
         "Repaired": parts(event.repaired),
         "Inspected": parts(event.inspected),

@@ -33,14 +33,17 @@ const share = (title) => ({ ...titled(title), tickformat: "~%" });
 const DATES = { type: "date" };
 const DAY = "%{x|%Y-%m-%d}";
 
-// A line for each turbine: the first three of the table in colour, the others in grey behind them.
+// The table's first three turbines in colour, and the others in grey behind them, as one trace, which is faster to draw.
 function allTurbines(x, y) {
-  const tracked = figures.ranked.filter(({ name }) => Object.hasOwn(figures.turbines, name));
-  return tracked.map(({ name }, rank) => {
-    const { past } = figures.turbines[name];
-    const trace = line(plain(name), x(past), y(past), ["red", "blue", "green"][rank] ?? "grey", { width: rank < 3 ? 2 : 1 });
-    return { ...trace, showlegend: rank < 3, legendrank: rank };
-  }).reverse();
+  const tracked = figures.ranked.map(({ name }) => name).filter((name) => Object.hasOwn(figures.turbines, name));
+  const lines = (names, hue, width) => {
+    const joined = (column) => names.flatMap((name) => [...column(figures.turbines[name].past, name), null]);
+    const text = joined((past, name) => past.time.map(() => plain(name)));
+    return { ...line(plain(names[0]), joined(x), joined(y), hue, { width }), text };
+  };
+  const first = tracked.slice(0, 3).map((name, rank) => ({ ...lines([name], ["red", "blue", "green"][rank], 2), legendrank: rank }));
+  const others = tracked.length > 3 ? [{ ...lines(tracked.slice(3), "grey", 1), name: "Others" }] : [];
+  return [...others, ...first.reverse()];
 }
 
 function map() {
@@ -124,10 +127,13 @@ const reliabilities = (traces) => ({ traces, hover: `${DAY}: %{y:.3%}`, yaxis: s
 
 // Each gives its traces, their hover label, and its part of plotly's layout. The x axis has dates unless it is given.
 const CHARTS = {
-  reliability: () => reliabilities(allTurbines((past) => past.time, (past) => past.reliability)),
+  reliability: () => ({
+    ...reliabilities(allTurbines((past) => past.time, (past) => past.reliability)),
+    hover: `%{text}, ${DAY}: %{y:.3%}<extra></extra>`,
+  }),
   energy: () => ({
     traces: allTurbines((past) => past.energy, (past) => past.reliability.map((value) => (value === null ? null : 1 - value))),
-    hover: "%{y:.3%} after %{x:.2f} GWh",
+    hover: "%{text}: %{y:.3%} after %{x:.2f} GWh<extra></extra>",
     xaxis: titled("Measured energy, GWh"),
     yaxis: { ...share("Failure probability"), rangemode: "nonnegative" },
   }),
