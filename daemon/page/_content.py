@@ -9,7 +9,7 @@ from gearwatch.daemon.page._html import now_us, templates, to_risk
 from gearwatch.daemon.page.charts import Charts
 from gearwatch.daemon.prognosis.caveats import ASSUMED_CAVEAT
 from gearwatch.daemon.results import Status, TurbineResult, endless, longest_mission, worst_first
-from gearwatch.daemon.wording import PRESET_CAVEAT, counted, listed, percent
+from gearwatch.daemon.wording import counted, listed, percent
 
 
 def page_content(
@@ -57,16 +57,13 @@ def data_losses(status: Status) -> Iterator[str]:
 def caveats(status: Status) -> Iterator[str]:
     """What the figures rest on: assumed parts, and life factors. Each names its turbines, unless it holds for all."""
     tracked = {name: result for name, result in status["turbines"].items() if result["reliability"] is not None}
-    turbines = defaultdict(list)
     shares = [share for result in tracked.values() if 0 < (share := _assumed_share(result)) < 1]
+    span = " to ".join(dict.fromkeys(phrases.share(end(shares, default=0)) for end in (min, max)))
+    partly = f"{span} of the fatigue risk rests on assumed parts, and is no forecast of a particular gearbox."
+    turbines = defaultdict(list)
     for name, result in tracked.items():
-        if _assumed_share(result) == 1:
-            turbines[PRESET_CAVEAT.format(preset=result["preset"]) if result["preset"] else ASSUMED_CAVEAT].append(name)
-        elif _assumed_share(result):
-            span = " to ".join(dict.fromkeys(phrases.share(end(shares)) for end in (min, max)))
-            turbines[
-                f"{span} of the fatigue risk rests on assumed parts, and is no forecast of a particular gearbox."
-            ].append(name)
+        if share := _assumed_share(result):
+            turbines[ASSUMED_CAVEAT if share == 1 else partly].append(name)
         for note in result["notes"]:
             if note.startswith(phrases.LIFE_FACTOR):
                 turbines[note].append(name)
@@ -89,7 +86,7 @@ def is_direct_drive(result: TurbineResult) -> bool:
 
 
 def _assumed_share(result: TurbineResult) -> float:
-    """Results that a release stored have no share, and only their preset tells."""
+    """The share of a turbine's risk that rests on assumed parts. In a release's stored results, a preset means all."""
     return round(result.get("assumed_risk_share", bool(result["preset"])), 9)
 
 

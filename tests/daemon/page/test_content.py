@@ -131,6 +131,18 @@ def test_banners_say_what_the_figures_rest_on_without_zeros_or_backticks(park):
     assert "set recorded_since in [field]" in page
 
 
+def test_an_export_whose_columns_were_renamed_gets_a_banner(park):
+    park.write("a.csv", steady(144))
+    park.ingest()
+    park.write("b.csv", steady(144, start=START + timedelta(days=1)))
+    renamed = park.exports / "b.csv"
+    renamed.write_text(renamed.read_text().replace("power", "kw", 1).replace("speed", "rpm", 1))
+    park.touch(renamed)
+    banners = words(page_of(park)).partition("Shortest remaining life")[0]
+    assert "b.csv seems to be an export, but is skipped" in banners
+    assert "If its columns were renamed, add a second [[source]]" in banners
+
+
 def test_a_direct_drive_has_no_life_and_no_coverage_to_worry_about(park):
     columns = POWER_COLUMNS + 'generator_speed = { name = "generator", unit = "rpm" }\n'
     rows = hourly(20, turbines=2).with_columns(generator=pl.col("speed") * 100)
