@@ -14,6 +14,7 @@ MOST_HEADER_ROWS = 4
 
 _TIME = re.compile(r".*(\d[-/.]\w{1,3}[-/.]\d|\d:\d\d).*|\d{10,}(\.\d*)?")
 _FRACTION = re.compile(r"[-+−]?\d*[.,]\d+")
+_ID = re.compile(r"[^\W\d_]{0,8}[ _-]?\d+")
 _PLACEHOLDER = re.compile(r"Unnamed: \d+_level_\d+")  # What pandas writes for an empty cell of a header.
 
 
@@ -21,7 +22,7 @@ def best_heading(rows: Sequence[Row], index: int, lines: Sequence[str], hints: H
     """The heading whose names stand in `rows[index]`, alone or joined with the rows around it.
 
     They are joined if more of the source's columns are then found. Where there is no source yet, they are joined if
-    the one row does not tell the columns apart. `lines` has the text of each row.
+    the one row repeats a name, or has only ids. `lines` has the text of each row.
     """
     single = heading_at(rows, index, lines[:index])
     single = _with_a_named_time(single, rows, hints)
@@ -32,7 +33,9 @@ def best_heading(rows: Sequence[Row], index: int, lines: Sequence[str], hints: H
     joined = _with_a_named_time(joined, rows, hints)
     if hints.time_column:
         return joined if hints.score(joined.names) > hints.score(single.names) else single
-    return joined if _distinct(single.names) < _distinct(joined.names) == filled(joined.names) else single
+    only_ids = all(map(_ID.fullmatch, single.names[1:])) and not _is_a_unit(single.unit_cell(1))
+    tells_more = only_ids or _distinct(single.names) < _distinct(joined.names)
+    return joined if tells_more and _distinct(joined.names) == filled(joined.names) else single
 
 
 def headless_start(rows: Sequence[Row]) -> int | None:
@@ -80,11 +83,10 @@ def _joined(rows: Sequence[Row]) -> tuple[str, ...]:
     cells = [[_PLACEHOLDER.sub("", tidy(cell)) for cell in row] for row in rows]
     columns = [list(column) for column in zip_longest(*cells, fillvalue="")]
     limits.check_columns(len(columns))
-    has_units = any(len(cell) > 1 and stated_unit("", cell) and " " not in cell.strip("()[] ") for cell in cells[-1])
-    has_units &= not any(re.match(r"\w.*[(\[_]", cell) for cell in cells[-1])
+    has_units = any(map(_is_a_unit, cells[-1]))
     # A data frame gives its index a last row of its own. The cells above that name the header's rows, and no column.
     index_row = len(rows) > 2 and not any(cells[-1][filled(cells[-1]) :])
-    index_columns = filled(cells[-1]) if index_row and filled(cells[-1]) < filled(cells[-2]) - 1 else 0
+    index_columns = filled(cells[-1]) if index_row and filled(cells[-1]) < filled(cells[-2]) else 0
     names, left = [], [""] * len(rows)
     for position, column in enumerate(columns):
         if position < index_columns:
@@ -96,6 +98,12 @@ def _joined(rows: Sequence[Row]) -> tuple[str, ...]:
         last = f"({last.strip('()[]')})" if has_units and last else last
         names.append(" ".join(filter(None, [*upper, last])))
     return tuple(names)
+
+
+def _is_a_unit(cell: str) -> bool:
+    """Whether a cell holds a known unit and nothing else. A single letter may as well be a name."""
+    bare = cell.strip("()[] ")
+    return len(bare) > 1 and stated_unit("", f"({bare})") is not None and not re.search(r"[(\[]", bare)
 
 
 def _distinct(names: Row) -> int:

@@ -196,6 +196,9 @@ def _signals(spec: ReadSpec, header: _Header) -> dict[str | None, dict[Column, i
 
 def _complaint(spec: ReadSpec, header: _Header, turbine: str | None, found: Mapping[Column, int]) -> str | None:
     """What a turbine lacks: a column that the user named, or of a profile's columns all that give a load."""
+    qualities = (header.name_for(c.quality, turbine) for c in found if c.quality and TURBINE in c.quality)
+    if absent := [name for name in qualities if header.find(name) is None]:
+        return f"{header.lacks(absent[:1])} Correct `quality` in [source.columns]."
     if spec.separate_tables:
         return None
     loads = [column for column in spec.columns if column.signal in _LOADS]

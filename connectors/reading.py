@@ -15,6 +15,7 @@ from gearwatch.connectors._opening import OnWait, ignore_wait, open_export, stat
 from gearwatch.connectors.bookmark import Bookmark, digest_of, extend
 from gearwatch.connectors.cleaning import Cleaner, Conventions
 from gearwatch.connectors.containers import Found, refusing, tables_in
+from gearwatch.connectors.heading import key
 from gearwatch.connectors.layout import hints_of
 from gearwatch.connectors.samples import Account, Need, RefusedError, Samples, SkippedError
 from gearwatch.connectors.spec import ReadSpec
@@ -261,6 +262,13 @@ def _warnings(table: Table, cleaner: Cleaner, account: Account) -> Iterator[str]
     yield from (f"Some rows were dropped. {example}" for example in account.examples.values())
     for name, example in cleaner.unreadable_examples.items():
         yield f"Column {quoted(name)} holds text such as {quoted(example)}, which counts as missing."
+    spellings = {key(name): name for name in sorted(cleaner.turbines, reverse=True)}
+    for name in sorted(cleaner.turbines - set(spellings.values()))[:1]:
+        other = spellings[key(name)]
+        yield (
+            f"It names both {quoted(other)} and {quoted(name)}, which count as two turbines. "
+            f"If they are one, add rename = {{ {quoted(name)} = {quoted(other)} }}."
+        )
     guessed = isinstance(table, TextTable) and table.guessed_encoding
     if guessed and (odd := [name for name in cleaner.turbines if not name.isascii()]):
         yield f"It is not UTF-8, and names {quoted(min(odd))} if it is {table.dialect['encoding']}. Declare `encoding`."

@@ -51,8 +51,8 @@ def is_reversed(values: Floats, references: Iterable[Floats], kw_per_unit: float
     if np.count_nonzero(levels < 0) < LEAST_ROWS or np.median(-levels[levels < 0]) < 2 * high(levels[levels > 0][:-2]):
         return False
     # A turbine that stands has a negative power too, but a small one that has nothing to do with the wind.
-    is_large = high(-levels) * kw_per_unit > _LEAST_KW and _has_all_levels(-values)
-    return is_large or any(follows(-values, own) > _CLOSELY for own in references)
+    is_large = high(-levels) * kw_per_unit > _LEAST_KW or plateau(-values) is not None
+    return (is_large and _has_all_levels(-values)) or any(follows(-values, own) > _CLOSELY for own in references)
 
 
 def _has_all_levels(values: Floats) -> bool:

@@ -14,8 +14,11 @@ from gearwatch.daemon.onboarding.draft import Draft
 from gearwatch.daemon.onboarding.excerpt import Excerpt
 from gearwatch.daemon.onboarding.vocabulary import suggests
 
-_VALIDITY = r"\b(is)?valid\w*|\bgultig\w*"
-_QUALITY = rf"\w*qualit\w*|\b(qual|qlty|qty|qc|qf)\b|calidad|qualidade|kvalitet|\bgute\b|质量|品质|{_VALIDITY}"
+_VALIDITY = r"\b(is)?valid\w*|\bgultig\w*|^(is ?)?good$"
+_INVALIDITY = r"^(is ?)?(questionable|invalid|bad)$"
+_QUALITY = (
+    rf"\w*qualit\w*|\b(qual|qlty|qty|qc|qf)\b|calidad|qualidade|kvalitet|\bgute\b|质量|品质|{_VALIDITY}|{_INVALIDITY}"
+)
 _PERHAPS = r"\w*status\w*|\bstate\b|\bflags?\b|\bq\b"
 """Such a column may also hold the turbine's state, so its values must leave no doubt."""
 _FILLERS = r"\b(opc|da|ua|data|code|value|is|detail|row|signal)\b"
@@ -105,6 +108,8 @@ def _known_good(name: str, codes: Counter[str]) -> _Good:
         return [*dict.fromkeys("Good*" if own.startswith("good") else own for own in words), *blank]
     if suggests(name, _VALIDITY):
         return [_as_written(own) for own in codes if own in ("1", "-1", "true", "yes", "y", "ja")]
+    if suggests(name, _INVALIDITY):
+        return [_as_written(own) for own in codes if own in ("0", "false", "no", "n", "")]
     return [True] * (is_named and "true" in codes)
 
 

@@ -28,6 +28,7 @@ _MOST_COLUMNS = 24
 _MOST_CONTENDERS = 4
 _MANY = 0.1
 """A share of the rows that a repeated hour or a few corrections do not reach."""
+_FEW = 0.02
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
 _COPY = re.compile(r"(.+?)(?:[ _-]+(?:[ck][oó]p[iy]\w*|副本|backup|old|new)|\s*\(\d+\))+", re.IGNORECASE)
 _LABEL = re.compile(r"[#\s\"]*([^:=;,|\t\"]{1,40})")
@@ -124,7 +125,7 @@ def _any_spec() -> ReadSpec:
 def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load: Floats, root: str) -> Naming:
     """Give a draft the key that names its turbines. `ticks` and `load` are the times and a signal of some `rows`."""
     evidence = _Evidence(rows, np.unique(ticks, return_inverse=True)[1], load)
-    single = Naming("turbine", UNNAMED, [UNNAMED], np.zeros(len(excerpt.rows), np.int64))
+    single = _one_turbine(excerpt)
     lasting = [naming for naming in _namings(excerpt, draft, root) if evidence.lasts(naming)]
     clashes = {naming: evidence.clashes(naming) for naming in (single, *lasting)}
     fewest = min(conflicts for conflicts, _ in clashes.values())
@@ -158,11 +159,8 @@ def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load
     best = _without_copies(best, evidence, draft) if best.kind == "turbine_pattern" else best
     # Where no one naming tells the rows apart, the best may be that of the farms.
     contenders = sorted(lasting, key=_unlike_a_turbine)[:_MOST_CONTENDERS] if fewest > _MANY else [best]
-    pairs = [(own, _farm(excerpt, own, evidence, draft, root)) for own in contenders if own is not single]
-    if joined := [(own.within(farm), farm) for own, farm in pairs if farm]:
-        best, farm = min(joined, key=lambda pair: round(evidence.clashes(pair[0])[0], 1))
-        _taken_as_farm(farm, draft)
-        rivals = []
+    if joined := _with_its_farm(excerpt, [own for own in contenders if own is not single], evidence, draft, root):
+        best, rivals = joined, []
     if best is single:
         reason = "nothing names the turbine, so all the files count as this one"
     else:
@@ -180,44 +178,57 @@ def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load
 def choose_farm(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load: Floats, root: str) -> Naming | None:
     """For a table whose names hold the ids: give a draft the key that names the farms, if those share the ids."""
     evidence = _Evidence(rows, np.unique(ticks, return_inverse=True)[1], load)
-    single = Naming("turbine", UNNAMED, [UNNAMED], np.zeros(len(excerpt.rows), np.int64))
-    farm = _farm(excerpt, single, evidence, draft, root)
+    farm = _farm(excerpt, _one_turbine(excerpt), evidence, draft, root)
     return farm and _taken_as_farm(farm, draft)
+
+
+def _one_turbine(excerpt: Excerpt) -> Naming:
+    return Naming("turbine", UNNAMED, [UNNAMED], np.zeros(len(excerpt.rows), np.int64))
+
+
+def _with_its_farm(
+    excerpt: Excerpt, contenders: list[Naming], evidence: "_Evidence", draft: Draft, root: str
+) -> Naming | None:
+    """The first of some namings whose ids repeat between farms, with the farms before its ids. The draft gets their key."""
+    pairs = [(own, farm) for own in contenders if (farm := _farm(excerpt, own, evidence, draft, root))]
+    if not pairs:
+        return None
+    turbines, farm = min(pairs, key=lambda pair: evidence.clashes(pair[0].within(pair[1]))[0] > _MANY)
+    turbines = turbines.within(_taken_as_farm(farm, draft))
+    while (outer := _farm(excerpt, turbines, evidence, draft, root)) and outer.kind == farm.kind == "column":
+        turbines = turbines.within(_taken_as_farm(outer, draft))
+    return turbines
 
 
 def _farm(excerpt: Excerpt, turbines: Naming, evidence: "_Evidence", draft: Draft, root: str) -> Naming | None:
     """The column or the part of the path under whose values the same ids are different turbines.
 
-    Either it is called a farm, or the rows of one id contradict each other without it.
+    Either it is called a farm, or the rows of one id contradict each other without it. Other folders get a warning.
     """
-    columns = [name for name in id_columns(excerpt) if not draft.reads(name) and name != turbines.value]
-    farms = [by_column(excerpt, name) for name in columns if not (is_a_field(name) or suggests(name, _A_TIME))]
-    conflicts = evidence.clashes(turbines)[0]
+    conflicts, repeats = evidence.clashes(turbines)
+    farms = [by_column(excerpt, name) for name in _naming_columns(excerpt, draft) if name != turbines.value]
     if len({(table.path, table.member) for table in excerpt.tables}) > 1:
         patterns = dict.fromkeys(turbine_patterns(excerpt.tables[0], root))
-        # Without conflicts only a whole folder's name is worth a look.
-        farms += filter(None, (_by_path(excerpt, own) for own in patterns if conflicts > _MANY / 10 or _is_folder(own)))
-    shared = [
-        (farm, joined)
+        farms += filter(None, (_by_path(excerpt, own) for own in patterns if conflicts > _FEW or _is_folder(own)))
+    left = {
+        farm: evidence.clashes(turbines.within(farm))[0]
         for farm in farms
-        if len(farm.ids) > 1 and all(farm.ids) and evidence.lasts(farm)
-        if len((joined := turbines.within(farm)).ids) > len(turbines.ids)
-    ]
-    left = {farm: evidence.clashes(joined)[0] for farm, joined in shared}
-    needed = [
-        farm for farm in left if _is_a_farm(farm) or (conflicts - left[farm] > _MANY and farm.likeness > names.NO_ID)
-    ]
-    if needed:
-        return min(
-            needed, key=lambda farm: (round(left[farm], 1), not _is_a_farm(farm), len(farm.ids), len(farm.value))
+        if evidence.splits(turbines, farm) and (turbines.says_so or turbines.kind == "turbine" or not farm.says_so)
+    }
+
+    def is_needed(farm: Naming) -> bool:
+        # Two turbines differ in nearly all the rows that they share, unlike an export and its corrected copy.
+        settles = conflicts > max(_FEW, repeats / 2) and (left[farm] < conflicts / 5 or conflicts - left[farm] > _MANY)
+        return _is_a_farm(farm) or (settles and farm.likeness > names.NO_ID)
+
+    if needed := list(filter(is_needed, left)):
+        return min(needed, key=lambda own: (round(left[own], 1), not _is_a_farm(own), len(own.ids), len(own.value)))
+    folders = (own for own in left if own.kind != "column" and own.likeness == names.ANY_TEXT)
+    if farm := next((own for own in folders if not any(suggests(name, _A_PLACE_FOR_FILES) for name in own.ids)), None):
+        draft.warnings.append(
+            f"The folders {quoted(farm.ids[0])} and {quoted(farm.ids[1])} hold the same ids, which count as the same "
+            f"turbines. If they are two farms, add farm_pattern = {quoted(farm.value)} to the source."
         )
-    for farm in (own for own in left if own.kind != "column" and own.likeness == names.ANY_TEXT):
-        if not any(suggests(own, _A_PLACE_FOR_FILES) for own in farm.ids):
-            draft.warnings.append(
-                f"The folders {quoted(farm.ids[0])} and {quoted(farm.ids[1])} hold the same ids, which count as "
-                f"the same turbines. If they are two farms, add farm_pattern = {quoted(farm.value)} to the source."
-            )
-            break
     return None
 
 
@@ -250,7 +261,7 @@ def _by_path(excerpt: Excerpt, pattern: str) -> Naming | None:
 def _taken_as_farm(farm: Naming, draft: Draft) -> Naming:
     doubt = f"{' and '.join(farm.ids[:2])} have the same ids, so the farm's name goes before each"
     if farm.kind == "column":
-        draft.columns["farm"], draft.doubts["farm"] = [farm.value], doubt
+        draft.columns["farm"], draft.doubts["farm"] = [farm.value, *draft.columns.get("farm", ())], doubt
     else:
         draft.choose("farm_pattern", farm.value, doubt)
     return farm
@@ -268,10 +279,15 @@ def _without_copies(naming: Naming, evidence: "_Evidence", draft: Draft) -> Nami
     return joined
 
 
+def _naming_columns(excerpt: Excerpt, draft: Draft) -> list[str]:
+    """The columns that may name a turbine or a farm. A part of the time would make the rows unique too, and is none."""
+    return [
+        name for name in id_columns(excerpt) if not (draft.reads(name) or is_a_field(name) or suggests(name, _A_TIME))
+    ]
+
+
 def _namings(excerpt: Excerpt, draft: Draft, root: str) -> Iterator[Naming]:
-    columns = (name for name in id_columns(excerpt) if not draft.reads(name))
-    # A part of the time makes the rows unique too.
-    yield from (by_column(excerpt, name) for name in columns if not (is_a_field(name) or suggests(name, _A_TIME)))
+    yield from (by_column(excerpt, name) for name in _naming_columns(excerpt, draft))
     first = excerpt.tables[0]
     labels = dict.fromkeys(match[1].strip() for line in first.heading.preamble[:40] if (match := _LABEL.match(line)))
     found = [by_table(excerpt, "turbine_preamble", label) for label in labels if label]
@@ -293,6 +309,13 @@ class _Evidence:
         repeats = np.diff(samples[order]) == 0
         differ = np.abs(np.diff(self.load[order])) > 0.001 * np.abs(self.load[order][1:])
         return np.count_nonzero(repeats & differ) / max(len(order), 1), np.count_nonzero(repeats) / max(len(order), 1)
+
+    def splits(self, turbines: Naming, farm: Naming) -> bool:
+        """Whether every row has a farm, whose values last, and some turbine's id stands under two of them."""
+        own, farms = turbines.codes[self.rows], farm.codes[self.rows]
+        if len(farm.ids) < 2 or not self.lasts(farm) or not all(farm.ids[code] for code in np.unique(farms)):
+            return False
+        return len(np.unique(farms * len(turbines.ids) + own)) > len(np.unique(own))
 
     def lasts(self, naming: Naming) -> bool:
         """Whether its values are few and each stays for a time, unlike those of a counter or a state."""

@@ -22,6 +22,7 @@ from gearwatch.daemon.onboarding.vocabulary import suggests
 from gearwatch.kernels.arrays import Bools, Floats, Ints
 
 _MOST_TAGS = 20_000
+_MOST_UNNAMED = 16
 _UNIT_COLUMN = r"^(eng\w* ?)?(units?|uom|einheit|unite|unidade?|unita|enhed|单位)$"
 
 
@@ -67,7 +68,13 @@ def ticks_of(us: Ints) -> Ints:
 
 def find_tags(excerpt: Excerpt) -> dict[str, str]:
     """The `tag` and `value` columns of a historian's table: one names the signals, and the other has their numbers."""
-    if likeliest({name: cell for name, cell in excerpt.units.items() if not suggests(name, vocabulary.TAG)}):
+    if likeliest(
+        {
+            name: cell
+            for name, cell in excerpt.units.items()
+            if not suggests(name, f"{vocabulary.TAG}|{vocabulary.VALUE}")
+        }
+    ):
         return {}
     for tag in sorted(id_columns(excerpt), key=lambda name: not suggests(name, vocabulary.TAG)):
         tags = _tags(excerpt, tag)
@@ -105,13 +112,21 @@ def measurements(excerpt: Excerpt, draft: Draft, us: Ints, root: str) -> Measure
         return all(name in table.rows.columns for table in excerpt.tables)
 
     plain = Measurements(units, values, us[rows], [""], np.zeros(len(rows), np.int64), {}, everywhere)
+    load = plain.main_signal()
+    if np.isnan(load).all():  # Any column that keeps changing shows whether two rows of one time are of one turbine.
+        load = max((values(name) for name in list(units)[:_MOST_UNNAMED]), key=_variety, default=load)
     if wide := wide_names(units, _id_names(excerpt)):
         draft.warnings += _without_an_id(plain, wide)
-        if farm := choose_farm(excerpt, draft, rows, ticks_of(us[rows]), plain.main_signal(), root):
+        if farm := choose_farm(excerpt, draft, rows, ticks_of(us[rows]), load, root):
             plain = replace(plain, ids=farm.ids, codes=farm.codes[rows])
         return _stacked(plain, wide)
-    naming = choose_turbine(excerpt, draft, rows, ticks_of(us[rows]), plain.main_signal(), root)
+    naming = choose_turbine(excerpt, draft, rows, ticks_of(us[rows]), load, root)
     return replace(plain, ids=naming.ids, codes=naming.codes[rows])
+
+
+def _variety(values: Floats) -> int:
+    """How often values change direction, which a counter or a time hardly does."""
+    return int(np.count_nonzero(np.diff(np.sign(np.diff(values[~np.isnan(values)])))))
 
 
 def _id_names(excerpt: Excerpt) -> list[str]:

@@ -266,6 +266,7 @@ def _ranked(trials: list[_Trial], *, local: bool) -> list[_Trial]:
         in_utc = trial.says(r"\b(utc|gmt)\b")
         return (
             trial not in pool or trial.distinct < 0.9 * finest,
+            _oddness(trial)[0],
             trial.says(_OF_THE_RECORD),
             not trial.stamps.in_utc.all(),
             in_utc if local else not in_utc,

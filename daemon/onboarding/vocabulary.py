@@ -59,7 +59,8 @@ _NO_MEASUREMENT = (
     r"set ?p(oin)?t|\bsp\b|soll|consign|\bref|riferim|limit|\blim\b|potential|potencial|potenziale|poss?ib|possiv|"
     r"\bpsble|moglich|mulig|avail|verfug|dispon|tilgaeng|radig|theor|\bteor|expect|esperad|attes|forvent|demand|"
     r"curv|kurve|rated|nenn|nominal|nominel|status|\bstate\b|count(?!er torq)|zahler|budget|forecast|predict|previs|"
-    r"prognos|estim|stimat|target|command|\bcmd|capab|capacit|install|curtail|alarm|quality|flag|saetpunkt|"
+    r"prognos|estim|stimat|target|command|\bcmd|capab|capacit|install|curtail|alarm|quality|flag|"
+    r"\b(q[cf]?|qual|valid)\b|saetpunkt|"
     r"producib|vorgabe|begrenz|bridage|graense|可发|理论|设定|给定|可用|额定|预测|限|状态"
 )
 _NOT_ACTIVE = (

@@ -102,6 +102,13 @@ def test_units_in_the_cells_are_converted(save, any_batches):
     assert result.warnings == ['Column "Power (kW)" holds text such as "12 kvar", which counts as missing.']
 
 
+def test_two_spellings_of_an_id_are_warned_of_until_they_are_renamed(save):
+    path = save(text().replace("T1", "t1", 1))
+    assert 'add rename = { "t1" = "T1" }' in read(path).warnings[0]
+    result = read(path, rename={"t1": "T1"})
+    assert (result.samples, result.warnings) == (expected(), [])
+
+
 def test_a_turned_sign_swaps_the_least_and_the_greatest(save):
     power = {"name": "P", "unit": "kW", "std": "S", "min": "L", "max": "H", "scale": -1, "wraps_at": 65536}
     table = lines([[ROWS[0][0], "T1", 65036, 40, 64936, 3]], header=["Time", "Turbine", "P", "S", "L", "H"])

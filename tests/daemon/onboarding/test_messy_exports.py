@@ -44,6 +44,7 @@ def first_settings(park, content):
         ("Status", "Good", "Bad_NoCommunication"),
         ("Qualität", "OK", "Fehler"),
         ("IsValid", 1, 0),
+        ("Questionable", False, True),
         ("Power quality", "", "Stale"),
     ],
 )
@@ -93,6 +94,20 @@ def test_farms_that_share_their_ids_are_told_apart(park, files):
     energies = {"N-1": A, "S-1": B, "N-2": C, "S-2": kwh(power(3)), "N-T1": A, "S-T1": B, "N-T2": B, "S-T2": A}
     result.tracks({name: energies[name] for name in result.turbines})
     assert {name[0] for name in result.turbines} == {"N", "S"}
+
+
+def test_an_id_in_three_columns(park):
+    places = [(farm, string, number) for farm in "NS" for string in "AB" for number in "12"]
+    tables = (plain(n, Farm=[f] * COUNT, String=[s] * COUNT, Turbine=[t] * COUNT) for n, (f, s, t) in enumerate(places))
+    turbines = first_settings(park, stacked(*tables)).turbines
+    assert sorted(own.energy_kwh for own in turbines.values()) == pytest.approx(sorted(kwh(power(n)) for n in range(8)))
+
+
+def test_a_header_of_ids_takes_the_signal_and_its_unit_from_the_other_row(park):
+    rows = csv({"t": stamps(), "a": KW / 1000, "b": power(1) / 1000}).partition("\n")[2]
+    assert (
+        'name = "Power (MW) {turbine}", unit = "MW"' in first_settings(park, f",Power (MW),\nTime,T1,T2\n{rows}").text
+    )
 
 
 def test_folders_that_may_be_farms_are_warned_of_and_an_archive_is_not(park, tmp_path):
