@@ -143,6 +143,7 @@ class Cleaner:
             if samples := self._samples(part, stamps, values, faults, account):
                 by_turbine[samples.turbine].append(samples)
             if flagged:
+                self._end_holds(part, stamps, flagged)
                 _count_bad_quality(part, flagged, account.dropped["empty"] - empty_before, account)
         if layout.turbine == last:
             for name, rows in as_text(cells[str(last)]).drop_nulls().str.strip_chars().value_counts().rows():
@@ -287,6 +288,18 @@ class Cleaner:
         faults.drop("future_time", _chosen(part.rows, future))
         faults.drop("ancient_time", _chosen(part.rows, ~empty & timed & (us < self._earliest_us)))
         faults.drop("no_turbine", _chosen(part.rows, ~empty & timely & (part.turbine is None)))
+
+    def _end_holds(self, part: Series, stamps: Stamps, flagged: Mapping[int, NDArray[np.bool_]]) -> None:
+        """Let a value of bad quality end its signal's hold. Among columns, a missing value alone means no change."""
+        if self._holder is None or part.tag or part.turbine is None:
+            return
+        timely = (stamps.us >= self._earliest_us) & (stamps.us <= self._latest_us)
+        for column, position in ((column, at) for column, at in part.signals.items() if at in flagged):
+            if len(rows := _chosen(part.rows, (flagged[position] & timely)[part.rows])):
+                own = Stamps(stamps.us[rows], stamps.in_utc[rows])
+                utc_us = self._zone.to_utc(own, f"{part.turbine}/{column.signal}/blank")
+                utc_us = utc_us[utc_us != NO_TIME]
+                self._holder.add(part.turbine, column.signal, utc_us, np.full(len(utc_us), np.nan))
 
     def _note_blanks(self, turbine: str, part: Series, stamps: Stamps, account: Account) -> None:
         utc_us = self._zone.to_utc(stamps, f"{turbine}/{part.tag}/blank")

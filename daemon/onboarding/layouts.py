@@ -12,10 +12,11 @@ from gearwatch.connectors.dates import NO_TIME
 from gearwatch.connectors.spec import TURBINE
 from gearwatch.connectors.table import quoted
 from gearwatch.daemon.onboarding import vocabulary
+from gearwatch.daemon.onboarding._farms import choose_farm
 from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
 from gearwatch.daemon.onboarding.excerpt import Excerpt, unit_in
 from gearwatch.daemon.onboarding.grid import MINUTE_US, common_tick_us
-from gearwatch.daemon.onboarding.identity import choose_farm, choose_turbine, id_columns, is_id_name
+from gearwatch.daemon.onboarding.identity import choose_turbine, id_columns, is_id_name
 from gearwatch.daemon.onboarding.names import Wide, wide_names
 from gearwatch.daemon.onboarding.sizes import high
 from gearwatch.daemon.onboarding.vocabulary import suggests

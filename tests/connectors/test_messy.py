@@ -42,6 +42,12 @@ def test_a_signal_of_one_turbine_may_have_a_quality_of_its_own(tmp_path):
     }
 
 
+def test_a_bad_quality_ends_a_hold(save):
+    table = [[*row, quality] for row, quality in zip(rows(7, turbines="A")[::3], (192, 24, 192), strict=True)]
+    result = read(save(text(table, header=[*HEADER, "Q"])), spec(COLUMNS | {"quality": "Q"}, good=[192], hold="2h"))
+    assert list(result.samples) == list(expected(rows(3, turbines="A")))
+
+
 def test_a_wrong_list_of_good_values_is_warned_of_and_a_missing_one_refused(save):
     table = text([[*row, 0] for row in rows(100)], header=[*HEADER, "Q"])
     assert "not in `good`" in read(save(table), spec(COLUMNS | {"quality": "Q"}, good=[192])).warnings[0]

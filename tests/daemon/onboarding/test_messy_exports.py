@@ -110,11 +110,13 @@ def test_a_header_of_ids_takes_the_signal_and_its_unit_from_the_other_row(park):
     )
 
 
-def test_folders_that_may_be_farms_are_warned_of_and_an_archive_is_not(park, tmp_path):
+def test_folders_that_may_be_farms_are_warned_of_and_an_archive_is_not(park):
     result = Result(park, {"Hill/a.csv": numbered(0), "Moor/a.csv": numbered(1, Time=LATER)})
     assert 'add farm_pattern = "{farm}/*"' in result.first.warnings[0]
-    (park.exports / "Hill").rename(park.exports / "archive")
-    assert initialise(park.exports, park.config, Choices()).warnings == []
+    for old, new in ("Hill", "archive"), ("archive", "Park January"):
+        (park.exports / old).rename(park.exports / new)
+        first = initialise(park.exports, park.config, Choices())
+        assert (list(first.turbines), first.warnings) == (["1"], [])
 
 
 @pytest.mark.parametrize(
