@@ -1,6 +1,7 @@
 """The states that releases wrote must open, whole, in every later one. Never write a file in released/ again.
 
-Each is `gearwatch ingest` and then `gearwatch backup` of the synthetic sample_data/.
+Each is `gearwatch ingest` and then `gearwatch backup` of the synthetic sample_data/. That of format 3 is from version
+0.3.0.dev0, so that its ledgers are computed again like the others.
 """
 
 import csv
