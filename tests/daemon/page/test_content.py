@@ -190,3 +190,14 @@ def test_the_page_says_when_no_pass_finishes(park):
     assert b"No pass over the exports" not in page(snapshot).body
     stalled = {**status, "scan": {**status["scan"], "last_successful": "2021-01-02T00:00:00Z"}}
     assert b"No pass over the exports" in page(replace(snapshot, status=stalled)).body
+
+
+def test_an_open_page_learns_that_the_data_has_grown_old(park, monkeypatch):
+    park.write("a.csv", steady(144))
+    snapshot, page = (
+        Snapshot(Health("test", 60, time.time()), park.ingest()),
+        route.PageRoute(lambda: load_park(park.config)),
+    )
+    for days, is_old in ((2.9, False), (3.1, True)):
+        monkeypatch.setattr(time, "time", lambda days=days: (START + timedelta(days=days)).timestamp())
+        assert (b"ends over two days ago" in page(snapshot).body) == is_old
