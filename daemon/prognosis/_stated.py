@@ -77,8 +77,8 @@ def _oil_warning(plan: TurbinePlan, totals: Totals, gearbox: Gearbox) -> Iterato
         yield (
             f"About {round(100 * without, -1):.0f} % of its production has no oil temperature, and gets the gearbox's "
             f"{stated_c:g} °C, while the rest was measured at {measured_c:.0f} °C. That makes the bearings' lives too "
-            f"{'short' if measured_c < stated_c else 'long'}. Add to the gearbox's table in park.toml, "
-            "once for all its turbines:\n"
+            f"{'short' if measured_c < stated_c else 'long'}. One value within {_DIFFERENT_K:g} K will do for all "
+            "turbines of a gearbox. Add to its table in park.toml:\n"
             f"oil = {{ temperature_c = {measured_c:.0f} }}"
         )
 
