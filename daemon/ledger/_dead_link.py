@@ -31,6 +31,10 @@ def dead_link(rows: Rows) -> Bools:
     if not zero.any():
         return zero
     zeros, others, day = np.flatnonzero(zero), np.flatnonzero(known & ~zero), rows.start_us // DAY_US
+    # A single zero from the air's sensor alone may be a glitch of its own.
+    pairs = zero[1:] & zero[:-1] & (day[1:] == day[:-1])
+    in_gearbox = [~np.isnan(values) for name, values in temperatures.items() if name != "ambient_temperature_c"]
+    zero &= np.any([np.append(pairs, False), np.append(False, pairs), *in_gearbox], axis=0)
     if not len(others):
         return zero
     place = np.searchsorted(others, zeros)
@@ -38,7 +42,7 @@ def dead_link(rows: Rows) -> Bools:
     has_before, has_after = (place > 0) & (day[before] >= day[zeros] - 1), day[after] == day[zeros]
     nearest = np.where(has_before, before, after)
     jumps = [np.abs(values[nearest] - values[zeros]) > _LARGEST_STEPS_K[name] for name, values in temperatures.items()]
-    zero[zeros] = ~(has_before | has_after) | np.any(jumps, axis=0)
+    zero[zeros] &= ~(has_before | has_after) | np.any(jumps, axis=0)
     return zero
 
 
