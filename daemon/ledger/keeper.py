@@ -48,9 +48,11 @@ class LedgerKeeper:
         pipeline: Pipeline,
         days_changed: Collection[int] = (),
     ) -> None:
-        """Give a pipeline the work of booking a turbine's new ledgers, and the changed days of its others.
+        """Recompute a turbine's ledger entries: all of a new ledger, and the changed days of a stored one.
 
-        Those are `days_changed`, and any that the store has not yet told of.
+        The changed days are `days_changed` and those that the sample store has noted, each with the day after it.
+        Ledgers that `plan` no longer needs are deleted. `pipeline` does the work, so the entries may not be stored
+        until it has finished.
         """
         changed = list(runs_of({*days_changed, *self._samples.take_changed_days(turbine)}))
         wanted = {ledger.key: ledger for ledger in ledger_plans(plan)}
@@ -65,7 +67,7 @@ class LedgerKeeper:
                     pipeline.compute(partial(book, ledger, rows, window), save, len(rows))
 
     def totals(self, turbine: str, plan: TurbinePlan) -> list[Totals]:
-        """Those of each chapter's ledger, for a turbine that is up to date."""
+        """Sum a turbine's ledgers, and give for each chapter the `Totals` of its ledger. `rebook` must be done."""
         stored = ledgers.ledgers_of(self._db, turbine)
         totals = {ledger: self._totals(stored[ledger.key], ledger) for ledger in set(ledger_plans(plan))}
         return [totals[ledger] for ledger in ledger_plans(plan)]

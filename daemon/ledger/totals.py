@@ -34,7 +34,10 @@ class _FromExperience:
 
 @dataclass(frozen=True)
 class Totals:
-    """A ledger's entries up to some time. `sums`, `first_us` and `end_us` have a row for each chapter."""
+    """The sums of a ledger's entries up to some time, and the gaps in its measured time.
+
+    `sums`, `first_us` and `end_us` have a row for each chapter.
+    """
 
     plan: LedgerPlan
     sums: Floats

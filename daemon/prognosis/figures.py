@@ -1,4 +1,4 @@
-"""The numbers of a turbine's result, for one moment or for many at once."""
+"""Putting together the numbers of a turbine's result, for one moment or many. `_prognosis` computes life and risk."""
 
 from collections.abc import Container, Sequence
 from itertools import pairwise

@@ -152,7 +152,10 @@ def as_records(record: Record) -> Records:
 
 
 def walk_each(plan: TurbinePlan, totals: Sequence[RunningTotals], records: Records) -> Iterator[Wears]:
-    """`walk` through the chapters for several moments at once."""
+    """Add up the components' measured and estimated damage, and yield it at the end of each chapter that has begun.
+
+    This is `walk` for several moments at once, and it reuses its arrays in the same way.
+    """
     by_ledger: dict[str, Forecasts] = {}
     method, wears = plan.method, None
     for index, (start_us, end_us) in enumerate(_spans(plan, records.begin_us, records.now_us)):

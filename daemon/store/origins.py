@@ -72,6 +72,6 @@ def ranked(db: sqlite3.Connection, rows: Rows) -> Rows:
 
 
 def merge(db: sqlite3.Connection, rows: Rows) -> Rows:
-    """One row for each sample that counts. Of two values, that of the later modified file counts."""
+    """One row for each sample that counts. Of two values, that of the higher ranked file counts."""
     rows = ranked(db, rows.counting())
     return collapse(rows, rows.repeats)

@@ -80,7 +80,7 @@ class SampleStore:
         return list(self._changed)
 
     def take_changed_days(self, turbine: str) -> set[int]:
-        """The days on which a turbine's merged samples may have changed since the last call."""
+        """Give the days on which a turbine's merged samples may have changed, and clear that note."""
         return self._changed.pop(turbine, set())
 
     def take_reranked(self) -> set[int]:
@@ -100,7 +100,10 @@ class SampleStore:
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
-        """Within the block, hold new files' rows back to store them together. Only this object sees them meanwhile."""
+        """Hold new files' rows in memory during a `with` statement, and write them together.
+
+        Until they are written, only this object sees them.
+        """
         self._waiting = Waiting()
         try:
             yield
@@ -159,7 +162,7 @@ class SampleStore:
         return ((name, rows) for name, days in self.spans(file).items() for rows in self.rows_of(name, [file], days))
 
     def merged(self, turbine: str, days: range) -> Rows | None:
-        """One row for each sample that starts in `days`. Of two values, that of the later modified file counts."""
+        """One row for each sample that starts in `days`. Of two values, that of the higher ranked file counts."""
         rows = self.rows(turbine, days)
         return rows and (merge(self._db, rows) or None)
 

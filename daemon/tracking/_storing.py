@@ -17,10 +17,12 @@ def store_samples(
     revises: bool = False,
     after_each: Callable[[], None] = lambda: None,
 ) -> tuple[Counter[str], int]:
-    """Store some batches under an origin. Gives their rows by outcome, and how many earlier rows they have blanked.
+    """Store batches of samples as the rows of one origin, such as a file's id.
 
-    `account` is the reader's, which is complete once the batches have been taken. `Arrival` explains the next two
-    options. `after_each` is called after each batch, and may raise to stop.
+    Gives the number of rows by outcome, such as "accepted" or "duplicate", and the number of stored rows that lost a
+    value because the new row leaves it blank. `account` is the reader's count of the rows that it read and dropped,
+    which is complete once the batches have been taken. `store.arrival.Arrival` explains `blanks_withdraw` and
+    `revises`. `after_each` is called after each batch, and may raise to stop.
     """
     merged, filled = Counter[str](), set[str]()
     for samples in batches:

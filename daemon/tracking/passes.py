@@ -48,7 +48,11 @@ class Pass:
         self.is_done = False
 
     def advance(self, until: float) -> None:
-        """Read files or recompute turbines until a monotonic time, and at least one. Then the caller can commit."""
+        """Store files until the monotonic time `until`, then book and assess the turbines that they changed.
+
+        Once no file is left, recompute the turbines whose settings have changed. Each call deals with at least one
+        file or turbine, if any is left, and the caller can commit after it.
+        """
         with self._books.samples.gathering():
             while self._tasks:
                 self._read_next()
@@ -62,7 +66,7 @@ class Pass:
         self._books.settle_all(self._park, self._stale_until(until))
 
     def report(self, duration_s: float) -> ParkReport:
-        """The park's part of the results, as of now."""
+        """Compare the turbines, and give the park's part of the results: its figures, sources and files."""
         park, survey = self._park, self._survey
         scan = Scan(last_successful=None, duration_seconds=None, pending_files=0, settings=None)
         if self.is_done:

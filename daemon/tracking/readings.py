@@ -89,7 +89,7 @@ class Readings:
                 start([self._add(task, now_us)])
 
     def take(self, task: Task, now_us: int) -> Reading:
-        """A file's reading, which starts now if it has not begun."""
+        """Give the `Reading` that yields a file's samples. Start it now if `begin` has not."""
         self._leave_hung_thread()
         if task.key not in self._begun:
             start([self._add(task, now_us)])

@@ -84,7 +84,11 @@ class Survey:
         """By fingerprint."""
 
     def tasks(self, *, retry_refused: bool, now_us: int = BEGINNING_US) -> list[Task]:
-        """The files that are new, changed or unfinished, or have rows whose time has come."""
+        """List the files to read: those that are new, changed or unfinished.
+
+        A file is also read again once a row that was dated in the future is due, and with `retry_refused` if it was
+        refused before.
+        """
         tasks, moves = {}, Moves(self._db, self.sources, self.present, self.hangs)
         for source, listing, keys in self._sources:
             for export, key in zip(listing.files, keys, strict=True):

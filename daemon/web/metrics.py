@@ -125,7 +125,7 @@ def turbine_points(result: TurbineResult, *, components: bool = True) -> Iterato
 
 
 def render_turbines(status: Status, encode: Encoder = generate_latest) -> bytes:
-    """The exposition of every turbine."""
+    """Write every turbine's series as text for Prometheus. The daemon's /metrics uses `TurbineLines` instead."""
     points = (
         (name, {"park": status["park"], "turbine": turbine, **labels}, value)
         for turbine, result in status["turbines"].items()

@@ -22,7 +22,10 @@ _IN_USE_S = 600.0
 
 
 class MetricsRoute(NegotiatedRoute):
-    """/metrics, in the text format or as OpenMetrics, plain or gzipped."""
+    """Serves a snapshot's series at /metrics, in the text format or as OpenMetrics, plain or gzipped.
+
+    `TurbineLines` writes the turbines' series, and `render_park` those of the park and the daemon.
+    """
 
     def __init__(self, current: Callable[[], Snapshot]) -> None:
         renderer = ThreadPoolExecutor(1, thread_name_prefix="metrics")

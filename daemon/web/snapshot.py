@@ -32,7 +32,10 @@ class Snapshot:
     turbine_metrics: _RenderedOnDemand = _RenderedOnDemand()
 
     def after(self, status: Status | None, health: Health, *, complete: bool) -> "Snapshot":
-        """The next snapshot. It is ready once a pass over all the exports has given some turbine a figure."""
+        """Make the snapshot that follows this one, with new results and health.
+
+        It is ready once some turbine has a figure and a pass over all the exports has been `complete`.
+        """
         if status is None:
             return Snapshot(health)
         has_figures = any(result["reliability"] is not None for result in status["turbines"].values())
