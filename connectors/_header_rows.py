@@ -24,8 +24,7 @@ def best_heading(rows: Sequence[Row], index: int, lines: Sequence[str], hints: H
     They are joined if more of the source's columns are then found. Where there is no source yet, they are joined if
     the one row repeats a name, or has only ids. `lines` has the text of each row.
     """
-    single = heading_at(rows, index, lines[:index])
-    single = _with_a_named_time(single, rows, hints)
+    single = _with_a_named_time(heading_at(rows, index, lines[:index]), rows, hints)
     first, end = _rows_around(rows, index)
     if end - first < 2:
         return single
@@ -71,6 +70,8 @@ def _rows_around(rows: Sequence[Row], index: int) -> tuple[int, int]:
     first, end = index, index + 1
     while end < min(len(rows), index + MOST_HEADER_ROWS) and has_names(rows[end]):
         end += 1
+    if end < len(rows) and has_names(rows[end]):  # So many rows of whole numbers are data.
+        end = index + 1
     while first > max(0, end - MOST_HEADER_ROWS) and has_names(above := rows[first - 1]) and filled(above[1:]):
         if 2 * len(above) <= len(rows[index]):
             break

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from gearwatch.daemon.onboarding.codes import find_codes, without
 from gearwatch.daemon.onboarding.sizes import high, plateau
 from gearwatch.kernels.arrays import Floats
 
@@ -50,9 +51,15 @@ def is_reversed(values: Floats, references: Iterable[Floats], kw_per_unit: float
     levels = np.unique(values)  # A code for a missing value counts once.
     if np.count_nonzero(levels < 0) < LEAST_ROWS or np.median(-levels[levels < 0]) < 2 * high(levels[levels > 0][:-2]):
         return False
+    turned = without_codes(-values)
     # A turbine that stands has a negative power too, but a small one that has nothing to do with the wind.
-    is_large = high(-levels) * kw_per_unit > _LEAST_KW or plateau(-values) is not None
-    return (is_large and _has_all_levels(-values)) or any(follows(-values, own) > _CLOSELY for own in references)
+    is_large = high(turned) * kw_per_unit > _LEAST_KW or plateau(turned) is not None
+    return (is_large and _has_all_levels(turned)) or any(follows(turned, own) > _CLOSELY for own in references)
+
+
+def without_codes(values: Floats) -> Floats:
+    """The values of what may be a power, with NaN for those that look like codes for a missing one."""
+    return without(values, find_codes({"": values}, {"": "power"})[""])
 
 
 def _has_all_levels(values: Floats) -> bool:

@@ -12,6 +12,7 @@ from gearwatch.daemon.onboarding.names import spans
 
 _ENDING = re.compile(r"(?:\.[A-Za-z]\w*){0,2}$")
 _HASH = re.compile(r"(?<![^\W_])(?=[a-f]*\d+[a-f])[\da-f]{8,}(?![^\W_])")
+_DATE = re.compile(r"(?<!\d)20\d\d[-_.][01]\d(?:[-_.][0-3]\d)?(?!\d)")
 _MOST_LEVELS = 4
 
 
@@ -40,11 +41,16 @@ def _patterns(name: str) -> Iterator[str]:
     """Each part of a name as the id, with the rest as it is or left open. The most general comes first."""
     yield TURBINE
     hashes = [match.span() for match in _HASH.finditer(name)]
+    dates = [match.span() for match in _DATE.finditer(name)]
     for start, end in spans(name):
         before, after = name[:start], name[end:]
+        if any(a < start < b < end for a, b in dates):
+            continue
         if (before[-1:].isalnum() and before[-1:].isascii()) or any(a < end < b for a, b in hashes):
             continue
         heads = [_open_numbers(before), before, f"*{before[-1:]}" if before else ""]
+        if _DATE.search(before):  # A star before the id would also take the WT of WT_01.
+            heads.append(re.sub(r"\d", "?", before))
         # The id is as short as it can be, so one with a dash in it needs the word or the year that follows.
         tails = [re.sub(r"^([\W_]+|.).*", r"\1*", after), re.sub(r"\d.*", "*", after)]
         tails.append(re.sub(r"^([\W_]+20)\d\d([\W_]?).*", r"\1??\2*", after))

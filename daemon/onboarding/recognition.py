@@ -15,6 +15,7 @@ from gearwatch.connectors.samples import RefusedError, SkippedError
 from gearwatch.connectors.spec import ReadSpec
 from gearwatch.connectors.table import quoted
 from gearwatch.daemon.onboarding import grid, vocabulary
+from gearwatch.daemon.onboarding._behaviour import is_reversed
 from gearwatch.daemon.onboarding._quality import choose_quality, quality_candidates
 from gearwatch.daemon.onboarding.code_pages import WESTERN, code_page
 from gearwatch.daemon.onboarding.draft import SIMULATION, UNNAMED, Draft
@@ -90,7 +91,8 @@ def _read_the_rows(excerpt: Excerpt, draft: Draft, root: str, timezone: str | No
     stamps = stamps_of(excerpt, draft)
     known = stamps.us != NO_TIME
     rows = measurements(excerpt, draft, stamps.us, root)
-    draft.strays = park_totals(rows.ids, rows.codes, ticks_of(rows.us), rows.main_signal())
+    load = rows.main_signal()
+    draft.strays = park_totals(rows.ids, rows.codes, ticks_of(rows.us), -load if is_reversed(load, (), 1) else load)
     draft.turbines = set(rows.ids) - draft.strays.keys()
     draft.span_us = (int(rows.us.min()), int(rows.us.max())) if len(rows.us) else (0, 0)
     rows = rows.only(~np.isin(rows.codes, [rows.ids.index(stray) for stray in draft.strays]))

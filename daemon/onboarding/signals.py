@@ -11,7 +11,7 @@ from gearwatch.connectors.spec import ENERGY_UNITS, SPEED_UNITS, TURBINE, UNIT_S
 from gearwatch.connectors.table import quoted
 from gearwatch.connectors.units import stated_unit
 from gearwatch.daemon.onboarding import sizes, vocabulary
-from gearwatch.daemon.onboarding._behaviour import LEAST_ROWS, follows, is_reversed, like_power
+from gearwatch.daemon.onboarding._behaviour import LEAST_ROWS, follows, is_reversed, like_power, without_codes
 from gearwatch.daemon.onboarding.codes import Recoding, as_written, find_codes, without, wrap_of
 from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
 from gearwatch.daemon.onboarding.layouts import Measurements
@@ -119,10 +119,8 @@ class Signals:
         """Where no name says so: the columns that behave like power."""
         unknown = [name for name, cell in self._units.items() if not vocabulary.names_a_signal(name) and not cell]
         unknown = unknown[:_MOST_UNKNOWN]
-        raw = {name: self._all.values(self._names[name]) for name in (*unknown, *self._references())}
-        return like_power(
-            unknown, {name: without(own, find_codes({"": own}, {"": "power"})[""]) for name, own in raw.items()}
-        )
+        names = (*unknown, *self._references())
+        return like_power(unknown, {name: without_codes(self._all.values(self._names[name])) for name in names})
 
     def _references(self) -> list[str]:
         """The columns that the power should follow."""

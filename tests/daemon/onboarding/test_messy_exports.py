@@ -110,6 +110,12 @@ def test_a_header_of_ids_takes_the_signal_and_its_unit_from_the_other_row(park):
     )
 
 
+def test_the_day_in_a_files_name_is_no_part_of_the_id(park):
+    days = {"2023-05-14": stamps(), "2023-05-16": LATER}
+    files = {f"{day}_WT_00{n}.csv": plain(n, Time=times) for day, times in days.items() for n in (0, 1)}
+    Result(park, files).tracks({"WT_000": 2 * A, "WT_001": 2 * B}, hours=96)
+
+
 def test_folders_that_may_be_farms_are_warned_of_and_an_archive_is_not(park):
     result = Result(park, {"Hill/a.csv": numbered(0), "Moor/a.csv": numbered(1, Time=LATER)})
     assert 'add farm_pattern = "{farm}/*"' in result.first.warnings[0]
