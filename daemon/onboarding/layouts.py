@@ -69,13 +69,9 @@ def ticks_of(us: Ints) -> Ints:
 
 def find_tags(excerpt: Excerpt) -> dict[str, str]:
     """The `tag` and `value` columns of a historian's table: one names the signals, and the other has their numbers."""
-    if likeliest(
-        {
-            name: cell
-            for name, cell in excerpt.units.items()
-            if not suggests(name, f"{vocabulary.TAG}|{vocabulary.VALUE}")
-        }
-    ):
+    # A unit in the cells says nothing of their column, since each tag has its own.
+    units = {name: "" if unit_in(excerpt.rows[name]) else cell for name, cell in excerpt.units.items()}
+    if likeliest({name: cell for name, cell in units.items() if not suggests(name, vocabulary.TAG)}):
         return {}
     for tag in sorted(id_columns(excerpt), key=lambda name: not suggests(name, vocabulary.TAG)):
         tags = _tags(excerpt, tag)

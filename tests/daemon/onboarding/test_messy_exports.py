@@ -165,6 +165,16 @@ def test_a_power_that_is_written_oddly(park, written, keys):
     assert keys.items() <= result.columns["power"].items()
 
 
+def test_a_historian_whose_cells_carry_each_tags_unit(park):
+    tags = {"T1.Power": (KW, "kW"), "T1.RotorSpeed": (RPM, "rpm")}
+    tables = (
+        {"Tag": [t] * COUNT, "Time": stamps(), "Reading": [f"{v} {u}" for v in own]} for t, (own, u) in tags.items()
+    )
+    result = Result(park, {"a.csv": stacked(*tables)})
+    result.tracks({"T1": A})
+    assert result.columns["speed"]["unit"] == "rpm"
+
+
 def test_wild_values_do_not_overrule_the_header_and_consumption_is_not_production(park):
     wild = np.where(np.arange(COUNT) % 8, KW, 300_000 + 50_000 * NOISE).round()
     assert 'unit = "kW" }' in first_settings(park, plain(**{"Power (kW)": wild})).text
