@@ -36,7 +36,7 @@ class Sign(IntEnum):
     """It had a load for over a fiftieth of the time."""
     PRODUCING = auto()
     TRICKLE = auto()
-    """Its power was often positive, but tiny."""
+    """Its power was often positive, but tiny, and that was no noise of a standing turbine."""
     LOAD_SWUNG = auto()
     TURNING_UNLOADED = auto()
     RACING = auto()
@@ -101,6 +101,10 @@ def load_signs(samples: Operation, measured: Stretches, measured_s: Floats, edge
         Sign.VARIABLE_SPEED: loads[checks.SLOW_S] >= HOUR_S,
         Sign.TORQUE_ALONE: loads[checks.TORQUE_ALONE_S] >= HOUR_S,
     }
+    for period in np.flatnonzero(signs[Sign.TRICKLE]):
+        signs[Sign.TRICKLE][period] = not _is_noise(
+            samples, measured.sample[slice(*measured.bounds[period : period + 2])]
+        )
     signs |= _still_signals(samples, edges_us, signs[Sign.TURNING_UNLOADED])
     signs |= _gap_signs(samples, measured, edges_us) | _reversed_power(samples, edges_us)
     plateau = loads[checks.PLATEAU]
@@ -110,6 +114,14 @@ def load_signs(samples: Operation, measured: Stretches, measured_s: Floats, edge
 def producing(energy_j: Floats, measured_s: Floats, rated_power_kw: float) -> Bools:
     """The periods whose mean power shows that there was wind."""
     return energy_j > _PRODUCING * 1000 * rated_power_kw * measured_s
+
+
+def _is_noise(samples: Operation, rows: Ints) -> bool:
+    """Whether a tiny power is a meter's noise: the rotor does not run, or the power swings around zero."""
+    speed, power = samples.measured_speed[rows], samples.power[rows]
+    if not np.isnan(speed).all():
+        return not (speed > RUNNING_SPEED).any()
+    return bool(-power[power < 0].sum() > power[power > 0].sum() / 2)
 
 
 def _counts(times_us: Floats | Ints, edges_us: Ints) -> Ints:

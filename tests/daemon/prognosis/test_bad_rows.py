@@ -66,8 +66,9 @@ def test_negative_production_gets_the_lines_that_turn_its_sign(tmp_path, first_d
     assert (damage(park.result()), park.result()["warnings"]) == (pytest.approx(damage(right), rel=1e-3), [])
 
 
-def test_a_turbine_that_never_ran_is_not_blamed_on_the_units(tmp_path):
-    park = HourlyPark(tmp_path).put(during(hourly(3, turbines=2), 0, power=-3.5, speed=0))
+@pytest.mark.parametrize(("power", "speed"), [(-3.5, 0), (0.2 + HOUR % 3 / 10, 0.4), (HOUR % 3 - 1, None)])
+def test_a_turbine_that_never_ran_is_not_blamed_on_the_units(tmp_path, power, speed):
+    park = HourlyPark(tmp_path).put(during(hourly(3, turbines=2), 0, power=power, speed=speed))
     (warning,) = park.result()["warnings"]
     assert "stood still, or its signal is dead" in warning
     assert "unit" not in warning
