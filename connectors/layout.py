@@ -80,7 +80,8 @@ class Names:
     def score(self, row: Row) -> int:
         """How many of the wanted columns a row names."""
         keys = set(map(key, row))
-        patterned = sum(any(pattern.fullmatch(name) for name in keys) for pattern, _ in self._patterns)
+        names = [*keys, *(name for name in row if name.startswith("#"))]  # A key has lost the # of "#2 Power".
+        patterned = sum(any(pattern.fullmatch(name) for name in names) for pattern, _ in self._patterns)
         return len(keys & self._roles) + len(keys & self._plain.keys()) + patterned
 
 

@@ -69,7 +69,7 @@ def choose_turbine(excerpt: Excerpt, draft: Draft, rows: Ints, ticks: Ints, load
     rivals = [str(naming) for naming in others if naming.kind == "column" or naming.kind not in (best.kind, "turbine")]
     best = _without_copies(best, evidence, draft) if best.kind == "turbine_pattern" else best
     # Where no one naming tells the rows apart, the best may be that of the farms.
-    contenders = lasting if fewest > MANY else [best] * (best is not single)
+    contenders = list(filter(is_justified, lasting)) if fewest > MANY else [best] * (best is not single)
     if joined := with_its_farm(excerpt, contenders, evidence, draft, root):
         best, rivals = joined, []
     if best is single:
