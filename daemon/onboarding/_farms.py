@@ -12,6 +12,7 @@ from gearwatch.connectors.spec import FARM, TURBINE
 from gearwatch.connectors.table import quoted
 from gearwatch.daemon.onboarding import names, vocabulary
 from gearwatch.daemon.onboarding._naming import (
+    A_KIND,
     MANY,
     Evidence,
     Naming,
@@ -62,7 +63,8 @@ def _farm(excerpt: Excerpt, turbines: Naming, evidence: Evidence, draft: Draft, 
     Either it is called a farm, or the rows of one id contradict each other without it. Other folders get a warning.
     """
     conflicts, repeats = evidence.clashes(turbines)
-    farms = [by_column(excerpt, name) for name in naming_columns(excerpt, draft) if name != turbines.value]
+    columns = (name for name in naming_columns(excerpt, draft) if name != turbines.value)
+    farms = [by_column(excerpt, name) for name in columns if not suggests(name, A_KIND)]  # A model is no farm.
     if len({(table.path, table.member) for table in excerpt.tables}) > 1:
         patterns = dict.fromkeys(turbine_patterns(excerpt.tables[0], root))
         farms += filter(None, (_by_path(excerpt, own) for own in patterns if conflicts > _FEW or _is_folder(own)))
