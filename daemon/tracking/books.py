@@ -34,7 +34,10 @@ _ASSESSED_AT_ONCE = 50
 
 
 class Books:
-    """Recomputes ledgers and results from the stored samples, and keeps the results in memory between polls."""
+    """Recomputes ledgers and results from the stored samples, and keeps the results in memory between polls.
+
+    To settle a turbine is to book its changed days in its ledgers, and then to assess it anew.
+    """
 
     def __init__(self, db: sqlite3.Connection, checkpoint: Callable[[], None]) -> None:
         self.db = db
@@ -68,7 +71,7 @@ class Books:
         self._settle(park, dict.fromkeys([*map(present_name, self.samples.changed_turbines()), *contested]), contested)
 
     def settle(self, park: Park, turbine: str) -> None:
-        """Bring a turbine's findings, ledgers and result up to date."""
+        """Bring a turbine's audit, ledgers and result up to date."""
         self.settle_all(park, [turbine])
 
     def settle_all(self, park: Park, turbines: Iterable[str]) -> None:
@@ -76,7 +79,10 @@ class Books:
         self._settle(park, turbines, {})
 
     def _settle(self, park: Park, turbines: Iterable[str], further_days: Mapping[str, set[int]]) -> None:
-        """Turbines that share parts depend on each other's ledgers, so all are booked before any is assessed."""
+        """Book some turbines one by one, and assess them in batches.
+
+        Turbines that share parts depend on each other's ledgers, so all of those are booked before any is assessed.
+        """
         store, sharing, booked = CorrectedStore(self.db, park), dict[str, bool](), list[str]()
         with Pipeline(park.threads) as pipeline:
 

@@ -114,6 +114,9 @@ def test_a_finding_on_edp_leads_the_dashboard_and_reaches_the_webhook_until_its_
 
 def test_a_fleet_gathers_one_park_by_federation_and_one_by_remote_write(tmp_path):
     parks = [lightly_loaded(tmp_path / name) for name in ("pulled", "pushed")]
+    for park, turbine in zip(parks, ("T1", "T2"), strict=True):
+        finding = f'[[event]]\nturbine = "{turbine}"\nat = 2020-01-01\nfinding = "spalling"\n'
+        park.config.write_text(park.config.read_text() + finding)
     with ExitStack() as stack:
         pulled, pushed = (stack.enter_context(Daemon("run", "-c", park.config)) for park in parks)
         first = stack.enter_context(prometheus(tmp_path / "first", "prometheus/prometheus.yml", [pulled.address]))
@@ -133,5 +136,6 @@ def test_a_fleet_gathers_one_park_by_federation_and_one_by_remote_write(tmp_path
         failures = "fleet:gearwatch_park_expected_failures:sum"
         wait_for(lambda: fleet.values(failures, "mission").get("1y") == expected, "the fleet's expected failures")
         wait_for(lambda: len(Board(fleet, "park").lines("Reliability over time")) == 4, "the fleet's chart")
+        assert set(Board(fleet, "park").values("What to do", "turbine")) == {"T1", "T2"}
         # These parks measure no temperature.
         wait_for(lambda: all("heat" in query for _, query in Board(fleet, "park").unanswered()), "its other panels")

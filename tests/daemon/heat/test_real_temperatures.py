@@ -54,7 +54,9 @@ def test_at_la_haute_borne_one_turbine_alarms_by_the_end_of_august(tmp_path):
 def test_at_edp_nothing_alarms_and_a_step_is_found_and_priced(tmp_path):
     cool, alarms = edp(tmp_path / "real")
     assert alarms == {}
-    assert [(result["heat"]["reasons"], result["warnings"]) for result in cool.values()] == [({}, [])] * 4
+    assert [result["heat"]["reasons"] for result in cool.values()] == [{}] * 4
+    # Before June 2017 the file lacks its calm hours.
+    assert [["leave out the idle rows" in text for text in own["warnings"]] for own in cool.values()] == [[True]] * 4
 
     step = (TURBINE == "T06") & (datetime(2017, 9, 1, tzinfo=UTC) <= TIME)
     hot, alarms = edp(tmp_path / "step", pl.read_parquet(EDP).with_columns(OIL + 5 * step))
