@@ -38,7 +38,11 @@ _damage_model = lru_cache(maxsize=256)(DamageModel)
 
 
 def book(plan: LedgerPlan, rows: Rows, days: range) -> Entries:
-    """The entries for a run of days, given the samples of those days and the one before."""
+    """The entries for a run of days, given the samples of those days and the one before.
+
+    An entry covers a day, or its part before or after an event. It holds the tallies of time and samples, each
+    component's damage, the signs that the checks weigh, and the sums for the heat monitor.
+    """
     edges_us = np.arange(days.start, days.stop + 1) * DAY_US
     if cuts_us := [cut for cut in plan.cuts_us if edges_us[0] < cut < edges_us[-1]]:
         edges_us = np.union1d(edges_us, cuts_us)

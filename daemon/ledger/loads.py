@@ -135,7 +135,11 @@ class Operation:
 
 @dataclass(frozen=True)
 class Stretches:
-    """Measured time in pieces that each have one sample and lie in one period."""
+    """Measured time, cut into pieces that do not overlap.
+
+    A period is the time of one ledger entry: a day, or its part before or after an event. A piece is the time within
+    one period that one sample counts for. Every array but `bounds` has a value for each piece.
+    """
 
     sample: Ints
     start_us: Ints

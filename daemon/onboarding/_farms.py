@@ -46,6 +46,7 @@ def with_its_farm(
     excerpt: Excerpt, contenders: list[Naming], evidence: Evidence, draft: Draft, root: str
 ) -> Naming | None:
     """The first naming whose ids repeat between farms, with the farms before them. The draft gets their key."""
+    contenders = [own for own in contenders if not (own.kind == "column" and suggests(own.value, A_KIND))]
     contenders = sorted(contenders, key=_unlike_a_turbine)[:_MOST_CONTENDERS]
     pairs = [(own, farm) for own in contenders if (farm := _farm(excerpt, own, evidence, draft, root))]
     if not pairs:
