@@ -48,7 +48,7 @@ def many_files(options: Options) -> None:
         for number, line in enumerate(lines):
             (folder / f"exports/T{number % 10}_{number}.csv").write_text(header + line)
         os.sync()
-        config = configure(folder, released=True)
+        config = configure(folder)
         *theirs, ours = (first_ingest(config, command) for command in reversed(options.commands))
         figure = ours.beside(theirs[0], "the release") if theirs else str(ours)
         show(f"First reading of {count:,} files of one row", figure)

@@ -65,9 +65,9 @@ class Fleet:
 
 
 @contextmanager
-def fleet(turbines: int, command: str = GEARWATCH, *, released: bool = False) -> Iterator[Fleet]:
+def fleet(turbines: int, command: str = GEARWATCH) -> Iterator[Fleet]:
     with scratch_park() as folder:
-        configure(folder, released=released)
+        configure(folder)
         park = Fleet(folder, turbines, command)
         park.add_a_row_each()
         yield park
@@ -77,7 +77,7 @@ def fleet(turbines: int, command: str = GEARWATCH, *, released: bool = False) ->
 def twin_fleets(turbines: int, years: float, options: Options) -> Iterator[list[Fleet]]:
     """The same park for this checkout and for the release, with its history read."""
     with ExitStack() as stack:
-        parks = [stack.enter_context(fleet(turbines, command, released=True)) for command in options.commands]
+        parks = [stack.enter_context(fleet(turbines, command)) for command in options.commands]
         for park in parks:
             park.add_histories(years)
             park.ingest()
@@ -86,6 +86,10 @@ def twin_fleets(turbines: int, years: float, options: Options) -> Iterator[list[
 
 def wait_for_a_pass(daemon: Daemon) -> None:
     daemon.wait_until_ready().wait_for(lambda: scans(daemon), "the first pass")
+
+
+def memory_mb(daemon: Daemon) -> float:
+    return psutil.Process(daemon.process.pid).memory_info().rss / 1e6
 
 
 def show_beside_release(work: str, rounds_s: list[list[float]]) -> None:
@@ -118,6 +122,8 @@ def page_and_poll(options: Options) -> None:
             for step, until in enumerate(("stored", "scraped")):
                 times_s = [[poll_s[step] for poll_s in turn] for turn in polls_s[1:]]
                 show_beside_release(f"{name}: a poll with a new row each, until {until}", times_s)
+            ours_mb, *theirs_mb = (memory_mb(daemon) for _, daemon in running)
+            show(f"{name}: memory", f"{ours_mb:.0f} MB" + "".join(f", {ours_mb / mb:.2f} ×" for mb in theirs_mb))
 
 
 def history(options: Options) -> None:
@@ -150,9 +156,9 @@ def one_park(turbines: int, years: float, runs: int) -> float:
             first_s, *polls_s = (park.poll_s(daemon)[1] for _ in range(1 + 3 * runs))
             poll_s = statistics.median(polls_s)
             show(f"{name}: a poll with a new row each", f"{poll_s:.2f} s; the first after a start {first_s:.1f} s")
-            text, memory_mb = daemon.get("/metrics")[1], psutil.Process(daemon.process.pid).memory_info().rss / 1e6
+            text, used_mb = daemon.get("/metrics")[1], memory_mb(daemon)
             series = sum(not line.startswith("#") for line in text.splitlines())
-            show(f"{name}: size", f"{memory_mb:.0f} MB of memory, {series:,} series in {len(text) / 1e6:.1f} MB")
+            show(f"{name}: size", f"{used_mb:.0f} MB of memory, {series:,} series in {len(text) / 1e6:.1f} MB")
     return poll_s
 
 

@@ -53,7 +53,7 @@ def megabytes(folder: Path) -> float:
 def tiny(options: Options) -> None:
     with scratch_park() as folder:
         (folder / "exports/T1_all.csv").write_text(csv_text(years_of(0.02)))
-        passes = [partial(first_ingest, configure(folder, released=True), command) for command in options.commands]
+        passes = [partial(first_ingest, configure(folder), command) for command in options.commands]
         in_turn(passes, 1)  # Warms the caches of Python and numba.
         ours, *theirs = in_turn(passes, 3 * options.runs)
     show("A pass over one turbine's week", ours.beside(theirs[0], "the release") if theirs else str(ours))
@@ -76,6 +76,10 @@ def csv(options: Options) -> None:
         show("State per turbine and year", f"{megabytes(folder / 'state') / TURBINES / years:.2f} MB")
         show("`status`", str(cost_of(GEARWATCH, "status", "-c", config, runs=options.runs)))
         show("`--help`", str(cost_of(GEARWATCH, "--help", runs=options.runs)))
+
+        if options.release:
+            ours, theirs = in_turn([partial(first_ingest, config, own) for own in options.commands], options.runs)
+            show("First ingest", ours.beside(theirs, "the release"))
 
         write_histories(folder, MORE_TURBINES, years, "csv")
         ours, theirs = in_turn(turns[:2], options.runs)

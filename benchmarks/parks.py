@@ -102,20 +102,18 @@ def configure(
     poll: str = "1h",
     source: str = "",
     threads: int | None = None,
-    released: bool = False,
 ) -> Path:
     """Write park.toml for exports that are named after their turbines, such as T1_any.csv.
 
-    It has `generic-2mw`, three temperatures and a failure record, unless the `released` version must run it too.
+    It has `generic-2mw`, three temperatures and a failure record.
     """
-    own_source = _SOURCE.format(interval=interval, statistics=statistics) + ("" if released else HEAT_COLUMNS)
-    preset = "typical-2mw" if released else "generic-2mw"
+    own_source = _SOURCE.format(interval=interval, statistics=statistics) + HEAT_COLUMNS
     draft = folder / ".park.toml"
     draft.write_text(f"""
 [park]
 name = "synthetic"
-gearbox = {{ preset = "{preset}", rated_power_kw = {power_kw}, rated_speed_rpm = 17.1, ratio = 105.3 }}
-{"" if released else _FIELD}
+gearbox = {{ preset = "generic-2mw", rated_power_kw = {power_kw}, rated_speed_rpm = 17.1, ratio = 105.3 }}
+{_FIELD}
 [server]
 poll = "{poll}"
 {f"threads = {threads}" if threads else ""}

@@ -128,7 +128,8 @@ def _settings(start_s: int) -> str:
         ratio=RATIO,
         commissioned=date(0),
         events="".join(
-            f'[[event]]\nturbine = "{turbine}"\nat = {date(years)}\n{what.format(due=date(years + 0.5))}\nnote = "Synthetic."\n\n'
+            f'[[event]]\nturbine = "{turbine}"\nat = {date(years)}\n{what.format(due=date(years + 0.5))}\n'
+            'note = "Synthetic."\n\n'
             for turbine, years, what in (*_FAILURES, _FINDING)
         ),
         costs=EXAMPLE_COSTS,

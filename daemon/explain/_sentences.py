@@ -31,8 +31,8 @@ def summary(own: Breakdown, period: Period) -> str:
     bins = int(from_top.searchsorted(0.5)) + 1
     time_share = own.by_torque.seconds[-bins:].sum() / own.running_s
     return (
-        f"{used}{gaps(period, own)} {_whole(from_top[bins - 1])} of the damage came from the {_whole(time_share)} of its running time "
-        f"with a torque of {own.by_torque.edges[-bins - 1]:,g} kNm or more."
+        f"{used}{gaps(period, own)} {_whole(from_top[bins - 1])} of the damage came from the "
+        f"{_whole(time_share)} of its running time with a torque of {own.by_torque.edges[-bins - 1]:,g} kNm or more."
     )
 
 

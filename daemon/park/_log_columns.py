@@ -56,8 +56,8 @@ class Columns:
         log, among = self._log, f"among {', '.join(self.headings):.200}"
         if unknown := next((key for key in log.columns if key not in _KEYS), None):
             raise SettingsError(
-                f'columns: "{unknown}" is no key of an event. {nearest(unknown, list(_KEYS))}. Our key comes first, as in '
-                'finding = "Remarks".'
+                f'columns: "{unknown}" is no key of an event. {nearest(unknown, list(_KEYS))}. Our key comes first, '
+                'as in finding = "Remarks".'
             )
         for key, named in (("columns", log.columns.values()), ("where", log.where)):
             if missing := next((heading for heading in named if self._find(heading) is None), None):
