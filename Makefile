@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# The tests start gearwatch hundreds of times. Python compiles each module when it is first used, and must keep the result.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo install test lint types dashboards
 
 demo: install
@@ -35,5 +38,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	$(BIN)/pip install --quiet --no-compile -c constraints.txt -e '.[dev]'
 	touch $@ .venv/installed
