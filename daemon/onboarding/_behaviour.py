@@ -1,6 +1,6 @@
-"""Telling the power from other columns by how it behaves, where no name says which it is."""
+"""What the behaviour of columns shows where no name says it: which is the power, its sign, and a dead link."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from gearwatch.kernels.arrays import Floats
 LEAST_ROWS = 20
 
 _CLOSELY = 0.7
+_LEAST_DEAD_ROWS = 3
+_MOST_STATES = 8
 _LEAST_KW = 100
 _LEAST_RATING_KW = 400
 
@@ -48,8 +50,7 @@ def like_power(names: Iterable[str], columns: Mapping[str, Floats]) -> list[str]
 
 def is_reversed(values: Floats, references: Iterable[Floats], kw_per_unit: float) -> bool:
     """Whether a power counts production as negative. `references` are the speeds and the wind."""
-    levels = np.unique(values)  # A code for a missing value counts once.
-    if np.count_nonzero(levels < 0) < LEAST_ROWS or np.median(-levels[levels < 0]) < 2 * high(levels[levels > 0][:-2]):
+    if not _is_mainly_negative(values):
         return False
     turned = without_codes(-values)
     # A turbine that stands has a negative power too, but a small one that has nothing to do with the wind.
@@ -57,9 +58,42 @@ def is_reversed(values: Floats, references: Iterable[Floats], kw_per_unit: float
     return (is_large and _has_all_levels(turned)) or any(follows(turned, own) > _CLOSELY for own in references)
 
 
+def may_be_reversed(values: Floats) -> bool:
+    """Whether a power is negative and passes through every level, as production does, whatever its size."""
+    return _is_mainly_negative(values) and _has_all_levels(-values)
+
+
+def dead_link_witness(power: Floats, columns: Mapping[str, Floats], temperatures: Collection[str]) -> str | None:
+    """The first column that falls to 0 with the power and is otherwise never near it, as no standstill would explain.
+
+    Unless it is one of the `temperatures`, all columns must fall with it, and it must behave like one: stay up in
+    other standstills, and vary more than a voltage does.
+    """
+    all_zero = ~np.any([np.abs(own) > 0 for own in columns.values()], axis=0)
+    for name, written in columns.items():
+        zero = (power == 0) & (written == 0) & (all_zero | (name in temperatures))
+        if np.count_nonzero(zero) < _LEAST_DEAD_ROWS:
+            continue
+        values = without_codes(np.where(zero, np.nan, written))
+        known = ~np.isnan(values)
+        if len(np.unique(values[known])) <= _MOST_STATES or not high(values):
+            continue
+        lowest = np.nanpercentile(values, 1) / high(values)
+        like_a_temperature = lowest < 0.95 and np.count_nonzero(known & (power <= 0)) >= _LEAST_DEAD_ROWS
+        if lowest > 0.3 and (name in temperatures or like_a_temperature):
+            return name
+    return None
+
+
 def without_codes(values: Floats) -> Floats:
     """The values of what may be a power, with NaN for those that look like codes for a missing one."""
     return without(values, find_codes({"": values}, {"": "power"})[""])
+
+
+def _is_mainly_negative(values: Floats) -> bool:
+    levels = np.unique(values)  # A code for a missing value counts once.
+    negative, positive = -levels[levels < 0], levels[levels > 0]
+    return len(negative) >= LEAST_ROWS and bool(np.median(negative) >= 2 * high(positive[:-2]))
 
 
 def _has_all_levels(values: Floats) -> bool:

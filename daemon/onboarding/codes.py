@@ -68,8 +68,16 @@ def wrap_of(values: Floats) -> float | None:
     for wrap in _WRAPS:
         wrapped = (values > 0.98 * wrap) & (values < wrap)
         others = values[~wrapped & (values < wrap)]
-        varied = len(np.unique(values[wrapped])) > 2  # The two highest values are also common codes.
-        if varied and len(others) and others.min() >= 0 and np.count_nonzero(2 * others >= wrap) <= 0.01 * len(others):
+        levels, counts = np.unique(values[wrapped], return_counts=True)
+        # One or two values may be codes, unless one is a slight consumption that neither repeats nor looks like one.
+        slight = levels[(counts <= 2) & (levels > 0.999 * wrap)]
+        measured = len(levels) > 2 or any(not _CODE_DIGITS.fullmatch(_digits(level)) for level in slight)
+        if (
+            measured
+            and len(others)
+            and others.min() >= 0
+            and np.count_nonzero(2 * others >= wrap) <= 0.01 * len(others)
+        ):
             return wrap
     return None
 

@@ -32,6 +32,7 @@ __all__ = ["SIMULATION", "Draft", "draft_of", "layout_of", "recognise"]
 
 _FEW_COLUMNS = _FEW_ROWS = 30
 _MOST_WORDS = 8
+_MOST_WITNESSES = 4
 _AMENDMENTS = {"scale", "wraps_at", "quality"}
 _NAMING_KEYS = ("turbine", "turbine_pattern", "turbine_preamble")
 
@@ -84,7 +85,8 @@ def _columns_of_interest(excerpt: Excerpt) -> set[str]:
         return set(units)
     means = [name for name, cell in units.items() if vocabulary.signal_of(name, cell)]
     roles = *time_columns(excerpt), *id_columns(excerpt), *quality_candidates(units)
-    return {*means, *vocabulary.statistics_among(units, means), *roles}
+    witnesses = vocabulary.temperatures(units)[:_MOST_WITNESSES]  # Of a dead link.
+    return {*means, *vocabulary.statistics_among(units, means), *roles, *witnesses}
 
 
 def _read_the_rows(excerpt: Excerpt, draft: Draft, root: str, timezone: str | None) -> None:

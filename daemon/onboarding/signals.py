@@ -11,7 +11,15 @@ from gearwatch.connectors.spec import ENERGY_UNITS, SPEED_UNITS, TURBINE, UNIT_S
 from gearwatch.connectors.table import quoted
 from gearwatch.connectors.units import stated_unit
 from gearwatch.daemon.onboarding import sizes, vocabulary
-from gearwatch.daemon.onboarding._behaviour import LEAST_ROWS, follows, is_reversed, like_power, without_codes
+from gearwatch.daemon.onboarding._behaviour import (
+    LEAST_ROWS,
+    dead_link_witness,
+    follows,
+    is_reversed,
+    like_power,
+    may_be_reversed,
+    without_codes,
+)
 from gearwatch.daemon.onboarding.codes import Recoding, as_written, find_codes, without, wrap_of
 from gearwatch.daemon.onboarding.draft import Draft, with_runners_up
 from gearwatch.daemon.onboarding.layouts import Measurements
@@ -62,6 +70,8 @@ class Signals:
         for key in TEMPERATURES:
             self._choose_temperature(key)
         self._choose_codes()
+        if load is not None and self._chosen.keys().isdisjoint(TEMPERATURES):
+            self._warn_of_a_dead_link(load)
         if "bearing_temperature" not in self._chosen:
             self._draft.notes += [
                 f"{quoted(self._names[name])} is left out. If it is the gearbox's, add it as bearing_temperature."
@@ -181,6 +191,11 @@ class Signals:
             guess = Guess(guess.keys, f'{guess.reason}, but it may be energy per interval: "kWh"', shaky=True)
         if guess.shaky:
             self._draft.warnings.append(f"Check the unit of {quoted(name)}: {guess.reason}.")
+        if not self._references() and may_be_reversed(values):
+            self._draft.warnings.append(
+                f"{quoted(name)} is mostly negative, and is read as a standstill, since no speed or wind can check it. "
+                "If production is negative in this export, give the power a negative `scale`, and check its unit."
+            )
         alike = [other for other in names[1:] if shape(other) == shape(name) and self._names[other] == other]
         if alike and "turbine" not in self._draft.columns:
             self._draft.warnings.append(
@@ -261,6 +276,20 @@ class Signals:
             names = sorted(guesses, key=lambda name: np.nanmin(self._values[name]) == np.nanmax(self._values[name]))
             passed_over = vocabulary.other_oils(self._units) if key == "oil_temperature" else []
             self._take(key, list(dict.fromkeys([*names, *passed_over])), guesses[names[0]])
+
+    def _warn_of_a_dead_link(self, power: Floats) -> None:
+        """The ledger tells a dead link's zeros from rest by a temperature, so without one the user must be told."""
+        if not (power == 0).any():
+            return
+        temperatures = vocabulary.temperatures(self._units)
+        names = list(dict.fromkeys([*temperatures, *self._units]))[:_MOST_UNKNOWN]
+        columns = {name: self._all.values(self._names[name]) for name in names}
+        if witness := dead_link_witness(power, columns, temperatures):
+            self._draft.warnings.append(
+                f"In some rows the power and even {quoted(self._names[witness])} read exactly 0, as a dead link writes "
+                "them. Unless a quality column marks them, they count as rest, which understates the damage. Name a "
+                "temperature in [source.columns], such as oil_temperature, and they become gaps."
+            )
 
     def _choose_codes(self) -> None:
         """`missing` holds for every column, so a temperature's code must not be a load that can be measured."""

@@ -88,7 +88,7 @@ def power_unit(values: Floats, stated: str | None, is_energy: bool, interval_us:
             values = values[~wild]
     level = plateau(values)
     size = level or high(values)
-    if not is_energy and (guess := _normalised(size, top(values), stated, rotor_rpm)):
+    if not is_energy and (guess := _normalised(size, top(values[values > 0]), stated, rotor_rpm)):
         return guess
     units = ["kWh", "Wh", "MWh"] if is_energy else ["kW", "W", "MW"]
     reach_kw = {unit: size * in_kw({"unit": unit}, interval_us) for unit in (*ENERGY_UNITS, *POWER_UNITS)}

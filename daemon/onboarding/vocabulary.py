@@ -205,6 +205,12 @@ def signal_of(name: str, unit_cell: str = "") -> str | None:
     return next((key for key in _SIGNALS if _may_be(key, name, unit_cell)), None)
 
 
+def temperatures(units: Mapping[str, str]) -> list[str]:
+    """The names that a word or a unit marks as the mean temperature of anything."""
+    marked = (n for n, cell in units.items() if suggests(n, _HEAT) or stated_unit(n, cell) in TEMPERATURE_UNITS)
+    return [name for name in marked if not statistic(name)]
+
+
 def other_oils(units: Mapping[str, str]) -> list[str]:
     """The temperatures of oils that their names do not put in the gearbox."""
     oils = [name for name in units if suggests(name, _OIL) and suggests(name, TEMPERATURE) and not statistic(name)]

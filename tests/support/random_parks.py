@@ -137,6 +137,8 @@ class RandomPark:
             self.names = {kind: f"CH_{n:03d}" for n, kind in enumerate(self.names, start=1)}
             self.truth.causes.append("active power|told to be power|no header row")
         self.truth.traits += [self.oddity] * bool(self.oddity)
+        self.truth.causes += ["If production is negative"] * (self.oddity == "negative" and self.normalised)
+        self.truth.causes += ["dead link"] * (self.dead_link and not self.habit.known)
 
     def _spoil(self, rows):
         """Make some runs of rows bad, and give which rows are."""

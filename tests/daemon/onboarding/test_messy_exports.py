@@ -165,6 +165,37 @@ def test_a_power_that_is_written_oddly(park, written, keys):
     assert keys.items() <= result.columns["power"].items()
 
 
+@pytest.mark.parametrize(("values", "hours"), [([65527], 48), ([65531, 65527, 65531], 48), ([65535] * 2, 48 - 2 / 6)])
+def test_a_few_wrapped_values_are_rest_and_a_code_is_a_gap(park, values, hours):
+    written = np.maximum(KW, 0)
+    written[np.flatnonzero(KW < 0)[: len(values)]] = values
+    Result(park, {"a.csv": plain(**{"Power (kW)": written})}).tracks({"T01": A}, hours=hours)
+
+
+def test_a_small_negative_power_that_nothing_can_check_is_warned_of(park):
+    shares = (-0.8 * np.random.default_rng(1).random(COUNT) ** 2).round(4)
+    (warning,) = first_settings(park, {"Time": stamps(), "Power": shares}).warnings
+    assert "If production is negative" in warning
+    assert not first_settings(park, {"Time": stamps(), "Power": 9 * shares, "Rotor rpm": 0 * RPM}).warnings
+
+
+@pytest.mark.parametrize(("name", "more"), [("Yağ (°C)", {"Quality": [192] * COUNT}), ("Yağ", {})])
+def test_a_dead_link_is_warned_of_where_no_temperature_is_recognised(park, name, more):
+    columns = {"Power (kW)": KW, "Rotor rpm": RPM, name: (50 + KW / 200 + NOISE).round(1)}
+    dead = {key: np.where(BAD, 0, values) for key, values in columns.items()}
+    (warning,) = first_settings(park, plain(**dead, **more)).warnings
+    assert f'even "{name}" read exactly 0, as a dead link' in warning
+    with park.config.open("a", encoding="utf-8") as config:
+        config.write(f'oil_temperature = {{ name = "{name}", unit = "degC" }}\n')
+    assert park.ingest()["turbines"]["T01"]["measured_seconds"] == 46 * 3600
+
+
+@pytest.mark.parametrize("other", [np.where(KW > 0, 690 + NOISE, 0), np.where(BAD, 0, 1 + (KW < 0)), 50 + NOISE])
+def test_the_zeros_of_a_standstill_are_no_dead_link(park, other):
+    kw = np.where(BAD, 0, np.maximum(KW, 0))
+    assert not first_settings(park, plain(**{"Power (kW)": kw, "Rotor rpm": rotor_rpm(kw), "X": other})).warnings
+
+
 def test_a_historian_whose_cells_carry_each_tags_unit(park):
     tags = {"T1.Power": (KW, "kW"), "T1.RotorSpeed": (RPM, "rpm")}
     tables = (

@@ -36,6 +36,7 @@ def outcome(seed, folder):
         results = status["turbines"]
         found = {name: (own["measured_seconds"] / 3600, own["energy_joules"] / 3.6e6) for name, own in results.items()}
         said += [*status["warnings"], *(warning for own in results.values() for warning in own["warnings"])]
+        said += ["files were refused"] * bool(status["files"]["refused"])
     details = f"{truth.traits}\n  true {truth.turbines}\n  found {found}\n  said {said}"
     if "deviation" in truth.traits and not said and not re.search("std = |is left out", first.text):
         return SILENT, f"{details}\n  the deviation is not mentioned"
