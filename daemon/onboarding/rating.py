@@ -21,6 +21,7 @@ _LEAST_RATED_KW, _MOST_RATED_KW = 200, 50_000
 _SMALL_ROTOR_RPM, _SMALLEST_GEARBOX_KW = 35, 20
 _SAME_POWER, _SAME_SPEED, _SAME_RATIO = 0.015, 0.05, 0.03
 _SLIGHT_RISE = 1.1
+_FAR_FASTER = 1.3
 _LOW = 0.96
 """A plateau below this share of the type's rating is worth naming."""
 _LOADED = 0.05
@@ -82,16 +83,28 @@ class _Signals:
     def _speed_at(self, torque_knm: Floats) -> Floats:
         return self.power_kw / np.where(torque_knm > 0, torque_knm, np.nan) / RAD_S_PER_RPM
 
+    def top_kw_per_rpm(self, ratio: float) -> float:
+        """The rotor's usual torque at the highest powers, as power over speed."""
+        rpm = self.shaft_rpm(ratio)
+        rows = np.flatnonzero((self.power_kw > 0) & (self.power_kw < 1.5 * self.highest_kw) & (rpm > 0))
+        rows = rows[np.argsort(-self.power_kw[rows])[: max(_LEAST_ROWS, len(rows) // 200)]]
+        return _median(self.power_kw[rows] / rpm[rows])
+
+    def shaft_rpm(self, ratio: float) -> Floats:
+        """The rotor's speed, from the generator's where it has none."""
+        return np.where(self.rotor_rpm > 0, self.rotor_rpm, self.generator_rpm / ratio)
+
     def may_be_of_type(self, higher: "_Signals") -> bool:
         """Whether this could be a turbine like `higher`, which reaches at least its power, but capped or becalmed.
 
-        A cap changes no ratio, and raises neither speed nor torque. A smaller type has a faster rotor.
+        A cap changes no ratio, and raises neither speed nor torque. A smaller type has a faster rotor, which shows
+        even without a plateau.
         """
         if abs(self.ratio / higher.ratio - 1) > _SAME_RATIO:
             return False
-        if not (self.proven and higher.level_kw):
-            return True
         speeds = self.speeds_rpm / higher.speeds_rpm
+        if not (self.proven and higher.level_kw):
+            return not (self.level_kw > _LEAST_RATED_KW and (speeds > _FAR_FASTER).any())
         torques = self.level_kw / higher.level_kw / speeds
         return not (np.fmax(speeds, torques) > 1 + _SAME_SPEED).any()
 
@@ -187,7 +200,11 @@ def estimate_rating(samples: list[Samples], preset: Gearbox) -> tuple[dict[str, 
         doubts["rated_power_kw"] = f"the least that a gearbox can have: the power levels off at {seen.rated_kw:.1f} kW"
     lowest, highest = preset.ratio_range
     if math.isnan(speed_rpm):
-        speed_rpm = max(preset.rated_speed_rpm * math.sqrt(preset.rated_power_kw / rated_kw), fastest_rpm)
+        speed_rpm = preset.rated_speed_rpm * math.sqrt(preset.rated_power_kw / rated_kw)
+        if not proven:  # An assumed gearbox must be rated for the torque that was seen.
+            kw_per_rpm = seen.top_kw_per_rpm(preset.ratio if math.isnan(ratio) else ratio)
+            speed_rpm = float(np.clip(np.fmin(speed_rpm, rated_kw / kw_per_rpm), speed_rpm / 2, None))
+        speed_rpm = max(speed_rpm, fastest_rpm)
         if math.isnan(ratio) and seen.rated_generator_rpm > 0:
             ratio = float(np.clip(seen.rated_generator_rpm / speed_rpm, math.ceil(lowest), math.floor(highest)))
             speed_rpm = seen.rated_generator_rpm / ratio
@@ -199,8 +216,7 @@ def estimate_rating(samples: list[Samples], preset: Gearbox) -> tuple[dict[str, 
         doubts["preset"] = "the speeds show a ratio of 1: a direct drive has no gearbox, and gets no life"
     else:
         doubts["preset"] = f"the speeds show a ratio of {ratio:.1f}, which its stages cannot give: describe your own"
-    speeds_rpm = np.where(seen.rotor_rpm > 0, seen.rotor_rpm, seen.generator_rpm / ratio)
-    if proven and (curve := _speed_curve(seen.power_kw, speeds_rpm, rated_kw)):
+    if proven and (curve := _speed_curve(seen.power_kw, seen.shaft_rpm(ratio), rated_kw)):
         keys["speed_curve"] = curve
     return keys, doubts
 

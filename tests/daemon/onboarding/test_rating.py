@@ -48,6 +48,23 @@ def test_other_speeds_show_a_second_type(small, large):
     assert not list(rating_warnings(types))
 
 
+def becalmed(highest_kw, rpm):
+    kw = np.linspace(10, highest_kw, COUNT)
+    return {"power_kw": kw, "rotor_speed_rpm": rotor_rpm(kw, rpm)}
+
+
+def test_a_far_faster_rotor_shows_a_second_type_without_a_plateau():
+    types = types_of(L=turbine(5000, rpm=12), Calm=becalmed(3000, 12), S=becalmed(800, 26))
+    assert [own.turbines for own in types] == [["L", "Calm"], ["S"]]
+
+
+@pytest.mark.parametrize(("highest_kw", "rpm", "rated_rpm"), [(2000, 10, 10), (1600, 10, 12.5), (800, 12, 15)])
+def test_an_assumed_gearbox_is_rated_for_the_torque_that_was_seen(highest_kw, rpm, rated_rpm):
+    (own,) = types_of(A=becalmed(highest_kw, rpm))
+    assert (own.assumed, own.keys["rated_power_kw"]) == (True, 2000)
+    assert own.keys["rated_speed_rpm"] == pytest.approx(rated_rpm, rel=0.01)
+
+
 @pytest.mark.parametrize(("rated_kw", "named"), [(2900, False), (3000, True)])
 def test_the_preset_with_two_planetary_stages_is_named_from_3_mw_up(rated_kw, named):
     assert any("nrel-5mw" in note for note in rating_notes(types_of(A=turbine(rated_kw)))) == named
