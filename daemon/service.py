@@ -104,6 +104,7 @@ class Service:
             if not finished:
                 # The pass is busy in the compiler or waits for a dead share. Its transaction is simply never committed.
                 os._exit(0)
+            self._polling.release()  # A poll that was just starting must get it and end, or the process never would.
 
     def _poll_until_stopped(self) -> None:
         clock = _WallClock()

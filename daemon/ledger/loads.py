@@ -18,6 +18,7 @@ from gearwatch.kernels.loads import Loads, Scatter, SpeedCurve
 from gearwatch.kernels.timeline import pieces
 
 OIL_RANGE_C = (-40.0, 150.0)
+_MOST_POWER = operation.MOST_TORQUE * operation.MOST_SPEED
 LEAST_POWER = -0.25
 """A turbine's own consumption is a few per cent of its rated power at most."""
 
@@ -108,6 +109,8 @@ class Operation:
         self.impossible_power = self.power < LEAST_POWER
         if self.impossible_power.any():
             self.power = np.where(self.impossible_power, np.nan, self.power)
+        if self.measured_torque is not self._missing:  # Without one, such a power gives an implausible torque.
+            self.power = np.where((self.power > _MOST_POWER) & ~np.isnan(self.measured_torque), np.nan, self.power)
 
     def _drop_contradicted_torque(self) -> None:
         if self.measured_torque is not self._missing and self.power is not self._missing:

@@ -151,3 +151,22 @@ def test_polls_go_on_when_the_clock_is_set_back(park, tmp_path):
         daemon.wait_for_log("The clock was set back by 7200 s")
         park.write("b.csv", steady(20))
         sees_damage(daemon, 20)
+
+
+LATE_POLL = """
+import os, pathlib, signal, sys, time
+from gearwatch.daemon.service import Service
+
+class Late(Service):
+    def _poll(self):
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(1)
+        super()._poll()
+
+Late(pathlib.Path(sys.argv[1]), lambda *_: None).run()
+"""
+
+
+def test_sigterm_just_as_a_poll_starts_ends_the_process(park):
+    park.configure(more='[server]\nlisten = "127.0.0.1:0"')
+    assert subprocess.run([sys.executable, "-c", LATE_POLL, park.config], timeout=60, check=False).returncode == 0

@@ -67,6 +67,13 @@ def test_a_contradicted_torque_gives_way_to_the_power(tmp_path, fault):
     assert result["ignored_values"]["contradicted_torque"] == len(rows.filter(POWER > 1400, pl.col("day") == 4)) > 0
 
 
+def test_an_impossible_power_beside_a_measured_torque_adds_no_energy(tmp_path):
+    rows = hourly(5)
+    wild = during(rows, 3, 4, power=65527, torque=0, speed=0)
+    result = HourlyPark(tmp_path, columns=POWER_COLUMNS + TORQUE).put(wild).result()
+    assert result["energy_joules"] == pytest.approx(rows.filter(pl.col("day") != 3)["power"].clip(0).sum() * 3.6e6)
+
+
 @pytest.mark.parametrize(("power", "speed"), [(-88.88, -88.88), (0, -999), (0, 9999), (-9999, 0), (-999, 10)])
 def test_an_impossible_value_is_missing_and_not_rest(tmp_path, power, speed):
     result = HourlyPark(tmp_path).put(during(hourly(30), 3, 4, power=power, speed=speed)).result()
