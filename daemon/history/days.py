@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gearwatch.daemon.errors import UserError
+from gearwatch.daemon.ledger._stored import stored_entries
 from gearwatch.daemon.ledger.plan import LedgerPlan, Tally, ledger_plans
 from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
@@ -21,7 +21,6 @@ from gearwatch.daemon.prognosis.figures import Figures, runs_alike
 from gearwatch.daemon.prognosis.remarks import Evidence, warnings
 from gearwatch.daemon.prognosis.wear import Wear, data_ends_us, record_of, records_of, tallies_of, walk
 from gearwatch.daemon.results import TurbineResult
-from gearwatch.daemon.store import ledgers
 from gearwatch.daemon.units import BEGINNING_US, DAY_US, END_US, time_us
 from gearwatch.kernels.arrays import Floats, Ints
 
@@ -74,12 +73,7 @@ class History:
     def __init__(self, db: sqlite3.Connection, turbine: str, plan: TurbinePlan) -> None:
         self.plan = with_donors(plan, stored_totals(db))
         """The turbine's plan, with the damage that used parts brought from other turbines. The park's lacks that."""
-        stored = ledgers.ledgers_of(db, turbine)
-        if any(ledger.key not in stored for ledger in ledger_plans(plan)):
-            raise UserError("The stored results come from other settings. Run `gearwatch ingest`, or wait for a pass.")
-        self.entries = {
-            ledger: ledgers.load_entries(db, stored[ledger.key], ledger.columns) for ledger in set(ledger_plans(plan))
-        }
+        self.entries = stored_entries(db, turbine, plan)
         self._furthest = self._nothing_known()
 
     @cached_property

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gearwatch.daemon.errors import UserError
+from gearwatch.daemon.ledger._stored import stored_entries
 from gearwatch.daemon.ledger.plan import ledger_plans
 from gearwatch.daemon.ledger.running import RunningTotals
 from gearwatch.daemon.ledger.totals import Totals
@@ -39,14 +39,10 @@ def stored_totals(db: sqlite3.Connection) -> TotalsOf:
     """The `TotalsOf` that reads whole ledgers from a state."""
 
     def totals_of(turbine: str, plan: TurbinePlan) -> list[Totals] | None:
-        if not (numbers := ledgers.ledgers_of(db, turbine)):
+        if not ledgers.ledgers_of(db, turbine):
             return None
-        if any(ledger.key not in numbers for ledger in ledger_plans(plan)):
-            raise UserError("The stored results come from other settings. Run `gearwatch ingest`, or wait for a pass.")
-        totals = {
-            ledger: Totals.empty(ledger).plus(ledgers.load_entries(db, numbers[ledger.key], ledger.columns))
-            for ledger in set(ledger_plans(plan))
-        }
+        entries = stored_entries(db, turbine, plan)
+        totals = {ledger: Totals.empty(ledger).plus(own) for ledger, own in entries.items()}
         return [totals[ledger] for ledger in ledger_plans(plan)]
 
     return totals_of
